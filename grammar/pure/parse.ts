@@ -1,0 +1,53 @@
+import type { Lexer } from "chevrotain";
+import type { Reporter } from "../../src/diagnostics/reporter.ts";
+import { closestName } from "../../src/diagnostics/suggest.ts";
+import type { BaseParser } from "./base-parser.ts";
+import { DomainParser } from "./domain-parser.ts";
+import { MappingParser } from "./mapping-parser.ts";
+import { RelationalParser } from "./relational-parser.ts";
+import type { Section } from "./syntax.ts";
+import { createLexer } from "./tokens.ts";
+
+export const SECTION_PARSERS: ReadonlyMap<string, new (skipValidations: boolean) => BaseParser> =
+  new Map<string, new (skipValidations: boolean) => BaseParser>([
+    ["Pure", DomainParser],
+    ["Relational", RelationalParser],
+    ["Mapping", MappingParser],
+  ]);
+
+// Built on first use and without Chevrotain's own checks, which a test runs instead.
+let lexer: Lexer | undefined;
+const parsers = new Map<string, BaseParser>();
+
+function parserFor(section: string): BaseParser | undefined {
+  const Parser = SECTION_PARSERS.get(section);
+  if (Parser !== undefined && !parsers.has(section)) parsers.set(section, new Parser(true));
+  return parsers.get(section);
+}
+
+/** As in Legend, `###Name` in column 0 starts a section even inside a string or comment. */
+export function parsePure(file: string, text: string, reporter: Reporter): Section[] {
+  const headers = [...text.matchAll(/(?<=^|\n)###(\w+)/g)];
+  const stretches = [
+    { name: "Pure", header: 0, start: 0 },
+    ...headers.map(({ 0: all, 1: name = "", index }) => ({
+      name,
+      header: index,
+      start: index + all.length,
+    })),
+  ];
+  return stretches.flatMap(({ name, header, start }, index) => {
+    const parser = parserFor(name);
+    if (parser === undefined) {
+      const closest = closestName(name, SECTION_PARSERS.keys());
+      if (closest !== undefined)
+        reporter.report("unknown-section", { file, start: header, end: start }, { name, closest });
+      return [];
+    }
+    const body = text.slice(start, stretches[index + 1]?.header);
+    lexer ??= createLexer(true);
+    const [section, findings] = parser.parse(file, body, start, lexer.tokenize(body).tokens);
+    for (const found of findings) reporter.add(found);
+    return [section];
+  });
+}

@@ -1,0 +1,70 @@
+/** Bundles the command and the library into `dist/`. The package then needs no other at run time. */
+import { execFileSync } from "node:child_process";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+import { generate } from "./generate.mjs";
+
+process.chdir(fileURLToPath(new URL("../", import.meta.url)));
+
+/**
+ * @param {string} entry
+ * @param {string} outfile
+ * @param {string} banner
+ * @returns {string[]} the files that went in
+ */
+function bundle(entry, outfile, banner) {
+  const { metafile } = buildSync({
+    entryPoints: [entry],
+    outfile,
+    banner: { js: banner },
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    format: "cjs",
+    mainFields: ["module", "main"],
+    minify: true,
+    legalComments: "none",
+    metafile: true,
+  });
+  return Object.keys(metafile.inputs);
+}
+
+/** @param {string[]} inputs */
+function writeLicences(inputs) {
+  const folders = new Set(
+    inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+  );
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(
+      readFileSync(join(folder, "package.json"), "utf8"),
+    );
+    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    return [
+      `${name} ${version} (${license})`,
+      ...files.map((file) => readFileSync(join(folder, file), "utf8")),
+    ].join("\n\n");
+  });
+  writeFileSync("dist/THIRD-PARTY-LICENCES.txt", notices.join(`\n${"-".repeat(80)}\n`));
+}
+
+/** One file with the public types and nothing else. */
+function writeDeclarations() {
+  execFileSync(
+    process.execPath,
+    ["node_modules/typescript/bin/tsc", "--project", "tsconfig.types.json"],
+    { stdio: "inherit" },
+  );
+  const [api = "", index = ""] = ["api", "index"].map((name) =>
+    readFileSync(`build/types/src/${name}.d.ts`, "utf8"),
+  );
+  writeFileSync("dist/index.d.cts", api + index.replace(/^.* from "\.\/api\.ts";\r?\n/gm, ""));
+}
+
+generate();
+rmSync("dist", { recursive: true, force: true });
+writeLicences(bundle("src/cli/main.ts", "dist/purec.cjs", "#!/usr/bin/env node"));
+chmodSync("dist/purec.cjs", 0o755);
+bundle("src/index.ts", "dist/index.cjs", "");
+writeDeclarations();

@@ -1,0 +1,70 @@
+/** The public types. What stands here is a promise to every later release. */
+
+export interface Source {
+  /** Shown in diagnostics. Its extension helps to tell the kind of input. */
+  readonly path: string;
+  /** Text, or the bytes of a text file, `.jar` or `.zip`. */
+  readonly content: string | Uint8Array;
+}
+
+export type Target =
+  "schema" | "expectations" | "spark-sql" | "delta" | "dlt" | "dlt-sql" | "sdp" | "pyspark" | "ir";
+
+export interface Options {
+  /** What to generate. Without a target, the model is only checked. */
+  readonly target?: Target | readonly Target[] | undefined;
+  /** Full names, or short ones that are unique. By default, the model's tables. */
+  readonly entity?: string | readonly string[] | undefined;
+  readonly mapping?: string | undefined;
+  readonly from?: "pure" | undefined;
+  readonly onViolation?: "log" | "drop" | "fail" | undefined;
+  readonly compat?: "legend-delta" | "legend-delta-2021" | undefined;
+  /** Each is `name=TYPE`, such as `Order.total=DECIMAL(18,2)` or `Integer=INT`. */
+  readonly type?: string | readonly string[] | undefined;
+  readonly maxDepth?: number | undefined;
+  readonly maxFields?: number | undefined;
+  readonly associations?: "nest" | "omit" | undefined;
+  readonly columnTypes?: "mapping" | "class" | undefined;
+  readonly integerOverflow?: "wrap" | "fail" | undefined;
+  readonly catalog?: string | undefined;
+  readonly schema?: string | undefined;
+  readonly table?: string | undefined;
+  readonly sourcePath?: string | undefined;
+  readonly sourceFormat?: "json" | "csv" | "parquet" | "orc" | "avro" | undefined;
+  readonly dltApi?: "dlt" | "dp" | undefined;
+  /** Warnings stop the build, as errors do. */
+  readonly strict?: boolean | undefined;
+}
+
+export interface GeneratedFile {
+  /** A file name with no folder, such as `order_dlt.py`. */
+  readonly path: string;
+  readonly content: string;
+  readonly target: Target;
+}
+
+export interface Diagnostic {
+  /** A stable name for the kind of problem, such as `unknown-property`. */
+  readonly code: string;
+  readonly severity: "error" | "warning";
+  readonly message: string;
+  readonly hint: string;
+  /** The place. It is null only for a problem with the options. Lines and columns count from 1. */
+  readonly file: string | null;
+  readonly line: number | null;
+  readonly column: number | null;
+  /** The source line, cut short if it is long, and the part of it that is meant. */
+  readonly excerpt: Excerpt | null;
+}
+
+export interface Excerpt {
+  readonly text: string;
+  readonly start: number;
+  readonly length: number;
+}
+
+export interface Result {
+  /** Empty if any diagnostic is an error. */
+  readonly files: readonly GeneratedFile[];
+  readonly diagnostics: readonly Diagnostic[];
+}

@@ -1,0 +1,26 @@
+import type { Entity, NamedEntity, Rule } from "../ir/entity.ts";
+import type { Settings } from "../options.ts";
+
+export interface Omission {
+  readonly rule: Rule;
+  readonly reason: string;
+}
+
+export interface Backend {
+  /** What follows the entity's stem in the file's name. */
+  readonly suffix: string;
+  readonly render: (entity: NamedEntity, settings: Settings) => string;
+  /** Several entities in one file, where the target allows that. */
+  readonly combine?: (entities: readonly NamedEntity[], settings: Settings) => string;
+  /** The rules that it cannot enforce. A target that holds no rules at all has no such function. */
+  readonly omissions?: (entity: Entity) => readonly Omission[];
+}
+
+/** A target whose file is the same for one entity and for many. */
+export function script(
+  suffix: string,
+  combine: NonNullable<Backend["combine"]>,
+  omissions: Backend["omissions"] = (): Omission[] => [],
+): Backend {
+  return { suffix, combine, omissions, render: (entity, settings) => combine([entity], settings) };
+}

@@ -1,0 +1,118 @@
+import type { Action, NamedEntity } from "../ir/entity.ts";
+import type { Field } from "../ir/types.ts";
+import type { Settings } from "../options.ts";
+import { type Backend, script } from "./backend.ts";
+import { constraintNames } from "./sql/constraint-names.ts";
+import { printSql } from "./sql/printer.ts";
+import { formatQuery } from "./sql/query.ts";
+import { comment, identifier, string } from "./sql/quote.ts";
+import { checkQuery, describeSource, sourcePathLiteral, transformQuery } from "./sql/selects.ts";
+import { columnDefinition, indent, typeName } from "./sql/types.ts";
+import {
+  datasetComments,
+  hasValidInput,
+  isRejected,
+  passThrough,
+  rejectedColumns,
+  stampNow,
+  tableColumns,
+  tableProperties,
+  withFixedClock,
+} from "./stages.ts";
+import { fill } from "./templates.ts";
+
+const ON_VIOLATION: Readonly<Record<Action, string>> = {
+  log: "",
+  drop: " ON VIOLATION DROP ROW",
+  fail: " ON VIOLATION FAIL UPDATE",
+};
+
+function expectations({ rules }: NamedEntity): string[] {
+  const names = constraintNames(rules);
+  return rules.map((rule) => {
+    const head = `CONSTRAINT ${identifier(names.get(rule) ?? "")} EXPECT`;
+    const flat = printSql(rule.predicate);
+    const test =
+      head.length + flat.length <= 72 ? flat : `\n${indent(printSql(rule.predicate, 92))}\n`;
+    return `${comment(rule.name)}\n${head} (${test})${ON_VIOLATION[rule.action]}`;
+  });
+}
+
+function properties(fields: readonly Field[], quality: string): string {
+  return Object.entries(tableProperties(fields, quality))
+    .map(([key, value]) => `${string(key)} = ${string(value)}`)
+    .join(", ");
+}
+
+function datasets(original: NamedEntity, { sourceFormat, sourcePath }: Settings): object {
+  const { entity, stamps } = withFixedClock(original);
+  const { stem } = entity;
+  const source = describeSource(entity, sourceFormat);
+  const schema = source.fields
+    .map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
+    .join(", ");
+  const options = Object.entries({
+    format: sourceFormat,
+    schema,
+    ...source.options,
+    schemaEvolutionMode: "none",
+  });
+  const args = [
+    sourcePathLiteral(stem, sourcePath),
+    ...options.map(([key, value]) => `${key} => ${string(value)}`),
+  ];
+  const stamped = stamps.map(stampNow);
+  const columns = [...tableColumns(entity), ...stamps];
+  const checked = `STREAM(${stem}_checked)`;
+  const comments = datasetComments(entity);
+  return {
+    heading: comment(entity.name),
+    stem,
+    table: identifier(stem),
+    needsPath: sourcePath === undefined,
+    schemaNote:
+      entity.table.schema === undefined
+        ? ""
+        : comment(`Set the default schema of the pipeline to ${entity.table.schema}.`),
+    bronze: {
+      comment: string(comments.bronze),
+      properties: properties(entity.input, "bronze"),
+      query: formatQuery({
+        select: [...source.select, ...stamped],
+        from: `STREAM read_files(\n${indent(args.join(",\n"))}\n)`,
+      }),
+    },
+    checked: {
+      properties: properties(columns, "staging"),
+      query: formatQuery(
+        checkQuery(entity, transformQuery(entity, `STREAM(${stem}_bronze)`, stamps)),
+      ),
+    },
+    silver: {
+      comment: string(comments.silver),
+      properties: properties(columns, "silver"),
+      definitions: [
+        ...columns.map((field) => columnDefinition(field)),
+        ...expectations(entity),
+      ].join(",\n"),
+      query: formatQuery({
+        select: columns.map(passThrough),
+        from: checked,
+        where: hasValidInput(entity),
+      }),
+    },
+    quarantine: {
+      comment: string(comments.quarantine),
+      properties: properties(columns, "quarantine"),
+      query: formatQuery({
+        select: [...rejectedColumns(entity), ...stamps].map(passThrough),
+        from: checked,
+        where: isRejected(entity),
+      }),
+    },
+  };
+}
+
+export const dltSqlBackend: Backend = script("_dlt.sql", (entities, settings) =>
+  fill("dlt.sql", { entities: entities.map((entity) => datasets(entity, settings)) }),
+);

@@ -1,0 +1,102 @@
+/** The targets whose output is JSON. For several entities, it is one object keyed by their names. */
+import type { Entity, Rule } from "../ir/entity.ts";
+import type { Expr } from "../ir/expr.ts";
+import type { DataType, Field } from "../ir/types.ts";
+import type { Backend, Omission } from "./backend.ts";
+import { printSql } from "./sql/printer.ts";
+import { indent, typeName } from "./sql/types.ts";
+
+/** Written by hand, because an object would move keys that look like numbers, such as a constraint named `0`, to the front. */
+function objectText(entries: readonly (readonly [key: string, json: string])[]): string {
+  const lines = entries.map(([key, json]) => `${JSON.stringify(key)}: ${json}`);
+  return lines.length === 0 ? "{}" : `{\n${indent(lines.join(",\n"))}\n}`;
+}
+
+function jsonBackend(suffix: string, text: (entity: Entity) => string): Backend {
+  return {
+    suffix,
+    render: (entity) => `${text(entity)}\n`,
+    combine: (entities) => `${objectText(entities.map((entity) => [entity.name, text(entity)]))}\n`,
+  };
+}
+
+function sparkJson(type: DataType): unknown {
+  if (type.kind === "array")
+    return { type: "array", elementType: sparkJson(type.element), containsNull: true };
+  if (type.kind === "decimal") return `decimal(${type.precision},${type.scale})`;
+  if (type.kind !== "struct") return type.kind === "int" ? "integer" : type.kind;
+  const fields = type.fields.map(({ name, type, nullable, description }) => ({
+    name,
+    type: sparkJson(type),
+    nullable,
+    metadata: { comment: description },
+  }));
+  return { type: "struct", fields };
+}
+
+export const schemaBackend: Backend = jsonBackend("_schema.json", ({ fields }) =>
+  JSON.stringify(sparkJson({ kind: "struct", fields }), null, 2),
+);
+
+export const expectationsBackend: Backend = {
+  ...jsonBackend("_expectations.json", ({ rules }) =>
+    objectText(rules.map(({ name, predicate }) => [name, JSON.stringify(printSql(predicate))])),
+  ),
+  omissions: ({ rules, inputRules }): Omission[] =>
+    inputRules
+      .filter(({ name }) => !rules.some((rule) => rule.name === name))
+      .map((rule) => ({ rule, reason: "it is about the input, before the mapping" })),
+};
+
+/** Nodes name their types in brief: a struct's fields stand once, with its column. */
+function briefType(type: DataType): string {
+  if (type.kind === "array") return `ARRAY<${briefType(type.element)}>`;
+  return type.kind === "struct" ? "STRUCT" : typeName(type);
+}
+
+function expressionText(expr: Expr): string {
+  return JSON.stringify(expr, function (this: Expr, key: string, value: unknown): unknown {
+    if (key === "schema") return typeName(value as DataType);
+    if (key !== "type") return value;
+    return this.kind === "struct" ? this.type.fields.map(({ name }) => name) : briefType(this.type);
+  });
+}
+
+function withoutSpans(key: string, value: unknown): unknown {
+  return key === "span" ? undefined : value;
+}
+
+function fieldText({
+  name,
+  type,
+  nullable,
+  description,
+  value,
+}: Field & { readonly value?: Expr }): string {
+  const head = JSON.stringify({ name, type, nullable, description }, withoutSpans);
+  return value === undefined ? head : `${head.slice(0, -1)},"value":${expressionText(value)}}`;
+}
+
+function ruleText({ name, path, action, predicate }: Rule): string {
+  return `${JSON.stringify({ name, path, action }).slice(0, -1)},"predicate":${expressionText(predicate)}}`;
+}
+
+function listText(items: readonly string[]): string {
+  return items.length === 0 ? "[]" : `[\n${indent(items.join(",\n"))}\n]`;
+}
+
+/** Places and source text are left out, so that one model gives one IR however it was written down. */
+export const irBackend: Backend = jsonBackend("_ir.json", (entity) =>
+  objectText([
+    ["name", JSON.stringify(entity.name)],
+    ["description", JSON.stringify(entity.description ?? null)],
+    ["table", JSON.stringify(entity.table)],
+    ["key", JSON.stringify(entity.key)],
+    ["input", listText(entity.input.map(fieldText))],
+    ["fields", listText(entity.fields.map(fieldText))],
+    ["derived", listText(entity.derived.map(fieldText))],
+    ["rules", listText(entity.rules.map(ruleText))],
+    ["inputRules", listText(entity.inputRules.map(ruleText))],
+    ["onMalformed", JSON.stringify(entity.onMalformed)],
+  ]),
+);

@@ -1,0 +1,239 @@
+/** The Python pipelines: `dlt` for Databricks, and `sdp` for open-source Spark, which has no expectations. */
+import { ACTIONS, type Action, type NamedEntity, type Rule } from "../ir/entity.ts";
+import type { Expr } from "../ir/expr.ts";
+import type { Field } from "../ir/types.ts";
+import type { Settings } from "../options.ts";
+import { type Backend, script } from "./backend.ts";
+import * as py from "./python/syntax.ts";
+import {
+  conversionDict,
+  readOptions,
+  ruleDict,
+  schema,
+  sqlColumn,
+  sqlExpression,
+} from "./python/values.ts";
+import type { Selected } from "./sql/query.ts";
+import { identifier } from "./sql/quote.ts";
+import { transformQuery } from "./sql/selects.ts";
+import { columnDefinition } from "./sql/types.ts";
+import * as stages from "./stages.ts";
+import { fill } from "./templates.ts";
+
+interface Flavour {
+  /** The name under which the pipeline API is imported. */
+  readonly api: "dlt" | "dp";
+  readonly isDatabricks: boolean;
+}
+
+const DECORATORS: Readonly<Record<Action, string>> = {
+  log: "expect_all",
+  drop: "expect_all_or_drop",
+  fail: "expect_all_or_fail",
+};
+
+interface Dataset {
+  readonly decorators: readonly string[];
+  readonly summary: string;
+  readonly body: readonly string[];
+}
+
+interface RuleGroup {
+  readonly action: Action;
+  /** The name of the dict that holds it. */
+  readonly name: string;
+  readonly rules: readonly Rule[];
+}
+
+function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
+  return py.call(
+    "df.selectExpr",
+    columns.map((column) => (column === "*" ? py.string(column) : sqlColumn(column))),
+  );
+}
+
+function where(condition: Expr): py.Python {
+  return py.call("df.where", [sqlExpression(condition)]);
+}
+
+function select(fields: readonly Field[]): py.Python {
+  return py.call(
+    "df.select",
+    fields.map(({ name }) => py.string(identifier(name))),
+  );
+}
+
+/** A function's lines: each step is assigned to `df`, and the last is returned. */
+function body(...steps: readonly py.Python[]): string[] {
+  return steps.map((step, index) =>
+    py.statement(index === steps.length - 1 ? "return " : "df = ", step, 4),
+  );
+}
+
+/** The constants and datasets of one entity. */
+class Datasets {
+  readonly #entity: NamedEntity;
+  readonly #stamps: readonly Field[];
+  readonly #flavour: Flavour;
+  readonly #prefix: string;
+  readonly #columns: readonly Field[];
+  readonly #groups: readonly RuleGroup[];
+
+  constructor(original: NamedEntity, flavour: Flavour) {
+    const { entity, stamps } = stages.withFixedClock(original);
+    this.#entity = entity;
+    this.#stamps = stamps;
+    this.#flavour = flavour;
+    this.#prefix = entity.stem.toUpperCase();
+    this.#columns = [...stages.tableColumns(entity), ...stamps];
+    this.#groups = ACTIONS.map((action) => ({
+      action,
+      name: `${this.#prefix}_${action.toUpperCase()}_RULES`,
+      rules: entity.rules.filter((rule) => rule.action === action),
+    })).filter(({ rules }) => rules.length > 0);
+  }
+
+  view(settings: Settings): object {
+    const { name, stem, table, input } = this.#entity;
+    const schemaNote =
+      table.schema === undefined
+        ? []
+        : py.comment(`Set the default schema of the pipeline to ${table.schema}.`);
+    return {
+      heading: [...py.comment(name), ...schemaNote].join("\n"),
+      constants: [
+        py.statement(`${this.#prefix}_SOURCE_SCHEMA = `, schema(input, false)),
+        py.statement(`${this.#prefix}_CONVERSIONS: _Conversions = `, conversionDict(this.#entity)),
+        `${this.#prefix}_TABLE_SCHEMA = ${py.block(this.#columns.map((field) => columnDefinition(field)).join(",\n"))}`,
+        ...this.#groups.map(({ name, rules }) => py.statement(`${name} = `, ruleDict(rules))),
+      ],
+      datasets: [
+        { name: `${stem}_bronze`, ...this.#bronze(settings) },
+        { name: `${stem}_checked`, ...this.#checked() },
+        { name: `${stem}_silver`, ...this.#silver() },
+        { name: `${stem}_quarantine`, ...this.#quarantine() },
+      ],
+    };
+  }
+
+  #bronze({ sourcePath, sourceFormat }: Settings): Dataset {
+    const { stem, input } = this.#entity;
+    const source = [stem, stages.sourcePathOf(stem, sourcePath), sourceFormat].map(py.string);
+    const stamped = this.#stamps.map(stages.stampNow);
+    return {
+      decorators: [this.#table(`${stem}_bronze`, "bronze", input)],
+      summary: "Ingest the source files.",
+      body: body(
+        py.call("_read_source", [
+          ...source,
+          `${this.#prefix}_SOURCE_SCHEMA`,
+          `${this.#prefix}_CONVERSIONS`,
+        ]),
+        ...(stamped.length > 0 ? [selectExpr(["*", ...stamped])] : []),
+      ),
+    };
+  }
+
+  #checked(): Dataset {
+    const { stem, derived, inputRules } = this.#entity;
+    const failed = py.call("_failed_rules", [
+      "_WELL_FORMED",
+      ...this.#groups.map(({ name }) => name),
+    ]);
+    const violations =
+      inputRules.length === 0
+        ? failed
+        : py.call("F.array_union", [py.string(stages.INPUT_VIOLATIONS.name), failed]);
+    const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
+    return {
+      decorators: [
+        py.statement("@", py.call(view, [py.keyword("name", py.string(`${stem}_checked`))])),
+      ],
+      summary: "Map, derive, and name the rules that each row fails.",
+      body: body(
+        this.#read("bronze"),
+        selectExpr(transformQuery(this.#entity, "", this.#stamps).select),
+        ...(derived.length > 0 ? [selectExpr(["*", ...derived])] : []),
+        py.call("df.withColumn", [py.string(stages.VIOLATIONS.name), violations]),
+      ),
+    };
+  }
+
+  #silver(): Dataset {
+    const { api, isDatabricks } = this.#flavour;
+    const table = this.#table(
+      this.#entity.stem,
+      "silver",
+      this.#columns,
+      py.keyword("schema", `${this.#prefix}_TABLE_SCHEMA`),
+    );
+    const expectations = this.#groups.map(({ action, name }) =>
+      py.statement("@", py.call(`${api}.${DECORATORS[action]}`, [name])),
+    );
+    return {
+      decorators: isDatabricks ? [table, ...expectations] : [table],
+      summary: isDatabricks
+        ? "Keep the well-formed rows; the expectations do the rest."
+        : "Keep the valid rows.",
+      body: body(
+        this.#read("checked"),
+        where((isDatabricks ? stages.hasValidInput : stages.isValid)(this.#entity)),
+        select(this.#columns),
+      ),
+    };
+  }
+
+  #quarantine(): Dataset {
+    const { stem, inputRules } = this.#entity;
+    const tidy =
+      inputRules.length > 0 ? [py.call("df.drop", [py.string(stages.INPUT_VIOLATIONS.name)])] : [];
+    return {
+      decorators: [this.#table(`${stem}_quarantine`, "quarantine", this.#columns)],
+      summary: "Keep every row that silver does not.",
+      body: body(this.#read("checked"), where(stages.isRejected(this.#entity)), ...tidy),
+    };
+  }
+
+  #read(dataset: string): py.Python {
+    return py.call(this.#flavour.api === "dlt" ? "dlt.read_stream" : "spark.readStream.table", [
+      py.string(`${this.#entity.stem}_${dataset}`),
+    ]);
+  }
+
+  #table(
+    name: string,
+    quality: "bronze" | "silver" | "quarantine",
+    fields: readonly Field[],
+    ...extra: py.Item[]
+  ): string {
+    const { api, isDatabricks } = this.#flavour;
+    const properties = Object.entries(
+      isDatabricks ? stages.tableProperties(fields, quality) : { quality },
+    );
+    const args = [
+      py.keyword("name", py.string(name)),
+      py.keyword("comment", py.text(stages.datasetComments(this.#entity)[quality])),
+      py.keyword(
+        "table_properties",
+        py.dict(properties.map(([key, value]) => [key, py.string(value)])),
+      ),
+    ];
+    return py.statement("@", py.call(`${api}.table`, [...args, ...extra]));
+  }
+}
+
+function pipeline(entities: readonly NamedEntity[], flavour: Flavour, settings: Settings): string {
+  return fill("pipeline.py", {
+    isDatabricks: flavour.isDatabricks,
+    readOptions: readOptions(),
+    usesDlt: flavour.api === "dlt",
+    entities: entities.map((entity) => new Datasets(entity, flavour).view(settings)),
+  });
+}
+
+export const dltBackend: Backend = script("_dlt.py", (entities, settings) =>
+  pipeline(entities, { api: settings.dltApi, isDatabricks: true }, settings),
+);
+export const sdpBackend: Backend = script("_sdp.py", (entities, settings) =>
+  pipeline(entities, { api: "dp", isDatabricks: false }, settings),
+);

@@ -1,0 +1,93 @@
+/** Lays queries out with sql-formatter, which never sees the text that it is known to corrupt. */
+import { type DialectOptions, formatDialect, spark } from "sql-formatter";
+import type { Expr } from "../../ir/expr.ts";
+import { FUNCTIONS } from "../../ir/functions.ts";
+import { Printer, printSql } from "./printer.ts";
+import { identifier } from "./quote.ts";
+import { indent } from "./types.ts";
+
+export interface Selected {
+  readonly name: string;
+  readonly value: Expr;
+}
+
+export interface Query {
+  /** `*` selects every column of the source. */
+  readonly select: readonly (Selected | "*")[];
+  /** SQL that is already quoted, or another query. */
+  readonly from: string | Query;
+  readonly where?: Expr | undefined;
+}
+
+const WIDTH = 96;
+/** The formatter takes seconds a megabyte. An expression or query longer than this is laid out by the printer. */
+const MAX_FORMATTED = { expression: 160, query: 4000 };
+
+let dialect: DialectOptions | undefined;
+
+/** As it comes, the dialect takes `transform` and `filter` for clauses, and does not know `try_cast`. */
+function sparkDialect(): DialectOptions {
+  const functions = [...Object.keys(FUNCTIONS), "try_cast", "named_struct"].map((name) =>
+    name.toUpperCase(),
+  );
+  const others = (words: readonly string[]): string[] =>
+    words.filter((word) => !functions.includes(word));
+  const options = spark.tokenizerOptions;
+  return {
+    ...spark,
+    tokenizerOptions: {
+      ...options,
+      reservedClauses: ["FROM", "WHERE"],
+      reservedKeywords: others(options.reservedKeywords),
+      reservedDataTypes: others(options.reservedDataTypes),
+      reservedFunctionNames: [...functions, "CAST"],
+    },
+  };
+}
+
+export function selectItem(
+  { name, value }: Selected,
+  print: (expr: Expr) => string,
+  quote: (name: string) => string = identifier,
+): string {
+  return value.kind === "column" && value.name === name
+    ? print(value)
+    : `${print(value)} AS ${quote(name)}`;
+}
+
+export function formatQuery(query: Query): string {
+  const hidden: string[] = [];
+  // A stand-in as long as its text, so that lines break where they would have.
+  const hide = (text: string): string =>
+    `_${hidden.push(text) - 1}_`.padEnd(Math.min(text.length, WIDTH), "_");
+  const printer = new Printer(hide);
+  let budget = MAX_FORMATTED.query;
+  const print = (expr: Expr): string => {
+    const { length } = printSql(expr);
+    budget -= length;
+    return length <= MAX_FORMATTED.expression
+      ? printer.flat(expr)
+      : hide(printSql(expr, WIDTH - 6));
+  };
+  const text = ({ select, from, where }: Query): string => {
+    const items: string[] = [];
+    const overflow: string[] = [];
+    for (const item of select) {
+      if (item === "*") items.push(item);
+      else if (budget > 0) items.push(selectItem(item, print, (name) => hide(identifier(name))));
+      else overflow.push(selectItem(item, (expr) => printSql(expr, WIDTH - 6)));
+    }
+    if (overflow.length > 0) items.push(hide(overflow.join(",\n")));
+    return `SELECT ${items.join(", ")} FROM ${typeof from === "string" ? hide(from) : `(${text(from)})`}${where ? ` WHERE ${print(where)}` : ""}`;
+  };
+  dialect ??= sparkDialect();
+  const formatted = formatDialect(text(query), { dialect, expressionWidth: WIDTH - 16 });
+  return formatted.replace(
+    /^( *)(.*)$/gm,
+    (_line, margin: string, rest: string) =>
+      margin +
+      rest.replace(/\b_(\d+)_+\b/g, (_standIn, index: string) =>
+        indent(hidden[Number(index)] ?? "", margin.length).slice(margin.length),
+      ),
+  );
+}

@@ -1,0 +1,276 @@
+/** The steps from a source record to a valid or rejected row, which every executable target shares. */
+import * as sql from "../ir/build.ts";
+import { decode, isWellFormed, rawType } from "../ir/decode.ts";
+import {
+  type Action,
+  type Entity,
+  HELPER_COLUMNS,
+  MALFORMED_RULE,
+  mapExpressions,
+  type Rule,
+} from "../ir/entity.ts";
+import type { Expr } from "../ir/expr.ts";
+import { isClock, readsClock, replace } from "../ir/traverse.ts";
+import { arrayOf, BOOLEAN, containsType, type Field, STRING, TIMESTAMP } from "../ir/types.ts";
+import { lowerPredicate, lowerValue } from "../passes/index.ts";
+import type { Selected } from "./sql/query.ts";
+
+const NAMES = arrayOf(STRING);
+
+export const CORRUPT_RECORD: Field = {
+  name: HELPER_COLUMNS.corruptRecord,
+  type: STRING,
+  nullable: true,
+};
+export const INPUT_VIOLATIONS: Field = {
+  name: HELPER_COLUMNS.inputViolations,
+  type: NAMES,
+  nullable: true,
+};
+export const VIOLATIONS: Field = {
+  name: HELPER_COLUMNS.violations,
+  type: NAMES,
+  nullable: true,
+  description: "The logged rules that this row fails",
+};
+export const LOADED_AT: Field = {
+  name: HELPER_COLUMNS.loadedAt,
+  type: TIMESTAMP,
+  nullable: true,
+  description: "The moment that rules take as now",
+};
+
+export type TextFormat = "json" | "csv";
+
+export const READ_OPTIONS: Readonly<Record<TextFormat, Readonly<Record<string, string>>>> = {
+  json: {
+    mode: "PERMISSIVE",
+    columnNameOfCorruptRecord: CORRUPT_RECORD.name,
+    allowSingleQuotes: "false",
+    allowNonNumericNumbers: "false",
+  },
+  // Without `enforceSchema`, a header in another order is an error and not a silent swap of columns.
+  csv: {
+    mode: "PERMISSIVE",
+    columnNameOfCorruptRecord: CORRUPT_RECORD.name,
+    header: "true",
+    enforceSchema: "false",
+    escape: '"',
+  },
+};
+
+export function isTextFormat(format: string): format is TextFormat {
+  return format in READ_OPTIONS;
+}
+
+export function passThrough(field: Field): Selected {
+  return { name: field.name, value: sql.column(field) };
+}
+
+/** Spark's CSV reader would take `1,5` for the decimal 15, so there decimals are read as text too. */
+export function rawFields({ input }: Entity, format: TextFormat): Field[] {
+  return input.map(({ name, type }) => ({
+    name,
+    type: format === "csv" && type.kind === "decimal" ? STRING : rawType(type),
+    nullable: true,
+  }));
+}
+
+export interface Conversion extends Selected {
+  /** False where the raw value is not one of the field's type. */
+  readonly isSound: Expr;
+}
+
+/** From each raw field to the input's type. */
+export function conversionsOf(entity: Entity, format: TextFormat): Conversion[] {
+  const raw = rawFields(entity, format).map(sql.column);
+  return entity.input.map(({ name, type }, index) => {
+    const text = raw[index] as Expr;
+    return {
+      name,
+      value: lowerValue(decode(text, type)),
+      isSound: lowerPredicate(isWellFormed(text, type)),
+    };
+  });
+}
+
+/** The input in its types, with the text of each malformed record in `_corrupt_record`. */
+export function decodeStage(entity: Entity, format: TextFormat): Selected[] {
+  const conversions = conversionsOf(entity, format);
+  const corrupt = sql.column(CORRUPT_RECORD);
+  const isSound = sql.all([sql.isNull(corrupt), ...conversions.map((each) => each.isSound)]);
+  // Naming every column here also stops Spark from skipping, and so not checking, those that a query leaves unused.
+  const text = sql.call(
+    "to_json",
+    [sql.call("struct", rawFields(entity, format).map(sql.column), STRING)],
+    STRING,
+  );
+  return [
+    ...conversions,
+    { name: CORRUPT_RECORD.name, value: sql.when(isSound, sql.NULL, sql.coalesce(corrupt, text)) },
+  ];
+}
+
+/** Without a lambda, so that it stays inside Spark's generated code. */
+export function failedRules(rules: readonly Pick<Rule, "name" | "predicate">[]): Expr {
+  const parts = rules.map(({ name, predicate }) =>
+    sql.when(predicate, sql.array([], STRING), sql.array([sql.string(name)])),
+  );
+  return parts.length === 0 ? sql.array([], STRING) : sql.call("concat", parts, NAMES);
+}
+
+/** The stored columns and, if the input has rules of its own, their verdicts. */
+export function transformStage({ fields, inputRules }: Entity): Selected[] {
+  return inputRules.length === 0
+    ? [...fields]
+    : [...fields, { name: INPUT_VIOLATIONS.name, value: failedRules(inputRules) }];
+}
+
+export const IS_WELL_FORMED: Pick<Rule, "name" | "predicate"> = {
+  name: MALFORMED_RULE,
+  predicate: sql.isNull(sql.column(CORRUPT_RECORD)),
+};
+
+export function violationsOf({ rules, inputRules }: Entity): Expr {
+  const failed = failedRules([IS_WELL_FORMED, ...rules]);
+  return inputRules.length === 0
+    ? failed
+    : sql.call("array_union", [sql.column(INPUT_VIOLATIONS), failed], NAMES);
+}
+
+type Verdict = Pick<Rule, "name" | "action">;
+
+function inputVerdicts({ inputRules, onMalformed }: Entity): Verdict[] {
+  return [{ name: MALFORMED_RULE, action: onMalformed }, ...inputRules];
+}
+
+function verdictsOf(entity: Entity): Verdict[] {
+  return [...inputVerdicts(entity), ...entity.rules];
+}
+
+/** Whether `_violations` has one of `chosen`, by the shorter of the two lists of names. */
+function violates(entity: Entity, chosen: readonly Verdict[]): Expr {
+  const violations = sql.column(VIOLATIONS);
+  const inside = new Set(chosen.map(({ name }) => name));
+  const outside = new Set(
+    verdictsOf(entity).flatMap(({ name }) => (inside.has(name) ? [] : [name])),
+  );
+  const listOf = (names: ReadonlySet<string>): Expr => sql.array([...names].map(sql.string));
+  if (inside.size === 0) return sql.FALSE;
+  if (inside.size <= outside.size)
+    return sql.call("arrays_overlap", [violations, listOf(inside)], BOOLEAN);
+  const remaining =
+    outside.size === 0
+      ? violations
+      : sql.call("array_except", [violations, listOf(outside)], NAMES);
+  return sql.compare(sql.size(remaining), ">", sql.int(0));
+}
+
+function withAction(verdicts: readonly Verdict[], action: Action): Verdict[] {
+  return verdicts.filter((verdict) => verdict.action === action);
+}
+
+/** Raises on a row that fails a `fail` rule, which stops the write that asked for it. */
+function rejection(entity: Entity, verdicts: readonly Verdict[], negated: boolean): Expr {
+  const reasons = sql.call("array_join", [sql.column(VIOLATIONS), sql.string(", ")], STRING);
+  const message = sql.call(
+    "concat",
+    [sql.string(`A row of ${entity.table.name} fails: `), reasons],
+    STRING,
+  );
+  const dropped = violates(entity, withAction(verdicts, "drop"));
+  const kept =
+    dropped.kind === "binary" ? sql.compare(dropped.left, "=", dropped.right) : sql.not(dropped);
+  return sql.when(
+    violates(entity, withAction(verdicts, "fail")),
+    sql.call("raise_error", [message], BOOLEAN),
+    negated ? kept : dropped,
+  );
+}
+
+export function isRejected(entity: Entity): Expr {
+  return rejection(entity, verdictsOf(entity), false);
+}
+
+export function isValid(entity: Entity): Expr {
+  return rejection(entity, verdictsOf(entity), true);
+}
+
+/** The part of the verdict that expectations on the finished table cannot see. */
+export function hasValidInput(entity: Entity): Expr {
+  const isPlain = entity.inputRules.length === 0 && entity.onMalformed === "drop";
+  return isPlain ? IS_WELL_FORMED.predicate : rejection(entity, inputVerdicts(entity), true);
+}
+
+export function hasLoggedRules(entity: Entity): boolean {
+  return verdictsOf(entity).some(({ action }) => action === "log");
+}
+
+/** A valid row keeps `_violations` only if some rule can fail it and still let it in. */
+export function tableColumns(entity: Entity): Field[] {
+  return [...entity.fields, ...entity.derived, ...(hasLoggedRules(entity) ? [VIOLATIONS] : [])];
+}
+
+export function rejectedColumns(entity: Entity): Field[] {
+  return [...entity.fields, ...entity.derived, CORRUPT_RECORD, VIOLATIONS];
+}
+
+/**
+ * A pipeline's flows run at different moments. If rules read the clock, they read a column that
+ * bronze stamps instead, or a row could miss both silver and quarantine.
+ */
+export function withFixedClock<E extends Entity>(entity: E): { entity: E; stamps: Field[] } {
+  if (![...entity.rules, ...entity.inputRules].some(({ predicate }) => readsClock(predicate)))
+    return { entity, stamps: [] };
+  const fix = (predicate: Expr): Expr =>
+    replace(predicate, (node) => (isClock(node) ? sql.column(LOADED_AT) : undefined));
+  return {
+    entity: { ...entity, ...mapExpressions(entity, fix, (value) => value) },
+    stamps: [LOADED_AT],
+  };
+}
+
+export function stampNow({ name }: Field): Selected {
+  return { name, value: sql.call("current_timestamp", [], TIMESTAMP) };
+}
+
+/** Delta refuses these characters in a name unless the table maps its columns. */
+export function needsColumnMapping(fields: readonly Field[]): boolean {
+  const hasOddName = (list: readonly Field[]): boolean =>
+    list.some(({ name }) => /[ ,;{}()=]/.test(name));
+  return (
+    hasOddName(fields) ||
+    fields.some(({ type }) =>
+      containsType(type, (inner) => inner.kind === "struct" && hasOddName(inner.fields)),
+    )
+  );
+}
+
+export function tableProperties(
+  fields: readonly Field[],
+  quality?: string,
+): Record<string, string> {
+  return {
+    ...(quality && { quality }),
+    ...(needsColumnMapping(fields) && { "delta.columnMapping.mode": "name" }),
+  };
+}
+
+/** Where a pipeline looks for its files unless it is told otherwise. */
+export function sourcePathOf(
+  stem: string,
+  sourcePath = "/Volumes/main/default/landing/{table}",
+): string {
+  return sourcePath.replaceAll("{table}", stem);
+}
+
+export function datasetComments({
+  name,
+  description,
+}: Entity): Record<"bronze" | "silver" | "quarantine", string> {
+  return {
+    bronze: `Records of ${name}, as they arrived`,
+    silver: description ?? `Valid rows of ${name}`,
+    quarantine: `Rejected rows of ${name}, with the reasons`,
+  };
+}

@@ -1,0 +1,148 @@
+import type { GeneratedFile, Options } from "../api.ts";
+import { Reporter } from "../diagnostics/reporter.ts";
+import { emit } from "../driver/emit.ts";
+import { type Explanation, explain } from "../driver/explain.ts";
+import { Session } from "../driver/session.ts";
+import { readInputs, writeOutputs } from "./files.ts";
+import { counted, type Paint, paintFor, printable, renderDiagnostic } from "./terminal.ts";
+
+export interface Invocation {
+  readonly paths: readonly string[];
+  readonly options: Options;
+  readonly format: "text" | "json";
+  readonly out: string | undefined;
+}
+
+/** What a command found: its text for standard output, and its part of the JSON report. */
+interface Report {
+  readonly text: string;
+  readonly json: object;
+  /** A closing line for standard error. */
+  readonly summary?: string;
+}
+
+/** Beyond this, diagnostics bury the first ones, which usually cause the rest. `--format json` has them all. */
+const MAX_SHOWN_ERRORS = 200;
+
+function showDiagnostics(session: Session): void {
+  const paint = paintFor(process.stderr);
+  const { diagnostics } = session;
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  const hidden = new Set(errors.slice(MAX_SHOWN_ERRORS));
+  const blocks = diagnostics
+    .filter((each) => !hidden.has(each))
+    .map((each) => renderDiagnostic(each, paint));
+  if (diagnostics.length > 1) {
+    const counts = `${counted(errors.length, "error")}, ${counted(diagnostics.length - errors.length, "warning")}`;
+    blocks.push(
+      `${counts}${hidden.size > 0 ? ` (the first ${MAX_SHOWN_ERRORS} errors are shown)` : ""}\n`,
+    );
+  }
+  process.stderr.write(blocks.join("\n"));
+}
+
+/** Gives the exit code. */
+function run(
+  { paths, options, format }: Invocation,
+  command: (session: Session) => Report,
+): number {
+  const reporter = new Reporter();
+  const session = new Session(readInputs(paths, reporter), options, reporter);
+  const report = command(session);
+  if (format === "json")
+    process.stdout.write(
+      `${JSON.stringify({ ...report.json, diagnostics: session.diagnostics }, null, 2)}\n`,
+    );
+  else {
+    showDiagnostics(session);
+    if (!session.failed) {
+      process.stdout.write(report.text);
+      if (report.summary !== undefined) process.stderr.write(`${report.summary}\n`);
+    }
+  }
+  return session.wasMisused ? 2 : session.failed ? 1 : 0;
+}
+
+/** Several files on one stream each get a banner, as a comment where their language has one. */
+function concatenated(files: readonly GeneratedFile[]): string {
+  if (files.length === 1) return files[0]?.content ?? "";
+  return files
+    .map(({ path, content }) => `${path.endsWith(".sql") ? "--" : "#"} ==> ${path} <==\n${content}`)
+    .join("\n");
+}
+
+export function compileCommand(invocation: Invocation): number {
+  const { out } = invocation;
+  return run(invocation, (session) => {
+    const files = emit(session, out === undefined);
+    if (out === undefined) {
+      const summary =
+        files.length > 1
+          ? `This is ${files.length} files, one after another. --out writes them apart.`
+          : undefined;
+      return { text: concatenated(files), json: { files }, ...(summary && { summary }) };
+    }
+    if (files.length > 0) writeOutputs(out, files);
+    return {
+      text: "",
+      json: { files: files.map(({ path, target }) => ({ path, target })) },
+      summary: `Wrote ${counted(files.length, "file")} to ${out}`,
+    };
+  });
+}
+
+export function listCommand(invocation: Invocation): number {
+  return run(invocation, ({ candidates }) => ({
+    text: candidates.map(({ name }) => `${printable(name)}\n`).join(""),
+    json: { entities: candidates.map(({ name, isDefault }) => ({ name, default: isDefault })) },
+  }));
+}
+
+export function checkCommand(invocation: Invocation): number {
+  return run(invocation, (session) => {
+    session.entities();
+    return { text: "", json: {} };
+  });
+}
+
+function explanationText({ name, table, key, rules, derived }: Explanation, paint: Paint): string {
+  const row = (label: string, text: string | undefined): string[] =>
+    text === undefined
+      ? []
+      : [
+          `    ${paint("dim", label.padEnd(8))} ${text
+            .split("\n")
+            .map(printable)
+            .join(`\n${" ".repeat(13)}`)}`,
+        ];
+  const blocks = [
+    [
+      `${paint("bold", printable(name))} -> ${table}${key.length > 0 ? `, keyed by ${printable(key.join(", "))}` : ""}`,
+    ],
+    ...rules.map((rule) => [
+      `  ${paint("cyan", printable(rule.name))}  ${paint("yellow", rule.action)}  ${paint("dim", `${printable(rule.file)}:${rule.line}:${rule.column}`)}`,
+      ...row("source", rule.source),
+      ...row("message", rule.message),
+      ...row("note", rule.note),
+      ...row(rule.reads === "input" ? "on input" : "sql", rule.sql),
+      ...row("targets", rule.targets.join(", ")),
+    ]),
+    ...derived.map((column) => [
+      `  ${paint("green", printable(column.name))}  derived ${printable(column.type)}`,
+      ...row("sql", column.sql),
+    ]),
+  ];
+  return blocks.map((lines) => `${lines.join("\n")}\n`).join("\n");
+}
+
+export function explainCommand(invocation: Invocation): number {
+  return run(invocation, (session) => {
+    const isJson = invocation.format === "json";
+    const entities = explain(session, isJson ? undefined : 86);
+    const paint = paintFor(process.stdout);
+    return {
+      text: isJson ? "" : entities.map((entity) => explanationText(entity, paint)).join("\n"),
+      json: { entities },
+    };
+  });
+}

@@ -1,0 +1,175 @@
+export type Severity = "error" | "warning";
+
+export interface Wording {
+  readonly message: string;
+  readonly hint: string;
+}
+
+interface Entry<Parameters> {
+  readonly severity: Severity;
+  /** The command line is at fault, not the model. */
+  readonly usage: boolean;
+  readonly word: (parameters: Parameters) => Wording;
+}
+
+type Words<Parameters> = (parameters: Parameters) => readonly [message: string, hint: string];
+
+function entry(severity: Severity, usage: boolean) {
+  return <Parameters>(words: Words<Parameters>): Entry<Parameters> => ({
+    severity,
+    usage,
+    word: (parameters) => {
+      const [message, hint] = words(parameters);
+      return { message, hint };
+    },
+  });
+}
+
+const error = entry("error", false);
+const usageError = entry("error", true);
+const warning = entry("warning", false);
+
+interface Suggestion {
+  readonly closest: string | undefined;
+}
+
+function didYouMean({ closest }: Suggestion, otherwise: string): string {
+  return closest === undefined ? otherwise : `did you mean '${closest}'?`;
+}
+
+/** Every diagnostic. A code is stable: scripts may match on it. `docs/diagnostics.md` lists them. */
+export const CATALOGUE = {
+  "invalid-option": usageError((p: { option: string; problem: string; hint: string }) => [
+    `${p.option}: ${p.problem}`,
+    p.hint,
+  ]),
+  "unknown-entity": usageError((p: { what: string; name: string } & Suggestion) => [
+    `no ${p.what} is named '${p.name}'`,
+    didYouMean(p, "`purec list` prints the names"),
+  ]),
+  "ambiguous-entity": usageError((p: { name: string; candidates: readonly string[] }) => [
+    `'${p.name}' could be ${p.candidates.join(" or ")}`,
+    "give the full name",
+  ]),
+  "unreadable-input": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "limit-exceeded": error((p: { what: string; limit: string; hint: string }) => [
+    `${p.what} is over the limit of ${p.limit}`,
+    p.hint,
+  ]),
+  syntax: error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "invalid-literal": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "invalid-entity-json": error((p: { problem: string }) => [
+    `this is not Legend entity JSON: ${p.problem}`,
+    "export the model again from Legend, or compile its .pure text",
+  ]),
+  "engine-precedence": warning((p: { reading: string }) => [
+    `Legend's engine groups this as ${p.reading}; purec follows conventional precedence`,
+    "add parentheses, so that both compute the same value",
+  ]),
+  "unknown-escape": warning((p: { found: string }) => [
+    `${p.found} is not an escape in Pure, so the backslash is dropped`,
+    `write \\${p.found} to keep it, as a regular expression needs`,
+  ]),
+  "unknown-section": warning((p: { name: string; closest: string }) => [
+    `the section ###${p.name} is skipped`,
+    `did you mean '###${p.closest}'?`,
+  ]),
+  "missing-package": error((p: { name: string }) => [
+    `'${p.name}' has no package`,
+    `write it as, for example, model::${p.name}`,
+  ]),
+  "duplicate-element": error((p: { name: string; first: string }) => [
+    `${p.name} is defined twice`,
+    `the other definition is in ${p.first}`,
+  ]),
+  "duplicate-member": warning((p: { owner: string; name: string }) => [
+    `${p.owner} declares '${p.name}' twice; the first is used`,
+    "remove or rename one of them",
+  ]),
+  "unknown-name": error((p: { what: string; name: string } & Suggestion) => [
+    `there is no ${p.what} '${p.name}'`,
+    didYouMean(p, "check the spelling and the imports, and pass every file of the model"),
+  ]),
+  "ambiguous-name": error((p: { name: string; candidates: readonly string[] }) => [
+    `'${p.name}' could be ${p.candidates.join(" or ")}`,
+    "write the name with its package",
+  ]),
+  "unknown-property": error((p: { owner: string; name: string } & Suggestion) => [
+    `${p.owner} has no property '${p.name}'`,
+    didYouMean(p, "declare the property, or correct the name"),
+  ]),
+  "invalid-declaration": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "type-mismatch": error((p: { subject: string; expected: string; found: string }) => [
+    `${p.subject} must be ${p.expected}, but is ${p.found}`,
+    p.found.endsWith("[0..1]") && p.expected.endsWith("[1]")
+      ? "add ->toOne(), after a test with ->isEmpty() if the value may be absent"
+      : "change the expression or the declared type",
+  ]),
+  "no-matching-overload": error(
+    (p: { call: string; signatures: readonly string[]; optional: boolean }) => [
+      `nothing matches ${p.call}`,
+      p.optional
+        ? "an argument may be absent: add ->toOne(), after a test with ->isEmpty() if need be"
+        : `the choices are ${p.signatures.join("; ")}`,
+    ],
+  ),
+  "never-equal": warning((p: { left: string; right: string }) => [
+    `in Pure, a value of type ${p.left} never equals one of type ${p.right}`,
+    "compare values of one type; an enum value is written Enum.VALUE",
+  ]),
+  unsupported: error((p: { what: string }) => [
+    `purec cannot compile ${p.what}`,
+    "rewrite it with the functions in docs/pure.md",
+  ]),
+  "unused-function-error": warning((p: { problem: Wording }) => [
+    `${p.problem.message} (in a function that no rule uses)`,
+    p.problem.hint,
+  ]),
+  "rule-not-enforced": warning((p: { rule: string; reason: string }) => [
+    `no target enforces the rule '${p.rule}': ${p.reason}`,
+    "a rule sees one row of one table; check this one with a query",
+  ]),
+  "rule-not-in-target": warning((p: { rule: string; target: string; reason: string }) => [
+    `the ${p.target} target does not enforce the rule '${p.rule}': ${p.reason}`,
+    "write to the table through the pyspark, spark-sql or a pipeline target, which do",
+  ]),
+  "column-left-out": warning((p: { property: string; entity: string; reason: string }) => [
+    `${p.property} has no column in ${p.entity}: ${p.reason}`,
+    "only what one row of one table holds is written and checked",
+  ]),
+  "mapping-not-applied": warning((p: { what: string; effect: string }) => [
+    `${p.what} is not applied`,
+    p.effect,
+  ]),
+  "default-not-applied": warning((p: { property: string; reason: string }) => [
+    `the default of ${p.property} is not applied: ${p.reason}`,
+    "give a constant of the property's type",
+  ]),
+  "recursion-cut": warning((p: { cycle: readonly string[] }) => [
+    `the cycle ${p.cycle.join(" -> ")} is cut: deeper objects are kept as JSON text, unchecked`,
+    "--max-depth sets how often a class may nest inside itself",
+  ]),
+  "size-cut": warning((p: { entity: string; depth: number; limit: string; hint: string }) => [
+    `${p.entity} has more than ${p.limit}: objects below level ${p.depth} are kept as JSON text, unchecked`,
+    p.hint,
+  ]),
+  "subclass-not-stored": warning((p: { property: string; type: string; subclass: string }) => [
+    `${p.property} is stored as ${p.type}; what a subclass such as ${p.subclass} adds is not stored or checked`,
+    "give the property the subclass as its type, if that is what the data holds",
+  ]),
+  "invalid-column-name": error((p: { name: string; problem: string }) => [
+    `'${p.name}' cannot name a column: ${p.problem}`,
+    "rename it, or map it to another name",
+  ]),
+  "table-renamed": warning((p: { entity: string; from: string; to: string; reason: string }) => [
+    `${p.entity} is written to ${p.to}, not ${p.from}: ${p.reason}`,
+    "choose one entity with --entity, and its table with --table",
+  ]),
+  "nothing-to-compile": warning((p: { reason: string }) => [
+    `there is nothing to compile: ${p.reason}`,
+    "a table needs a class with at least one property",
+  ]),
+} as const;
+
+export type Code = keyof typeof CATALOGUE;
+export type ParametersOf<C extends Code> = Parameters<(typeof CATALOGUE)[C]["word"]>[0];

@@ -1,0 +1,72 @@
+import type { Diagnostic, Excerpt } from "../api.ts";
+import type { Span } from "../ir/span.ts";
+import { compareText } from "../text.ts";
+import { CATALOGUE } from "./catalogue.ts";
+import type { Finding } from "./reporter.ts";
+
+/** Minified JSON is one long line, of which only the neighbourhood is shown. */
+const EXCERPT_MARGIN = 60;
+
+export class Locator {
+  readonly #texts: ReadonlyMap<string, string>;
+  readonly #lineStarts = new Map<string, readonly number[]>();
+
+  constructor(texts: ReadonlyMap<string, string>) {
+    this.#texts = texts;
+  }
+
+  position({ file, start }: Span): { readonly line: number; readonly column: number } {
+    const starts = this.#startsOf(file);
+    let low = 0;
+    for (let high = starts.length - 1; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] ?? 0) <= start) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: start - (starts[low] ?? 0) + 1 };
+  }
+
+  diagnostics(findings: readonly Finding[]): Diagnostic[] {
+    return findings.toSorted(compareFindings).map(({ code, message, hint, span }) => {
+      const common = { code, severity: CATALOGUE[code].severity, message, hint };
+      return span === undefined
+        ? { ...common, file: null, line: null, column: null, excerpt: null }
+        : { ...common, file: span.file, ...this.position(span), excerpt: this.#excerpt(span) };
+    });
+  }
+
+  #startsOf(file: string): readonly number[] {
+    let starts = this.#lineStarts.get(file);
+    if (starts === undefined) {
+      const breaks = (this.#texts.get(file) ?? "").matchAll(/\n/g);
+      starts = [0, ...Array.from(breaks, ({ index }) => index + 1)];
+      this.#lineStarts.set(file, starts);
+    }
+    return starts;
+  }
+
+  #excerpt(span: Span): Excerpt | null {
+    const text = this.#texts.get(span.file);
+    if (text === undefined || span.end === 0) return null;
+    const { line, column } = this.position(span);
+    const lineStart = span.start - column + 1;
+    const lineEnd = (this.#startsOf(span.file)[line] ?? text.length + 1) - 1;
+    const end = Math.min(span.end, lineEnd, span.start + EXCERPT_MARGIN);
+    const from = Math.max(lineStart, span.start - EXCERPT_MARGIN);
+    const to = Math.min(lineEnd, end + EXCERPT_MARGIN);
+    const prefix = from > lineStart ? "..." : "";
+    return {
+      text: prefix + text.slice(from, to) + (to < lineEnd ? "..." : ""),
+      start: prefix.length + span.start - from,
+      length: Math.max(end - span.start, 1),
+    };
+  }
+}
+
+function compareFindings(a: Finding, b: Finding): number {
+  return (
+    compareText(a.span?.file ?? "", b.span?.file ?? "") ||
+    (a.span?.start ?? 0) - (b.span?.start ?? 0) ||
+    compareText(a.message, b.message)
+  );
+}

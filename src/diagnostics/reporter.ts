@@ -1,0 +1,43 @@
+import type { Span } from "../ir/span.ts";
+import { CATALOGUE, type Code, type ParametersOf, type Wording } from "./catalogue.ts";
+
+/** A diagnostic before its span is turned into a line and a column. */
+export interface Finding extends Wording {
+  readonly code: Code;
+  readonly span: Span | undefined;
+}
+
+export function finding<C extends Code>(
+  code: C,
+  span: Span | undefined,
+  parameters: ParametersOf<C>,
+): Finding {
+  // TypeScript cannot tie the entry to its own parameters through a generic index.
+  const word = CATALOGUE[code].word as (parameters: ParametersOf<C>) => Wording;
+  return { code, span, ...word(parameters) };
+}
+
+/** Collects findings. One that is reached by several routes is kept once. */
+export class Reporter {
+  readonly #findings = new Map<string, Finding>();
+  #errorCount = 0;
+
+  report<C extends Code>(code: C, span: Span | undefined, parameters: ParametersOf<C>): void {
+    this.add(finding(code, span, parameters));
+  }
+
+  add(found: Finding): void {
+    const key = [found.code, found.span?.file, found.span?.start, found.message].join("\0");
+    if (this.#findings.has(key)) return;
+    this.#findings.set(key, found);
+    if (CATALOGUE[found.code].severity === "error") this.#errorCount += 1;
+  }
+
+  get findings(): readonly Finding[] {
+    return [...this.#findings.values()];
+  }
+
+  get hasErrors(): boolean {
+    return this.#errorCount > 0;
+  }
+}

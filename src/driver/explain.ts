@@ -1,0 +1,96 @@
+import type { Target } from "../api.ts";
+import { BACKENDS } from "../backends/index.ts";
+import { printSql } from "../backends/sql/printer.ts";
+import { tableName } from "../backends/sql/quote.ts";
+import { typeName } from "../backends/sql/types.ts";
+import { IS_WELL_FORMED } from "../backends/stages.ts";
+import type { Action, Entity, Rule } from "../ir/entity.ts";
+import { TARGETS } from "../options.ts";
+import type { Session } from "./session.ts";
+
+export interface ExplainedRule {
+  readonly name: string;
+  readonly action: Action;
+  readonly source: string;
+  readonly message: string | undefined;
+  readonly note: string | undefined;
+  readonly sql: string;
+  /** Whether the SQL reads the input or the table's columns. */
+  readonly reads: "input" | "table";
+  readonly targets: readonly Target[];
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface Explanation {
+  readonly name: string;
+  readonly table: string;
+  readonly key: readonly string[];
+  readonly rules: readonly ExplainedRule[];
+  readonly derived: readonly {
+    readonly name: string;
+    readonly type: string;
+    readonly sql: string;
+  }[];
+}
+
+/** The targets that never see the input. */
+const TABLE_ONLY: readonly Target[] = ["delta", "expectations"];
+
+function explainEntity(entity: Entity, session: Session, width: number | undefined): Explanation {
+  const enforcers = TARGETS.flatMap((target) => {
+    const omissions = BACKENDS[target].omissions?.(entity);
+    return omissions ? [{ target, omitted: new Set(omissions.map(({ rule }) => rule)) }] : [];
+  });
+  const explain =
+    (reads: ExplainedRule["reads"]) =>
+    (rule: Rule): ExplainedRule => {
+      const { name, action, source, message, note, predicate, span } = rule;
+      const targets = enforcers
+        .filter(
+          ({ target, omitted }) =>
+            !omitted.has(rule) && (reads === "table" || !TABLE_ONLY.includes(target)),
+        )
+        .map(({ target }) => target);
+      return {
+        name,
+        action,
+        source,
+        message,
+        note,
+        sql: printSql(predicate, width),
+        reads,
+        targets,
+        file: span.file,
+        ...session.locator.position(span),
+      };
+    };
+  const source = "The record parses, and each value has its field's type.";
+  const wellFormed: Rule = {
+    ...IS_WELL_FORMED,
+    path: [],
+    action: entity.onMalformed,
+    source,
+    span: entity.span,
+  };
+  return {
+    name: entity.name,
+    table: tableName(entity.table),
+    key: entity.key,
+    rules: [
+      ...entity.rules.map(explain("table")),
+      ...[...entity.inputRules, wellFormed].map(explain("input")),
+    ],
+    derived: entity.derived.map(({ name, type, value }) => ({
+      name,
+      type: typeName(type),
+      sql: printSql(value, width),
+    })),
+  };
+}
+
+/** Without a width, each piece of SQL is one line. */
+export function explain(session: Session, width?: number): Explanation[] {
+  return session.entities().map((entity) => explainEntity(entity, session, width));
+}

@@ -1,0 +1,30 @@
+import type { Reporter } from "../diagnostics/reporter.ts";
+import type { Document } from "../input/sources.ts";
+import type { Entity } from "../ir/entity.ts";
+import type { Settings } from "../options.ts";
+
+/** Something that `--entity` can name. It is built only if it is chosen. */
+export interface Candidate {
+  readonly name: string;
+  /** The class or schema that it stores, and the mapping that says how. */
+  readonly subject: string;
+  readonly mapping?: string | undefined;
+  /** It is compiled when no entity is named. */
+  readonly isDefault: boolean;
+  /** It is left out when its mapping is named, as a class that is only ever embedded is. */
+  readonly isAuxiliary?: boolean | undefined;
+  readonly build: () => Entity | undefined;
+}
+
+export interface Workspace {
+  readonly settings: Settings;
+  readonly reporter: Reporter;
+  /** The names in `--type` that have applied to something. */
+  readonly usedTypes: Set<string>;
+}
+
+export interface FrontEnd {
+  readonly accepts: (document: Document) => boolean;
+  /** Checks the documents as one model. */
+  readonly load: (documents: readonly Document[], workspace: Workspace) => readonly Candidate[];
+}

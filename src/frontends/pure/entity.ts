@@ -1,0 +1,173 @@
+/** Builds the entity of one class, with or without a mapping. */
+import { DEFAULT_SCHEMA } from "../../../grammar/pure/syntax.ts";
+import * as sql from "../../ir/build.ts";
+import type { Column, Entity, Rule, TableName } from "../../ir/entity.ts";
+import type { Expr } from "../../ir/expr.ts";
+import { itemType, sameType } from "../../ir/types.ts";
+import { snakeCase } from "../../text.ts";
+import {
+  classSlots,
+  columnsOf,
+  inputObject,
+  MappedSlots,
+  rowObject,
+  type Slot,
+} from "./columns.ts";
+import type { Context } from "./context.ts";
+import { convert } from "./convert.ts";
+import { relationName } from "./databases.ts";
+import { Evaluator } from "./evaluate.ts";
+import { withinBudget } from "./layout.ts";
+import type { MappedClass } from "./mappings.ts";
+import { derivedOf, qualifiedName } from "./members.ts";
+import { attempt, Stop } from "./problems.ts";
+import { MANDATORY, NOT_ALLOWED, WRONG_TYPE } from "./property-rules.ts";
+import { collectRules, propertyRule, ruleName } from "./rules.ts";
+import { scalarType, shaped } from "./storage.ts";
+import { Any, AnyDate, AnyNumber, type ClassType, type Routine, shortName } from "./types.ts";
+import { single, storedShape, type Value } from "./value.ts";
+
+export function buildEntity(
+  name: string,
+  type: ClassType,
+  mapped: MappedClass | undefined,
+  context: Context,
+): Entity | undefined {
+  const span = mapped?.span ?? type.span;
+  const slots = withinBudget(context, type, (layout) =>
+    mapped
+      ? new MappedSlots(context, layout, name).of(type, mapped.bindings)
+      : classSlots(type, layout),
+  );
+  if (slots.length === 0) {
+    context.reporter.report("nothing-to-compile", span, { reason: `${name} has no column` });
+    return undefined;
+  }
+  const row = rowObject(slots);
+  const fields = columnsOf(slots, context);
+  const classKey = leavesOf(slots).flatMap(({ slot, path }) =>
+    path.length === 1 && slot.property.isKey ? [slot.column?.name ?? ""] : [],
+  );
+  return {
+    name,
+    description: type.doc,
+    table: tableOf(type, mapped),
+    input: slots.map(({ input }) => input),
+    fields,
+    derived: derivedOf(type).flatMap((derived) =>
+      derivedColumn(derived, name, single(type, row), fields, context),
+    ),
+    key: (mapped && mappedKey(mapped, fields, context)) ?? classKey,
+    rules: collectRules(row, type, slots, context),
+    inputRules: mapped ? inputRules(type, slots, fields, context) : [],
+    onMalformed: "drop",
+    span,
+  };
+}
+
+function tableOf(type: ClassType, mapped: MappedClass | undefined): TableName {
+  if (mapped?.relation === undefined) return { name: snakeCase(shortName(type.name)) || "entity" };
+  const { schema, name } = mapped.relation;
+  return { schema: schema === DEFAULT_SCHEMA ? undefined : schema, name: name.text };
+}
+
+function mappedKey(
+  { key, relation, span }: MappedClass,
+  fields: readonly Column[],
+  { reporter }: Context,
+): string[] | undefined {
+  const names = key.map(({ name }) => name.text);
+  const missing = names.filter((name) => !fields.some((field) => field.name === name));
+  if (relation !== undefined && missing.length > 0) {
+    const effect = `no property is mapped to ${missing.join(" or ")}, so the generated table lacks it`;
+    reporter.report("mapping-not-applied", span, {
+      what: `the primary key of ${relationName(relation)}`,
+      effect,
+    });
+  }
+  return names.length > 0 && missing.length === 0 ? names : undefined;
+}
+
+function leavesOf(
+  slots: readonly Slot[],
+  outer: readonly string[] = [],
+): { slot: Slot; path: string[] }[] {
+  return slots.flatMap((slot) => {
+    const path = [...outer, slot.property.name];
+    return slot.members ? leavesOf(slot.members, path) : [{ slot, path }];
+  });
+}
+
+/** What the columns no longer show: whether an embedded object was there, and a value that did not convert. */
+function inputRules(
+  type: ClassType,
+  slots: readonly Slot[],
+  fields: readonly Column[],
+  context: Context,
+): Rule[] {
+  const input = inputObject(slots, context);
+  const leaves = leavesOf(slots);
+  const lossy = leaves.flatMap(({ slot, path }, index) => {
+    const column = fields[index];
+    if (column === undefined || sameType(slot.input.type, column.type)) return [];
+    const converts = sql.or(sql.isNull(path.reduce(sql.field, input)), sql.isNotNull(column.value));
+    return [
+      propertyRule(
+        path,
+        slot.property,
+        slot.property.type.kind === "enum" ? NOT_ALLOWED : WRONG_TYPE,
+        converts,
+      ),
+    ];
+  });
+  const embedded = new Set(
+    slots.flatMap(({ members, property }) => (members ? [property.name] : [])),
+  );
+  if (embedded.size === 0) return lossy;
+  const leafPaths = new Set(leaves.map(({ path }) => path.join(".")));
+  const isLost = ({ name, path }: Rule): boolean =>
+    embedded.has(path[0] ?? "") &&
+    (name === ruleName(path, MANDATORY) || !leafPaths.has(path.join(".")));
+  return [...lossy, ...collectRules(input, type, [], context).filter(isLost)];
+}
+
+/** NULL where Pure would raise. A derived property with parameters is a function, not a column. */
+function derivedColumn(
+  derived: Routine,
+  entity: string,
+  row: Value,
+  fields: readonly Column[],
+  context: Context,
+): Column[] {
+  const { name, type, doc, span } = derived;
+  const leaveOut = (reason: string): Column[] => {
+    context.reporter.report("column-left-out", span, {
+      property: qualifiedName(derived),
+      entity,
+      reason,
+    });
+    return [];
+  };
+  if (derived.parameters.length > 0) return [];
+  if (fields.some((field) => field.name.toLowerCase() === name.toLowerCase()))
+    return leaveOut("a stored column has its name");
+  const value = attempt((): Expr => {
+    const result = new Evaluator(context).inline(derived, [], row);
+    const expr = storedShape(result, derived);
+    const keepsType = type.kind !== "primitive" || [AnyDate, AnyNumber, Any].includes(type);
+    const isTyped = itemType(expr.type).kind !== "null";
+    const key = [
+      qualifiedName(derived),
+      `${shortName(derived.owner?.name ?? "")}.${name}`,
+      name,
+    ].find((key) => context.settings.types.has(key));
+    if (key !== undefined) context.usedTypes.add(key);
+    const item =
+      context.settings.types.get(key ?? "") ??
+      (keepsType && isTyped ? itemType(expr.type) : scalarType(type, context.settings.types));
+    return sql.when(result.defined, sql.exactly(convert(expr, shaped(derived, item))));
+  });
+  if (value instanceof Stop)
+    return leaveOut(value.beyondRow ?? value.findings[0]?.message ?? "it has errors");
+  return [{ name, type: value.type, nullable: true, description: doc, value, span }];
+}

@@ -1,0 +1,71 @@
+/**
+ * Exact decimal arithmetic. Where a result would pass 38 digits, Spark quietly rounds it to as few
+ * as 6 places. Here it keeps 18, and is NULL if it has more than 20 digits before the point.
+ */
+import * as sql from "../../../ir/build.ts";
+import type { Expr } from "../../../ir/expr.ts";
+import { decimalType, isFloating, MAX_PRECISION, STRING, WIDE_DECIMAL } from "../../../ir/types.ts";
+import { convert, decimalLiteral, decimalTypeOf, wholeDigits } from "../convert.ts";
+import { CHECKED, type RingOperator } from "./integers.ts";
+
+/** The fewest places that Spark leaves a product or quotient. */
+const SPARK_MIN_SCALE = 6;
+const SHIFT = WIDE_DECIMAL.scale - SPARK_MIN_SCALE;
+const SHIFTED = decimalType(MAX_PRECISION, SPARK_MIN_SCALE);
+
+export function asDecimal(expr: Expr): Expr {
+  return decimalLiteral(expr) ?? (isFloating(expr.type) ? convert(expr, WIDE_DECIMAL) : expr);
+}
+
+/** Moves the point right before the operation and, through text, left again after it. */
+function withShift(name: "try_multiply" | "try_divide", left: Expr, right: Expr): Expr {
+  const shifted = sql.call(
+    "try_multiply",
+    [convert(left, WIDE_DECIMAL), sql.decimal(String(10 ** SHIFT))],
+    SHIFTED,
+  );
+  const digits = sql.cast(sql.call(name, [shifted, right], SHIFTED), STRING);
+  return sql.tryCast(sql.call("concat", [digits, sql.string(`E-${SHIFT}`)], STRING), WIDE_DECIMAL);
+}
+
+export function decimalArithmetic(first: Expr, operator: RingOperator, second: Expr): Expr {
+  const [left, right] = [asDecimal(first), asDecimal(second)];
+  const [a, b] = [decimalTypeOf(left.type), decimalTypeOf(right.type)];
+  // Two plain integers would be computed as integers.
+  const start = right.type.kind === "decimal" ? left : convert(left, a);
+  if (operator === "*") {
+    const [precision, scale] = [a.precision + b.precision + 1, a.scale + b.scale];
+    if (precision <= MAX_PRECISION)
+      return sql.arithmetic(start, "*", right, decimalType(precision, scale));
+    if (scale > SPARK_MIN_SCALE) return withShift("try_multiply", left, right);
+    return sql.call(CHECKED["*"], [start, right], decimalType(MAX_PRECISION, scale));
+  }
+  const scale = Math.min(Math.max(a.scale, b.scale), MAX_PRECISION - 1);
+  const room = decimalType(MAX_PRECISION - 1, scale);
+  const fit = (expr: Expr): Expr => {
+    const type = decimalTypeOf(expr.type);
+    return wholeDigits(type) > wholeDigits(room) || type.scale > scale
+      ? sql.tryCast(expr, room)
+      : expr;
+  };
+  const whole = Math.min(Math.max(wholeDigits(a), wholeDigits(b)), wholeDigits(room));
+  return sql.arithmetic(fit(start), operator, fit(right), decimalType(whole + scale + 1, scale));
+}
+
+export function decimalQuotient(left: Expr, right: Expr): Expr {
+  return withShift("try_divide", asDecimal(left), asDecimal(right));
+}
+
+/** Half-up. `places` may be negative. */
+export function roundDecimal(value: Expr, places: number): Expr {
+  const type = decimalTypeOf(value.type);
+  if (places >= type.scale) return value;
+  // Rounding up may add a digit, for which there must be room.
+  const safe =
+    wholeDigits(type) < MAX_PRECISION
+      ? value
+      : sql.tryCast(value, decimalType(MAX_PRECISION - 1, 0));
+  const scale = Math.max(places, 0);
+  const whole = Math.min(Math.max(wholeDigits(type), -places) + 1, MAX_PRECISION - scale);
+  return sql.call("round", [safe, sql.int(places)], decimalType(whole + scale, scale));
+}

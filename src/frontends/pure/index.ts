@@ -1,0 +1,57 @@
+import { parsePure } from "../../../grammar/pure/parse.ts";
+import type { Document } from "../../input/sources.ts";
+import type { FrontEnd } from "../frontend.ts";
+import { candidatesOf } from "./candidates.ts";
+import { checkModel } from "./check.ts";
+import type { Context } from "./context.ts";
+import { readEntities } from "./json/read.ts";
+import { resolveModel } from "./resolve.ts";
+import { holdsDirectly } from "./storage.ts";
+import { PRIMITIVES } from "./types.ts";
+
+function isJson({ path, text }: Document): boolean {
+  return /\.json$/i.test(path) || /^\s*[{[]/.test(text);
+}
+
+const ENTITY_MARK =
+  /"classifierPath"\s*:|"_type"\s*:\s*"(data|class|Enumeration|association|profile|function|measure|mapping|relational)"/;
+
+/** `--type Integer=INT` changes every property of that type. */
+function checkPrimitiveTypes({ settings, usedTypes, reporter }: Context): void {
+  for (const primitive of PRIMITIVES) {
+    const type = settings.types.get(primitive.name);
+    if (type === undefined) continue;
+    usedTypes.add(primitive.name);
+    if (type.kind === "string" || holdsDirectly(primitive, type)) continue;
+    const problem = `a ${type.kind} cannot hold a ${primitive.name}`;
+    reporter.report("invalid-option", undefined, {
+      option: "--type",
+      problem,
+      hint: "choose a type of the same kind, or STRING",
+    });
+  }
+}
+
+export const pureFrontEnd: FrontEnd = {
+  accepts: (document) =>
+    isJson(document)
+      ? ENTITY_MARK.test(document.text) ||
+        (/(^|[\\/])entities[\\/]/.test(document.path) && !document.text.includes('"$schema"'))
+      : !/\.(ya?ml|csv|xlsx|py)$/i.test(document.path),
+
+  load: (documents, workspace) => {
+    const { reporter } = workspace;
+    const sections = [
+      ...documents
+        .filter((document) => !isJson(document))
+        .flatMap(({ path, text }) => parsePure(path, text, reporter)),
+      ...readEntities(documents.filter(isJson), reporter),
+    ];
+    // With declarations missing, every later message would be about those.
+    if (reporter.hasErrors) return [];
+    const context = { ...workspace, model: resolveModel(sections, reporter) };
+    checkPrimitiveTypes(context);
+    checkModel(context);
+    return candidatesOf(context);
+  },
+};

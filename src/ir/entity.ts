@@ -1,0 +1,87 @@
+import type { Expr } from "./expr.ts";
+import type { Span } from "./span.ts";
+import type { Field } from "./types.ts";
+
+export const ACTIONS = ["log", "drop", "fail"] as const;
+export type Action = (typeof ACTIONS)[number];
+
+export interface Rule {
+  readonly name: string;
+  /** The property names from the row to the value or object that the rule is about. */
+  readonly path: readonly string[];
+  /** True for a row that passes. After the passes, never NULL. */
+  readonly predicate: Expr;
+  readonly action: Action;
+  /** The rule in the model's own language. */
+  readonly source: string;
+  /** Someone wrote it as an expression; it does not merely follow from a declaration. */
+  readonly isWritten?: boolean | undefined;
+  /** What the model says about a failure, in the model's own language. */
+  readonly message?: string | undefined;
+  /** A point that readers of the rule often get wrong. */
+  readonly note?: string | undefined;
+  readonly span: Span;
+}
+
+export interface Column extends Field {
+  readonly value: Expr;
+}
+
+export interface TableName {
+  readonly catalog?: string | undefined;
+  readonly schema?: string | undefined;
+  readonly name: string;
+}
+
+/** One table, with the way from its input to its rows and the rules that they must pass. */
+export interface Entity {
+  readonly name: string;
+  readonly description?: string | undefined;
+  readonly table: TableName;
+  /** The fields of a source record. */
+  readonly input: readonly Field[];
+  /** The stored columns. Their values read the input. */
+  readonly fields: readonly Column[];
+  /** Further columns. Their values read the stored columns. */
+  readonly derived: readonly Column[];
+  /** The stored columns that identify a row. */
+  readonly key: readonly string[];
+  /** Rules over the stored columns. */
+  readonly rules: readonly Rule[];
+  /** Rules over the input, for faults that the stored columns no longer show. */
+  readonly inputRules: readonly Rule[];
+  /** The action for a record that does not parse, or holds a value of the wrong type. */
+  readonly onMalformed: Action;
+  readonly span: Span;
+}
+
+export interface NamedEntity extends Entity {
+  /** A lower-case identifier, unique in the run, for files, views and Python names. */
+  readonly stem: string;
+}
+
+/** Columns that generated code adds, which a model therefore cannot use. */
+export const HELPER_COLUMNS = {
+  violations: "_violations",
+  inputViolations: "_input_violations",
+  corruptRecord: "_corrupt_record",
+  loadedAt: "_loaded_at",
+} as const;
+
+export const MALFORMED_RULE = "record is malformed";
+
+export function mapExpressions(
+  entity: Entity,
+  onPredicate: (predicate: Expr) => Expr,
+  onValue: (value: Expr) => Expr,
+): Entity {
+  const mapRule = (rule: Rule): Rule => ({ ...rule, predicate: onPredicate(rule.predicate) });
+  const mapColumn = (column: Column): Column => ({ ...column, value: onValue(column.value) });
+  return {
+    ...entity,
+    fields: entity.fields.map(mapColumn),
+    derived: entity.derived.map(mapColumn),
+    rules: entity.rules.map(mapRule),
+    inputRules: entity.inputRules.map(mapRule),
+  };
+}

@@ -1,0 +1,23 @@
+const MEBIBYTE = 1024 * 1024;
+
+/** Past these, purec refuses. `docs/cli.md` states them. */
+export const LIMITS = {
+  fileBytes: 64 * MEBIBYTE,
+  archiveBytes: 256 * MEBIBYTE,
+  /** Brackets, lambdas and prefix operators inside one another, in Pure text. */
+  syntaxNesting: 100,
+  jsonNesting: 1000,
+  /** Calls inside one another, once functions are inlined. */
+  expressionDepth: 200,
+  /** Nodes in one rule or column, once functions are inlined. */
+  expressionSize: 100_000,
+  inheritanceDepth: 200,
+  /** Objects inside one another in a table; deeper ones are kept as JSON text. */
+  objectDepth: 32,
+  inlineEmbeddings: 10_000,
+  syntaxErrorsPerFile: 100,
+} as const;
+
+export function inMebibytes(bytes: number): string {
+  return `${bytes / MEBIBYTE} MiB`;
+}

@@ -1,0 +1,96 @@
+"""Python that generated modules share.
+
+A template includes each definition by name, as in `{{> py/_failed_rules}}`, so a
+module holds only what it uses.
+"""
+
+from pyspark.sql import Column, DataFrame, DataFrameReader
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+# Each template defines this itself.
+_READ_OPTIONS: dict[str, dict[str, str]] = {}
+
+
+_WELL_FORMED = {"record is malformed": "_corrupt_record IS NULL"}
+
+
+# For each column that is read as text: its typed value, and a test that it has one.
+_Conversions = dict[str, tuple[str, str]]
+
+
+def _column(name: str) -> Column:
+    return F.col(f"`{name.replace('`', '``')}`").alias(name)
+
+
+def _decode(df: DataFrame, schema: T.StructType, rules: _Conversions) -> DataFrame:
+    """Give raw columns their types. `_corrupt_record` keeps each malformed record."""
+    raw = {field.name: _column(field.name) for field in schema}
+    typed = {name: F.expr(value).alias(name) for name, (value, _) in rules.items()}
+    tests = ["_corrupt_record IS NULL", *(f"({test})" for _, test in rules.values())]
+    # Naming every column also makes Spark check those that a query leaves unused.
+    text = F.coalesce("_corrupt_record", F.to_json(F.struct(*raw.values())))
+    corrupt = F.when(~F.expr(" AND ".join(tests)), text).alias("_corrupt_record")
+    return df.select(*(raw | typed).values(), corrupt)
+
+
+def _raw_type(data_type: T.DataType) -> T.DataType:
+    """Dates and times are read as text, since Spark's readers take junk for them."""
+    if isinstance(data_type, T.StructType):
+        fields = [T.StructField(f.name, _raw_type(f.dataType)) for f in data_type]
+        return T.StructType(fields)
+    if isinstance(data_type, T.ArrayType):
+        return T.ArrayType(_raw_type(data_type.elementType))
+    is_temporal = isinstance(data_type, (T.DateType, T.TimestampType))
+    return T.StringType() if is_temporal else data_type
+
+
+def _raw_schema(schema: T.StructType, file_format: str) -> T.StructType:
+    """What to ask a text reader for. The CSV reader would take 1,5 for 15."""
+    raw = T.StructType()
+    for field in schema:
+        as_text = file_format == "csv" and isinstance(field.dataType, T.DecimalType)
+        raw.add(field.name, T.StringType() if as_text else _raw_type(field.dataType))
+    return raw.add("_corrupt_record", T.StringType())
+
+
+def _read_csv(reader: DataFrameReader, path: str, raw: T.StructType) -> DataFrame:
+    """Match columns by the header, where Spark alone would go by position."""
+    unread = {field.name.lower(): field for field in raw}
+    fields = [
+        unread.pop(name.lower(), T.StructField(name, T.StringType()))
+        for name in reader.load(path).columns
+    ]
+    schema = T.StructType([*fields, unread.pop("_corrupt_record")])
+    missing = {f.name: F.lit(None).cast(f.dataType) for f in unread.values()}
+    return reader.schema(schema).load(path).withColumns(missing)
+
+
+def _conform(df: DataFrame, schema: T.StructType, rules: _Conversions) -> DataFrame:
+    """Give a frame of other types the schema's, marking the rows that do not fit."""
+    types = {name.lower(): type_name for name, type_name in df.dtypes}
+    if all(types.get(f.name.lower()) == f.dataType.simpleString() for f in schema):
+        return df
+    columns = [_column(f.name) for f in schema if f.name.lower() in types]
+    exact_times = {
+        "timeZone": "UTC",
+        "timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
+        "timestampNTZFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
+    }
+    text = F.to_json(F.struct(*columns), exact_times)
+    record = F.from_json(text, _raw_schema(schema, "json"), _READ_OPTIONS["json"])
+    if "_corrupt_record" in types:
+        corrupt = F.coalesce("_corrupt_record", record["_corrupt_record"])
+        record = record.withField("_corrupt_record", corrupt)
+    return _decode(df.select(record.alias("r")).select("r.*"), schema, rules)
+
+
+def _failed_rules(*groups: dict[str, str]) -> Column:
+    """The names of the rules that a row fails."""
+    none = F.array().cast("array<string>")
+    verdicts = [
+        F.when(F.expr(predicate), none).otherwise(F.array(F.lit(name)))
+        for rules in groups
+        for name, predicate in rules.items()
+    ]
+    return F.concat(none, *verdicts)
