@@ -1,7 +1,7 @@
 import * as sql from "../ir/build.ts";
 import type { Entity, NamedEntity, Rule } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
-import { columnsIn, keyOf, readsClock, replace, some } from "../ir/traverse.ts";
+import { columnsIn, readsClock, replace, sameExpr, some } from "../ir/traverse.ts";
 import { type Field, INT } from "../ir/types.ts";
 import { nameVariables } from "../passes/name-variables.ts";
 import { groupBy } from "../text.ts";
@@ -40,32 +40,42 @@ function withoutColumnsInLambdas(predicate: Expr): Expr {
   return nameVariables(sql.eachItem("forall", rows, onRow, "this"));
 }
 
-/** A rule that the column's own definition can state needs no CHECK. `pending` loses those. */
-function definitionOf(field: Field, pending: Map<string, Rule[]>): string {
+/** The column's definition, and the rules that it states so that they need no CHECK. */
+function definitionOf(field: Field, rules: readonly Rule[]): { text: string; stated: Rule[] } {
   const column = sql.column(field);
-  const isRequired = pending.delete(keyOf(sql.isNotNull(column)));
-  const width = field.type.kind === "string" ? field.type.maxLength : undefined;
-  const fits = (limit: number): Expr =>
-    sql.or(
-      sql.isNull(column),
-      sql.compare(sql.call("length", [column], INT), "<=", sql.int(limit)),
-    );
-  const isBounded = width !== undefined && pending.delete(keyOf(fits(width)));
-  return columnDefinition(field, isBounded ? `VARCHAR(${width})` : undefined, isRequired);
+  const stating = (test: Expr): Rule[] =>
+    rules.filter(({ predicate, action }) => action !== "log" && sameExpr(predicate, test));
+  const required = stating(sql.isNotNull(column));
+  // A VARCHAR would refuse the very rows that a logged rule lets in.
+  const onlyLogs = rules.some(({ action, isWritten }) => action === "log" && !isWritten);
+  const width = field.type.kind === "string" && !onlyLogs ? field.type.maxLength : undefined;
+  const type = width === undefined ? undefined : `VARCHAR(${width})`;
+  return {
+    text: columnDefinition(field, type, required.length > 0),
+    stated: [...required, ...(width === undefined ? [] : stating(fitsWidth(column, width)))],
+  };
+}
+
+function fitsWidth(text: Expr, width: number): Expr {
+  return sql.or(
+    sql.isNull(text),
+    sql.compare(sql.call("length", [text], INT), "<=", sql.int(width)),
+  );
 }
 
 function tableView(entity: NamedEntity): object {
   const names = constraintNames(entity.rules);
   const enforced = entity.rules.filter((rule) => reasonToOmit(rule) === undefined);
-  const pending = groupBy(enforced, ({ predicate }) => keyOf(predicate));
+  const byColumn = groupBy(entity.rules, ({ predicate }) => columnsIn(predicate)[0]?.name);
   const columns = tableColumns(entity);
-  const definitions = columns.map((field) => definitionOf(field, pending));
+  const definitions = columns.map((field) => definitionOf(field, byColumn.get(field.name) ?? []));
+  const stated = new Set(definitions.flatMap((definition) => definition.stated));
   const properties = [
     ...Object.entries(tableProperties(columns)).map(
       ([key, value]) => `${string(key)} = ${string(value)}`,
     ),
     ...enforced
-      .filter(({ predicate }) => pending.has(keyOf(predicate)))
+      .filter((rule) => !stated.has(rule))
       .map((rule) => {
         const [key, check] = [
           string(`delta.constraints.${names.get(rule)}`),
@@ -78,7 +88,7 @@ function tableView(entity: NamedEntity): object {
     heading: comment(entity.name),
     omitted: omissions(entity).map(({ rule }) => comment(`Not enforced here: ${rule.name}`)),
     name: tableName(entity.table),
-    columns: definitions.join(",\n"),
+    columns: definitions.map(({ text }) => text).join(",\n"),
     description: entity.description === undefined ? "" : string(entity.description),
     properties: properties.join(",\n"),
   };

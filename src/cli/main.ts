@@ -7,4 +7,11 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? process.exitCode : 1);
 });
 
-process.exitCode = main(process.argv.slice(2));
+try {
+  process.exitCode = main(process.argv.slice(2));
+} catch (error) {
+  // Left to Node, this would print a whole line of the minified bundle.
+  const detail = error instanceof Error ? error.stack : String(error);
+  process.stderr.write(`purec: this is a bug in purec, not in your model. Please report it.\n${detail}\n`);
+  process.exitCode = 1;
+}

@@ -113,9 +113,9 @@ export const CATALOGUE = {
         : `the choices are ${p.signatures.join("; ")}`,
     ],
   ),
-  "never-equal": warning((p: { left: string; right: string }) => [
-    `in Pure, a value of type ${p.left} never equals one of type ${p.right}`,
-    "compare values of one type; an enum value is written Enum.VALUE",
+  "never-equal": warning((p: { what: string; hint: string }) => [
+    `in Pure, ${p.what} are never equal`,
+    p.hint,
   ]),
   unsupported: error((p: { what: string }) => [
     `purec cannot compile ${p.what}`,

@@ -288,7 +288,8 @@ export function isNull(operand: Expr): Expr {
   if (operand.kind === "case" && operand.branches.every(({ value }) => isConstant(value))) {
     // A recoding of one value, as `CASE WHEN x = 1 THEN 'a' ELSE x END`, is NULL when that value is.
     const { otherwise } = operand;
-    const recodes = ({ when }: Branch): boolean => nullSources(when).operands[0] === otherwise;
+    const source = otherwise.kind === "cast" && !otherwise.lenient ? otherwise.operand : otherwise;
+    const recodes = ({ when }: Branch): boolean => nullSources(when).operands[0] === source;
     if (isConstant(otherwise) || operand.branches.every(recodes)) return isNull(otherwise);
   }
   const sources = nullSources(operand);

@@ -2,31 +2,31 @@
 import * as sql from "./build.ts";
 import type { Branch, Case, Expr, Junction } from "./expr.ts";
 import { nullSources } from "./nulls.ts";
-import { keyOf, mapChildren } from "./traverse.ts";
+import { ExprMap, mapChildren } from "./traverse.ts";
 
-/** A chain of scopes, each mapping an expression's key to whether it is NULL. */
+/** A chain of scopes, each mapping an expression to whether it is NULL. */
 export interface Facts {
-  readonly known: Map<string, boolean>;
+  readonly known: ExprMap<boolean>;
   readonly outer?: Facts;
 }
 
-export const NO_FACTS: Facts = { known: new Map() };
+export const NO_FACTS: Facts = { known: new ExprMap() };
 
-function lookUp(facts: Facts | undefined, key: string): boolean | undefined {
+function lookUp(facts: Facts | undefined, key: Expr): boolean | undefined {
   return facts && (facts.known.get(key) ?? lookUp(facts.outer, key));
 }
 
-function learn(known: Map<string, boolean>, condition: Expr, truth: boolean): void {
+function learn(known: ExprMap<boolean>, condition: Expr, truth: boolean): void {
   if (condition.kind === (truth ? "and" : "or")) {
     for (const operand of condition.operands) learn(known, operand, truth);
   } else if (condition.kind === "isNull") {
     if (condition.negated === truth) learnPresent(known, condition.operand);
-    else known.set(keyOf(condition.operand), true);
+    else known.set(condition.operand, true);
   }
 }
 
-function learnPresent(known: Map<string, boolean>, expr: Expr): void {
-  known.set(keyOf(expr), false);
+function learnPresent(known: ExprMap<boolean>, expr: Expr): void {
+  known.set(expr, false);
   for (const operand of nullSources(expr).operands) learnPresent(known, operand);
 }
 
@@ -35,15 +35,14 @@ function learnPresent(known: Map<string, boolean>, expr: Expr): void {
  * never NULL themselves, which is why this is sound in three-valued logic.
  */
 export function assuming(facts: Facts, condition: Expr, truth: boolean): Facts {
-  const known = new Map<string, boolean>();
+  const known = new ExprMap<boolean>();
   learn(known, condition, truth);
-  return known.size === 0 ? facts : { known, outer: facts };
+  return known.isEmpty ? facts : { known, outer: facts };
 }
 
 function mustBeNull(expr: Expr, facts: Facts): boolean {
   return (
-    lookUp(facts, keyOf(expr)) ??
-    nullSources(expr).operands.some((operand) => mustBeNull(operand, facts))
+    lookUp(facts, expr) ?? nullSources(expr).operands.some((operand) => mustBeNull(operand, facts))
   );
 }
 
@@ -54,7 +53,7 @@ export function mayBeNull(expr: Expr, facts: Facts = NO_FACTS): boolean {
   }
   const sources = nullSources(expr);
   if (sources.complete) return sources.operands.some((operand) => mayBeNull(operand, facts));
-  if (lookUp(facts, keyOf(expr)) === false) return false;
+  if (lookUp(facts, expr) === false) return false;
   if (expr.kind === "case") {
     let nullable = false;
     mapBranches(expr, facts, keep, (value, inner) => {
@@ -77,7 +76,7 @@ export const keep: Rewrite = (expr) => expr;
 
 /** Rewrites the parts of a CASE, each under the facts that hold when it is reached. */
 export function mapBranches(expr: Case, facts: Facts, onTest: Rewrite, onValue: Rewrite): Expr {
-  const reached: Facts = { known: new Map(), outer: facts };
+  const reached: Facts = { known: new ExprMap(), outer: facts };
   const branches = expr.branches.map((branch): Branch => {
     const when = onTest(branch.when, reached);
     const value = onValue(branch.value, assuming(reached, when, true));
@@ -111,7 +110,7 @@ export function simplify(expr: Expr, facts: Facts = NO_FACTS): Expr {
 function simplifyJunction(expr: Junction, facts: Facts): Expr {
   const undecided = expr.kind === "and";
   const join = undecided ? sql.all : sql.any;
-  const scope: Facts = { known: new Map(), outer: facts };
+  const scope: Facts = { known: new ExprMap(), outer: facts };
   const settle = (operand: Expr): Expr => {
     const result = simplify(operand, scope);
     learn(scope.known, result, undecided);
@@ -129,14 +128,16 @@ function simplifyJunction(expr: Junction, facts: Facts): Expr {
 function withoutImpliedTests({ kind, operands }: Junction): readonly Expr[] {
   const asksPresence = (operand: Expr): boolean =>
     operand.kind === "isNull" && operand.negated === (kind === "and");
-  const implied = new Map<string, boolean>();
+  const implied = new ExprMap<boolean>();
   for (const operand of operands) {
     if (operand.kind !== "isNull" || !asksPresence(operand)) continue;
     for (const source of nullSources(operand.operand).operands) learnPresent(implied, source);
   }
   return operands.filter(
     (operand) =>
-      operand.kind !== "isNull" || !asksPresence(operand) || !implied.has(keyOf(operand.operand)),
+      operand.kind !== "isNull" ||
+      !asksPresence(operand) ||
+      implied.get(operand.operand) === undefined,
   );
 }
 

@@ -1,6 +1,6 @@
 import * as sql from "./build.ts";
 import type { ColumnRef, Expr } from "./expr.ts";
-import type { DataType } from "./types.ts";
+import { sameType } from "./types.ts";
 
 export function children(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
@@ -33,16 +33,14 @@ export function children(expr: Expr): readonly Expr[] {
 
 /** Rebuilds a node over mapped children, in normal form. Gives the same node if none changed. */
 export function mapChildren(expr: Expr, map: (child: Expr) => Expr): Expr {
-  let changed = false;
-  const visit = (child: Expr): Expr => {
-    const mapped = map(child);
-    changed ||= mapped !== child;
-    return mapped;
-  };
-  const rebuilt = rebuild(expr, visit);
-  return changed ? rebuilt : expr;
+  const before = children(expr);
+  const after = before.map((child) => map(child));
+  if (after.every((child, index) => child === before[index])) return expr;
+  let next = 0;
+  return rebuild(expr, () => after[next++] as Expr);
 }
 
+/** Visits the children in the order of `children`. */
 function rebuild(expr: Expr, visit: (child: Expr) => Expr): Expr {
   switch (expr.kind) {
     case "literal":
@@ -113,15 +111,13 @@ export function readsClock(expr: Expr): boolean {
   return some(expr, isClock);
 }
 
-/** Caches a function of a node. Nodes are shared, so plain recursion could take exponential time. */
-export function memoized<T>(compute: (expr: Expr) => T): (expr: Expr) => T {
-  const cache = new WeakMap<Expr, T>();
+/** Caches a measure of a node. Nodes are shared, so plain recursion could take exponential time. */
+function memoized(measure: (expr: Expr) => number): (expr: Expr) => number {
+  const cache = new WeakMap<Expr, number>();
   return (expr) => {
-    let result = cache.get(expr);
-    if (result === undefined) {
-      result = compute(expr);
-      cache.set(expr, result);
-    }
+    if (children(expr).length === 0) return 1;
+    const result = cache.get(expr) ?? measure(expr);
+    cache.set(expr, result);
     return result;
   };
 }
@@ -135,40 +131,54 @@ export const depthOf: (expr: Expr) => number = memoized(
   (expr) => 1 + children(expr).reduce((deepest, child) => Math.max(deepest, depthOf(child)), 0),
 );
 
-/** Equal keys mean equal expressions. */
-export const keyOf: (expr: Expr) => string = memoized(
-  (expr) => `${expr.kind}${ownKey(expr)}(${children(expr).map(keyOf).join()})`,
-);
-
-function ownKey(expr: Expr): string {
-  switch (expr.kind) {
-    case "literal":
-      return `${JSON.stringify(expr.value)}${expr.type.kind}`;
-    case "column":
-    case "variable":
-    case "field":
-      return JSON.stringify(expr.name);
-    case "call":
-      return expr.name + (expr.schema === undefined ? "" : typeKey(expr.schema));
-    case "lambda":
-      return expr.parameters.map(keyOf).join();
-    case "binary":
-      return expr.operator;
-    case "isNull":
-      return String(expr.negated);
-    case "cast":
-      return expr.lenient + typeKey(expr.type);
-    case "struct":
-      return expr.nullWhenEmpty + JSON.stringify(expr.type.fields.map((field) => field.name));
-    case "and":
-    case "or":
-    case "not":
-    case "in":
-    case "case":
-      return "";
-  }
+/** Equal expressions have equal labels, so this serves as a cheap hash. */
+export function labelOf(expr: Expr): string {
+  if ("name" in expr) return expr.name;
+  if (expr.kind === "binary") return expr.operator;
+  if (expr.kind === "isNull") return labelOf(expr.operand);
+  return expr.kind === "literal" ? String(expr.value) : expr.kind;
 }
 
-function typeKey(type: DataType): string {
-  return JSON.stringify(type, ["kind", "precision", "scale", "element", "fields", "name", "type"]);
+export function sameExpr(a: Expr, b: Expr): boolean {
+  if (a === b) return true;
+  if (a.kind !== b.kind || labelOf(a) !== labelOf(b) || !sameAttributes(a, b)) return false;
+  const [left, right] = [children(a), children(b)];
+  return (
+    left.length === right.length &&
+    left.every((child, index) => sameExpr(child, right[index] as Expr))
+  );
+}
+
+/** What neither the label nor the children show. */
+function sameAttributes(a: Expr, b: Expr): boolean {
+  if (a.kind === "isNull" && b.kind === "isNull") return a.negated === b.negated;
+  if (a.kind === "lambda" && b.kind === "lambda")
+    return a.parameters.every((each, index) => each.name === b.parameters[index]?.name);
+  if (a.kind === "cast" && b.kind === "cast" && a.lenient !== b.lenient) return false;
+  if (a.kind === "struct" && b.kind === "struct" && a.nullWhenEmpty !== b.nullWhenEmpty)
+    return false;
+  return (
+    a.kind === "column" || a.kind === "variable" || a.kind === "field" || sameType(a.type, b.type)
+  );
+}
+
+/** A map whose keys are expressions, compared by structure. */
+export class ExprMap<Value> {
+  readonly #buckets = new Map<string, { readonly key: Expr; value: Value }[]>();
+
+  get isEmpty(): boolean {
+    return this.#buckets.size === 0;
+  }
+
+  get(key: Expr): Value | undefined {
+    return this.#buckets.get(labelOf(key))?.find((entry) => sameExpr(entry.key, key))?.value;
+  }
+
+  set(key: Expr, value: Value): void {
+    const bucket = this.#buckets.get(labelOf(key));
+    const entry = bucket?.find((each) => sameExpr(each.key, key));
+    if (entry !== undefined) entry.value = value;
+    else if (bucket !== undefined) bucket.push({ key, value });
+    else this.#buckets.set(labelOf(key), [{ key, value }]);
+  }
 }

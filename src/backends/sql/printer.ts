@@ -1,7 +1,6 @@
 /** Prints expressions as Spark SQL. */
 import * as sql from "../../ir/build.ts";
 import type { Expr, Literal, Operator } from "../../ir/expr.ts";
-import { memoized } from "../../ir/traverse.ts";
 import { identifier, string } from "./quote.ts";
 import { indent, typeName } from "./types.ts";
 
@@ -68,13 +67,21 @@ function literalText({ value, type }: Literal): string {
 export class Printer {
   /** Applied to every name, literal and type: the text that a formatter must leave alone. */
   readonly #protect: (text: string) => string;
+  /** Wrapping measures each node once for every level above it. */
+  readonly #flatTexts = new Map<Expr, string>();
 
   constructor(protect: (text: string) => string = (text): string => text) {
     this.#protect = protect;
   }
 
   /** On one line. */
-  readonly flat: (expr: Expr) => string = memoized((expr) => {
+  flat(expr: Expr): string {
+    const text = this.#flatTexts.get(expr) ?? this.#printFlat(expr);
+    this.#flatTexts.set(expr, text);
+    return text;
+  }
+
+  #printFlat(expr: Expr): string {
     const shape = this.#shapeOf(expr);
     switch (shape.kind) {
       case "word":
@@ -90,7 +97,7 @@ export class Printer {
       case "clauses":
         return shape.clauses.map((clause) => this.#flatRow(clause)).join(" ");
     }
-  });
+  }
 
   /** Broken over lines where it is wider than `width`. Only white space differs from `flat`. */
   wrapped(expr: Expr, width: number): string {
@@ -264,8 +271,7 @@ function filled(items: readonly string[], width: number): string {
   return lines.join(",\n");
 }
 
-const plain = new Printer();
-
 export function printSql(expr: Expr, width?: number): string {
-  return width === undefined ? plain.flat(expr) : plain.wrapped(expr, width);
+  const printer = new Printer();
+  return width === undefined ? printer.flat(expr) : printer.wrapped(expr, width);
 }

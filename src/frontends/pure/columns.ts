@@ -8,15 +8,14 @@ import {
   isInteger,
   isNumeric,
   isTemporal,
-  STRING,
   structOf,
 } from "../../ir/types.ts";
+import { type Codes, decodeCodes, encodeCodes } from "./codes.ts";
 import type { Context } from "./context.ts";
-import { convert } from "./convert.ts";
 import { columnType, formatColumnType, isOpen } from "./databases.ts";
 import { withDefaults } from "./defaults.ts";
 import type { Layout, Route } from "./layout.ts";
-import type { Binding, Bindings, Codes } from "./mappings.ts";
+import type { Binding, Bindings } from "./mappings.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
 import { holdsDirectly, storedAs } from "./storage.ts";
 import { type ClassType, isToMany, type Property } from "./types.ts";
@@ -156,44 +155,6 @@ function canConvert(from: DataType, to: DataType): boolean {
     : isNumeric(to) && (isNumeric(from) || (from.kind === "boolean" && isInteger(to)));
 }
 
-function codeLiteral(code: string, type: DataType): Expr {
-  if (type.kind === "string") return sql.string(code);
-  return isNumeric(type) && /^-?\d{1,18}$/.test(code)
-    ? sql.int(BigInt(code))
-    : convert(sql.string(code), type);
-}
-
-function isIdentity(codes: Codes): boolean {
-  return [...codes].every(([member, stored]) => stored.every((code) => code === member));
-}
-
-export function allCodes(codes: Codes, type: DataType): Expr[] {
-  return [...new Set([...codes.values()].flat())].map((code) => codeLiteral(code, type));
-}
-
-/** A member's name becomes its first code. Other text passes through, so stored codes are accepted too. */
-function encode(input: Expr, codes: Codes | undefined, type: DataType): Expr {
-  if (codes === undefined || isIdentity(codes)) return convert(input, type);
-  const branches = [...codes].flatMap(([member, [code]]) =>
-    code === undefined
-      ? []
-      : [{ when: sql.compare(input, "=", sql.string(member)), value: sql.string(code) }],
-  );
-  return convert(sql.caseWhen(branches, input), type);
-}
-
-function decodeCodes(column: Expr, codes: Codes | undefined): Expr {
-  if (codes === undefined || isIdentity(codes)) return column;
-  const branches = [...codes].map(([member, stored]) => ({
-    when: sql.isIn(
-      column,
-      stored.map((code) => codeLiteral(code, column.type)),
-    ),
-    value: sql.string(member),
-  }));
-  return sql.caseWhen(branches, sql.cast(column, STRING));
-}
-
 /** The input as an object, with its defaults. */
 export function inputObject(slots: readonly Slot[], context: Context): Expr {
   return sql.struct(
@@ -210,7 +171,7 @@ export function columnsOf(slots: readonly Slot[], context: Context, object?: Exp
     // Defaults inside an object are filled in together with it.
     const value = object === undefined ? withDefaults(raw, property, context) : raw;
     if (column === undefined) return columnsOf(members ?? [], context, value);
-    return [{ ...column, value: encode(value, codes, column.type) }];
+    return [{ ...column, value: encodeCodes(value, codes, column.type) }];
   });
 }
 

@@ -230,9 +230,9 @@ export class Evaluator {
     const overloads = derivedOf(type).filter((derived) => derived.name === name.text);
     const derived = overloads.find(({ parameters }) => fits(args, parameters));
     if (derived !== undefined) return mapItems(object, (item) => this.inline(derived, args, item));
-    if (overloads.length > 0) noOverload(name, args, overloads);
     if (isMilestoning(type, name.text))
       beyondRow(`${type.name}.${name.text} depends on milestoning`);
+    if (overloads.length > 0) noOverload(name, args, overloads);
     if (property !== undefined) noOverload(name, args, [{ parameters: [] }]);
     const closest = closestName(name.text, [
       ...propertiesOf(type).keys(),

@@ -3,15 +3,13 @@ import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import type { Span } from "../../ir/span.ts";
 import { LIMITS } from "../../limits.ts";
+import type { Codes } from "./codes.ts";
 import type { Context } from "./context.ts";
 import { type Database, findColumn, findRelation, relationName } from "./databases.ts";
 import { derivedOf, isTemporal, propertiesOf } from "./members.ts";
 import type { Scoped } from "./model.ts";
 import { fail, reported } from "./problems.ts";
 import type { ClassType, Imports, Property } from "./types.ts";
-
-/** The stored values of each member of an enum. The first is the one that is written. */
-export type Codes = ReadonlyMap<string, readonly string[]>;
 
 export type Binding = { readonly span: Span } & (
   | { readonly kind: "column"; readonly column: ast.TableColumn; readonly codes: Codes | undefined }

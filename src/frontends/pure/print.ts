@@ -79,7 +79,8 @@ function print(node: ast.Expression, lowest: number, depth: number): string {
           infix.rank,
         );
       }
-      if (first === undefined || name === "if") return `${name}(${list(node.args)})`;
+      if (first === undefined || name === "if" || name.includes("::"))
+        return `${name}(${list(node.args)})`;
       const prefix = rest.length === 0 ? { not: "!", minus: "-" }[name] : undefined;
       if (typeof prefix === "string") return grouped(prefix + inner(first, ATOM), PREFIX);
       return `${inner(first, ATOM)}->${name}(${list(rest)})`;

@@ -2,7 +2,7 @@
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { INT, itemType } from "../../ir/types.ts";
-import { allCodes, type Slot } from "./columns.ts";
+import { allCodes, type Codes } from "./codes.ts";
 import { convert } from "./convert.ts";
 import { lengthOf } from "./functions/utf16.ts";
 import { holdsDirectly, scalarType } from "./storage.ts";
@@ -30,9 +30,8 @@ function sizeTest(stored: Expr, { multiplicity: { lower, upper } }: Property): E
   );
 }
 
-function itemTests(item: Expr, { type }: Property, codes: Slot["codes"]): Record<string, Expr> {
+function itemTests(item: Expr, { type }: Property, codes: Codes | undefined): Record<string, Expr> {
   const [width] = type.kind === "primitive" && type.name === "Varchar" ? type.sizes : [];
-  const columnWidth = item.type.kind === "string" ? item.type.maxLength : undefined;
   const bits = UNSIGNED_BITS[type.name];
   const members =
     type.kind !== "enum"
@@ -40,6 +39,12 @@ function itemTests(item: Expr, { type }: Property, codes: Slot["codes"]): Record
       : codes
         ? allCodes(codes, item.type)
         : type.members.map((member) => convert(sql.string(member), item.type));
+  const declaredWidth = item.type.kind === "string" ? item.type.maxLength : undefined;
+  // If every allowed value fits, one that is too long is already not allowed.
+  const allFit = members?.every(
+    (member) => (sql.textOf(member)?.length ?? 0) <= (declaredWidth ?? 0),
+  );
+  const columnWidth = allFit ? undefined : declaredWidth;
   const needsParsing = type.kind === "primitive" && !holdsDirectly(type, item.type);
   return {
     [NOT_ALLOWED]: members ? sql.isIn(item, members) : sql.TRUE,
@@ -66,7 +71,7 @@ function itemTests(item: Expr, { type }: Property, codes: Slot["codes"]): Record
 export function propertyTests(
   stored: Expr,
   property: Property,
-  codes?: Slot["codes"],
+  codes?: Codes,
 ): Record<string, Expr> {
   const item =
     stored.type.kind === "array" ? sql.variable("item", itemType(stored.type)) : undefined;

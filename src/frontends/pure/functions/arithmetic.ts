@@ -102,6 +102,10 @@ function reduce(
   return { ...raisesOnNull(sql.call("aggregate", [list, start, step], type)), type: values.type };
 }
 
+export function add(left: Expr, right: Expr, site: CallSite): Expr {
+  return combine(domainOf([left.type, right.type]), left, "+", right, site);
+}
+
 export function negate(value: Expr, site: CallSite): Expr {
   if (value.kind === "literal" && typeof value.value === "string") {
     const whole = sql.integerOf(value);

@@ -125,7 +125,6 @@ export const COLLECTIONS: readonly BuiltIn[] = [
   define("isNotEmpty(Any[*]): Boolean[1]", ([values]) => isPresent(values)),
   ...defineAll("size count", "(Any[*]): Integer[1]", ([values]) => countOf(values)),
   define("toOne(T[*]): T[1]", ([values]) => toOne(values)),
-  define("toOne(T[*], String[1]): T[1]", ([values]) => toOne(values)),
   define("toOneMany(T[*]): T[1..*]", ([values]) => ({
     expr: values.expr,
     defined: isPresent(values),
@@ -143,7 +142,8 @@ export const COLLECTIONS: readonly BuiltIn[] = [
   define("drop(T[*], Integer[1]): T[*]", ([values, count]) => slice(values, count.expr)),
   define("slice(T[*], Integer[1], Integer[1]): T[*]", ([values, start, end]) => ({
     expr: slice(values, start.expr, end.expr),
-    defined: sql.compare(start.expr, "<=", end.expr),
+    // Bounds in the wrong order raise, unless one of them already leaves nothing.
+    defined: sql.or(sql.compare(start.expr, "<=", end.expr), sql.compare(start.expr, ">=", countOf(values)), sql.compare(end.expr, "<=", ZERO)),
   })),
   define("reverse(T[m]): T[m]", ([values]) =>
     isList(values) ? sql.call("reverse", [values.expr], values.expr.type) : values.expr,

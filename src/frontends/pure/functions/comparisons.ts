@@ -1,9 +1,10 @@
 import * as sql from "../../../ir/build.ts";
 import type { Comparison, Expr } from "../../../ir/expr.ts";
 import { isPath } from "../../../ir/nulls.ts";
-import { keyOf, some } from "../../../ir/traverse.ts";
+import { sameExpr } from "../../../ir/traverse.ts";
 import { BOOLEAN, isFloating, isNumeric, isTemporal, MAX_PRECISION } from "../../../ir/types.ts";
 import { toDate, toTimestamp } from "../../../ir/utc.ts";
+import { hasCodeOf } from "../codes.ts";
 import { commonType, convert, decimalLiteral, unify } from "../convert.ts";
 import { keysOf } from "../members.ts";
 import { beyondRow, unsupported } from "../problems.ts";
@@ -129,11 +130,16 @@ function widest({ expr, type }: Value): Expr["type"] {
 }
 
 /** Without a key, objects are equal only if they are one object: two places in a row never are. */
-function sameObject(a: Value, b: Value): Expr | undefined {
-  const isPlace = (value: Value): boolean =>
-    isPath(value.expr) && !some(value.expr, ({ kind }) => kind === "variable");
-  if (!isPlace(a) || !isPlace(b)) return undefined;
-  return keyOf(a.expr) === keyOf(b.expr) ? sql.TRUE : bothAbsent(a, b);
+function sameObject(a: Value, b: Value, site: CallSite): Expr | undefined {
+  const rootOf = (expr: Expr): string =>
+    expr.kind === "field" ? rootOf(expr.operand) : expr.kind === "variable" ? expr.name : "";
+  if (!isPath(a.expr) || !isPath(b.expr) || rootOf(a.expr) !== rootOf(b.expr)) return undefined;
+  if (sameExpr(a.expr, b.expr)) return sql.TRUE;
+  site.reporter.report("never-equal", site.span, {
+    what: `two ${a.type.name} objects in one row`,
+    hint: "mark the properties that decide their equality with <<equality.Key>>, and compare with ==",
+  });
+  return bothAbsent(a, b);
 }
 
 function bothAbsent(a: Value, b: Value): Expr {
@@ -145,7 +151,10 @@ function sharedType(a: Value, b: Value, site: CallSite): PureType | undefined {
   if (a.type === Nil || b.type === Nil) return undefined;
   const type = commonSupertype([a.type, b.type]);
   if (type !== Any || a.type === Any || b.type === Any) return type;
-  site.reporter.report("never-equal", site.span, { left: a.type.name, right: b.type.name });
+  site.reporter.report("never-equal", site.span, {
+    what: `values of ${a.type.name} and of ${b.type.name}`,
+    hint: "compare values of one type; an enum value is written Enum.VALUE",
+  });
   return undefined;
 }
 
@@ -154,13 +163,17 @@ export function equal(first: Value, second: Value, site: CallSite): Expr {
   const type = sharedType(first, second, site);
   if (type === undefined) return bothAbsent(first, second);
   const byPlace =
-    type.kind === "class" && keysOf(type).length === 0 ? sameObject(first, second) : undefined;
+    type.kind === "class" && keysOf(type).length === 0
+      ? sameObject(first, second, site)
+      : undefined;
   if (byPlace !== undefined) return byPlace;
   const [a, b] = [identityOf(first, type), identityOf(second, type)];
   if (isList(a) || isList(b)) {
     const [left, right] = unify([a, b] as const);
     return sql.compare(asPresentList(left), "=", asPresentList(right));
   }
+  const byCode = hasCodeOf(a.expr, b.expr) ?? hasCodeOf(b.expr, a.expr);
+  if (byCode !== undefined) return sql.and(isPresent(a), isPresent(b), byCode);
   const [left, right] = isNumeric(a.expr.type) ? alignNumbers(a.expr, b.expr) : [a.expr, b.expr];
   const same = isTemporal(left.type) ? compareDates(a, "=", b) : sql.compare(left, "=", right);
   if (a.multiplicity.lower > 0 || b.multiplicity.lower > 0)
@@ -204,7 +217,7 @@ export const COMPARISONS: readonly BuiltIn[] = [
   define("equal(Any[*], Any[*]): Boolean[1]", ([a, b], site) => equal(a, b, site)),
   ...defineAll("eq is", "(Any[1], Any[1]): Boolean[1]", ([a, b], site) =>
     a.type.kind === "class"
-      ? (sameObject(a, b) ?? beyondRow("it compares objects by identity"))
+      ? (sameObject(a, b, site) ?? beyondRow("it compares objects by identity"))
       : equal(a, b, site),
   ),
   ...Object.entries(ORDERINGS).flatMap(([name, operator]) =>

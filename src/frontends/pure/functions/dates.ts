@@ -140,9 +140,6 @@ export const DATES: readonly BuiltIn[] = [
   define("quarter(Date[1]): Quarter[1]", ([date]) =>
     memberAt(Quarter, offset(calendarField("quarter", dayOf(date)), -1)),
   ),
-  define("dayOfWeekNumber(DayOfWeek[1]): Integer[1]", ([day]) => numberOf(DayOfWeek, day.expr)),
-  define("monthNumber(Month[1]): Integer[1]", ([month]) => numberOf(Month, month.expr)),
-  define("quarterNumber(Quarter[1]): Integer[1]", ([quarter]) => numberOf(Quarter, quarter.expr)),
   ...Object.entries(CLOCK_FIELDS).map(([name, [unit, period]]) =>
     define(`${name}(Date[1]): Integer[1]`, ([{ expr }]) => ({
       expr: clockField(expr, unit, period),

@@ -42,14 +42,19 @@ export function decimalArithmetic(first: Expr, operator: RingOperator, second: E
   }
   const scale = Math.min(Math.max(a.scale, b.scale), MAX_PRECISION - 1);
   const room = decimalType(MAX_PRECISION - 1, scale);
-  const fit = (expr: Expr): Expr => {
+  const narrowed = (expr: Expr): Expr => {
     const type = decimalTypeOf(expr.type);
     return wholeDigits(type) > wholeDigits(room) || type.scale > scale
       ? sql.tryCast(expr, room)
       : expr;
   };
   const whole = Math.min(Math.max(wholeDigits(a), wholeDigits(b)), wholeDigits(room));
-  return sql.arithmetic(fit(start), operator, fit(right), decimalType(whole + scale + 1, scale));
+  return sql.arithmetic(
+    narrowed(start),
+    operator,
+    narrowed(right),
+    decimalType(whole + scale + 1, scale),
+  );
 }
 
 export function decimalQuotient(left: Expr, right: Expr): Expr {

@@ -140,7 +140,7 @@ function adjust(date: Value, amount: Expr, unit: string): Outcome {
   const isDay = moment.type.kind === "date";
   const months = MONTHS[unit];
   const perYear = months === undefined ? (366 * MICROS_PER_DAY) / microsIn(unit) : 12 / months;
-  const amountFits = within(amount, REACH_YEARS * perYear);
+  const amountFits = within(amount, Math.floor(REACH_YEARS * perYear));
   let expr: Expr;
   if (months !== undefined) {
     const day = toDate(moment);

@@ -1,7 +1,7 @@
 import * as sql from "../../../ir/build.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import { simplify } from "../../../ir/null-flow.ts";
-import { keyOf } from "../../../ir/traverse.ts";
+import { ExprMap } from "../../../ir/traverse.ts";
 import { unify } from "../convert.ts";
 import { compileEach } from "../problems.ts";
 import { Bool, commonSupertype, Nil } from "../types.ts";
@@ -14,29 +14,38 @@ function chain(operands: readonly Value[], decisive: boolean): Outcome {
   const settles = ({ expr }: Value): Expr => (decisive ? expr : sql.not(expr));
   // A guard that the first operand needs anyway is not repeated for the others.
   const groups: { guard: Expr; operands: Value[] }[] = [];
-  const guards = new Set<string>([keyOf(sql.TRUE)]);
+  const guards = new ExprMap<true>();
+  guards.set(sql.TRUE, true);
   for (const operand of operands) {
     const group = groups.at(-1);
-    if (group !== undefined && guards.has(keyOf(operand.defined))) group.operands.push(operand);
+    if (group !== undefined && guards.get(operand.defined)) group.operands.push(operand);
     else groups.push({ guard: operand.defined, operands: [operand] });
-    guards.add(keyOf(operand.defined));
+    guards.set(operand.defined, true);
   }
-  const defined = firstDecides(
-    groups.map(({ guard, operands }) => ({ guard, settled: sql.any(operands.map(settles)) })),
-  );
-  const expr = join(operands.map((operand) => operand.expr));
-  return { expr, defined, holds: decisive ? sql.and(defined, expr) : sql.all(operands.map(holds)) };
+  const steps = groups.map(({ guard, operands }) => ({
+    guard,
+    settled: sql.any(operands.map(settles)),
+  }));
+  return {
+    expr: join(operands.map(({ expr }) => expr)),
+    defined: firstDecides(steps, sql.TRUE),
+    holds: decisive ? firstDecides(steps, sql.FALSE) : sql.all(operands.map(holds)),
+  };
 }
 
 /** Past this many steps, nested AND and OR would be too deep for Spark's parser, and a CASE is used. */
 const MAX_NESTED_STEPS = 8;
 
-function firstDecides(steps: readonly { readonly guard: Expr; readonly settled: Expr }[]): Expr {
+/** False at the first guard that fails, true at the first step that settles, and `otherwise` after the last. */
+function firstDecides(
+  steps: readonly { readonly guard: Expr; readonly settled: Expr }[],
+  otherwise: Expr,
+): Expr {
   if (steps.length <= MAX_NESTED_STEPS) {
     return simplify(
       steps.reduceRight(
         (rest, { guard, settled }) => sql.and(guard, sql.or(settled, rest)),
-        sql.TRUE,
+        otherwise,
       ),
     );
   }
@@ -44,7 +53,7 @@ function firstDecides(steps: readonly { readonly guard: Expr; readonly settled: 
     { when: sql.not(guard), value: sql.FALSE },
     { when: settled, value: sql.TRUE },
   ]);
-  return sql.caseWhen(branches, sql.TRUE);
+  return sql.caseWhen(branches, otherwise);
 }
 
 function choose(test: Expr, whenTrue: Value, whenFalse: Value): Outcome {

@@ -15,7 +15,7 @@ import { convert } from "../convert.ts";
 import { unsupported } from "../problems.ts";
 import { generalized } from "../types.ts";
 import { asPresentList, itemAt, type Value } from "../value.ts";
-import { negate, quotient } from "./arithmetic.ts";
+import { add, negate, quotient } from "./arithmetic.ts";
 import { asDecimal, roundDecimal } from "./decimals.ts";
 import {
   type BuiltIn,
@@ -44,8 +44,8 @@ export function specialDouble(text: "Infinity" | "-Infinity" | "NaN"): Expr {
 }
 
 /** Spark gives NaN outside the domain; Pure raises. */
-function inDomain(name: FunctionName, value: Value): Outcome {
-  const expr = onDouble(name, value);
+function inDomain(name: FunctionName, ...values: readonly Value[]): Outcome {
+  const expr = onDouble(name, ...values);
   return { expr, defined: sql.not(isNotANumber(expr)) };
 }
 
@@ -89,19 +89,14 @@ function roundTo({ expr, type }: Value, scale: Value): Outcome {
   };
 }
 
-function median(values: Value): Outcome {
+function median(values: Value, site: CallSite): Outcome {
   const list = asPresentList(values);
   const sorted = sql.call("sort_array", [list], list.type);
-  const middle = (offset: number): Expr => {
-    const index = sql.arithmetic(
-      sql.arithmetic(sql.size(list), "-", sql.int(offset)),
-      "DIV",
-      sql.int(2),
-      LONG,
-    );
-    return convert(itemAt(sorted, sql.cast(index, INT)), DOUBLE);
-  };
-  return raisesOnNull(quotient(sql.arithmetic(middle(0), "+", middle(1)), sql.int(2)).expr);
+  const half = sql.cast(sql.arithmetic(sql.size(list), "DIV", sql.int(2), LONG), INT);
+  const [lower, upper] = [itemAt(sorted, sql.arithmetic(half, "-", sql.int(1))), itemAt(sorted, half)];
+  const isOdd = sql.compare(sql.arithmetic(sql.size(list), "%", sql.int(2)), "=", sql.int(1));
+  const between = quotient(add(lower, upper, site), sql.int(2)).expr;
+  return raisesOnNull(sql.when(isOdd, convert(upper, DOUBLE), between));
 }
 
 export const MATH: readonly BuiltIn[] = [
@@ -121,14 +116,14 @@ export const MATH: readonly BuiltIn[] = [
   define("pow(Number[1], Number[1]): Number[1]", ([base, exponent]) =>
     onDouble("power", base, exponent),
   ),
-  define("atan2(Number[1], Number[1]): Float[1]", ([y, x]) => onDouble("atan2", y, x)),
+  define("atan2(Number[1], Number[1]): Float[1]", ([y, x]) => inDomain("atan2", y, x)),
   define("log(Number[1]): Float[1]", ([value]) => logarithm("ln", value)),
   define("log10(Number[1]): Float[1]", ([value]) => logarithm("log10", value)),
-  ...(["sqrt", "asin", "acos"] as const).map((name) =>
+  ...(["sqrt", "cbrt", "asin", "acos", "tan"] as const).map((name) =>
     define(`${name}(Number[1]): Float[1]`, ([value]) => inDomain(name, value)),
   ),
-  ...(["exp", "cbrt", "sin", "cos", "tan", "atan"] as const).map((name) =>
+  ...(["exp", "sin", "cos", "atan"] as const).map((name) =>
     define(`${name}(Number[1]): Float[1]`, ([value]) => onDouble(name, value)),
   ),
-  define("median(Number[*]): Float[1]", ([values]) => median(values)),
+  define("median(Number[*]): Float[1]", ([values], site) => median(values, site)),
 ];

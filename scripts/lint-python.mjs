@@ -1,0 +1,18 @@
+/** Lints all Python, generated files included, and type-checks the shared and the generated code. */
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, run, spark, tools } from "./python-env.mjs";
+
+const bin = tools();
+run(bin("ruff"), ["check", "."]);
+run(bin("ruff"), ["format", "--check", "."]);
+
+const generated = readdirSync(join(ROOT, "golden"), { recursive: true, encoding: "utf8" }).filter(
+  (path) => path.endsWith(".py"),
+);
+run(bin("mypy"), [
+  "--python-executable",
+  spark("4.2")("python"),
+  "templates/python/runtime.py",
+  ...generated.map((path) => join("golden", path)),
+]);

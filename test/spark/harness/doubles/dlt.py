@@ -1,0 +1,70 @@
+"""A stand-in for the `dlt` module of Databricks. It only records what is declared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pyspark.sql import DataFrame, SparkSession
+
+Query = Callable[[], DataFrame]
+Decorator = Callable[[Query], Query]
+
+
+@dataclass
+class Dataset:
+    query: Query
+    is_view: bool
+    schema: str | None = None
+    properties: dict[str, str] = field(default_factory=dict)
+
+
+datasets: dict[str, Dataset] = {}
+expectations: dict[Query, list[tuple[str, dict[str, str]]]] = {}
+
+
+def _declare(name: str, make: Callable[[Query], Dataset]) -> Decorator:
+    def declare(query: Query) -> Query:
+        assert name not in datasets, f"{name} is declared twice"
+        datasets[name] = make(query)
+        return query
+
+    return declare
+
+
+def table(
+    *,
+    name: str,
+    comment: str,
+    table_properties: dict[str, str],
+    schema: str | None = None,
+) -> Decorator:
+    assert comment
+    return _declare(name, lambda query: Dataset(query, False, schema, table_properties))
+
+
+def view(*, name: str) -> Decorator:
+    return _declare(name, lambda query: Dataset(query, True))
+
+
+temporary_view = view
+
+
+def _expect(action: str) -> Callable[[dict[str, str]], Decorator]:
+    def with_rules(rules: dict[str, str]) -> Decorator:
+        def attach(query: Query) -> Query:
+            declared = [dataset.query for dataset in datasets.values()]
+            assert query not in declared, "the dataset decorator must be outermost"
+            expectations.setdefault(query, []).append((action, rules))
+            return query
+
+        return attach
+
+    return with_rules
+
+
+expect_all = _expect("log")
+expect_all_or_drop = _expect("drop")
+expect_all_or_fail = _expect("fail")
+
+
+def read_stream(name: str) -> DataFrame:
+    return SparkSession.active().readStream.table(name)

@@ -1,0 +1,70 @@
+"""One Spark session for the whole run, and a switch for ANSI mode."""
+
+import os
+import sys
+import uuid
+
+import pyspark
+import pytest
+from pyspark.sql import SparkSession
+
+from harness.purec import ROOT
+
+IS_SPARK_4 = int(pyspark.__version__.split(".")[0]) >= 4
+DELTA = (
+    "io.delta:delta-spark_4.2_2.13:4.4.1"
+    if IS_SPARK_4
+    else "io.delta:delta-spark_2.12:3.3.3"
+)
+
+
+@pytest.fixture(scope="session")
+def session(tmp_path_factory):
+    os.environ["PYSPARK_PYTHON"] = sys.executable
+    os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+    folder = tmp_path_factory.mktemp("spark")
+    settings = {
+        "spark.jars.packages": DELTA,
+        "spark.jars.ivy": ROOT / ".spark" / f"ivy-{pyspark.__version__}",
+        "spark.jars.ivySettings": ROOT / "test/spark/harness/ivysettings.xml",
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.memory": "4g",
+        # The runs are short, so the optimizing compiler costs more than it gains.
+        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.log.level": "OFF",
+        "spark.sql.shuffle.partitions": "1",
+        "spark.databricks.delta.snapshotPartitions": "1",
+        # Not UTC, so that any dependence on the session's zone shows.
+        "spark.sql.session.timeZone": "America/New_York",
+        "spark.sql.warehouse.dir": folder / "warehouse",
+        "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+        "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+    }
+    builder = SparkSession.builder.master("local[1]")
+    for key, value in settings.items():
+        builder = builder.config(key, str(value))
+    spark = builder.getOrCreate()
+    yield spark
+    spark.stop()
+
+
+def fresh(session, ansi):
+    """Tables of one test stand in a schema of their own."""
+    session.conf.set("spark.sql.ansi.enabled", ansi)
+    name = f"test_{uuid.uuid4().hex}"
+    session.sql(f"CREATE SCHEMA {name}")
+    session.catalog.setCurrentDatabase(name)
+    return session
+
+
+@pytest.fixture(params=["true", "false"], ids=["ansi", "legacy"])
+def spark(request, session):
+    return fresh(session, request.param)
+
+
+@pytest.fixture
+def default_spark(session):
+    """In the mode that each version starts in, for what ANSI mode cannot affect."""
+    return fresh(session, str(IS_SPARK_4).lower())

@@ -1,0 +1,99 @@
+"""Runs Databricks pipelines on open-source Spark, doing the part of Databricks by hand."""
+
+import re
+import sys
+from unittest import mock
+
+import pyspark
+from pyspark.sql import functions as F
+from pyspark.sql.streaming import DataStreamReader
+
+from harness.doubles import dlt
+from harness.purec import load, statements
+
+ACTIONS = {"": "log", "DROP ROW": "drop", "FAIL UPDATE": "fail"}
+
+
+def enforce(df, action, name, predicate):
+    passes = F.expr(predicate)
+    verdict = F.when(passes.isNull(), F.raise_error(f"{name} gave NULL"))
+    if action == "fail":
+        verdict = verdict.when(~passes, F.raise_error(f"an expectation fails: {name}"))
+    return df.where(verdict.otherwise(passes if action == "drop" else F.lit(True)))
+
+
+def declare(spark, name, columns, properties, df):
+    """As Databricks does, demand that a declared schema is that of the query."""
+    spark.sql(f"CREATE TABLE `{name}` ({columns}) USING DELTA TBLPROPERTIES ({properties})")
+    assert spark.table(f"`{name}`").dtypes == df.dtypes
+
+
+def columns_of(df):
+    """As DDL, with names quoted at every depth."""
+    return df._jdf.schema().asNullable().toDDL()
+
+
+def run_python(spark, code, checkpoints):
+    """Each table is a real stream into a real Delta table; Auto Loader is the plain file source."""
+    plain_option = DataStreamReader.option
+
+    def option(reader, key, value):
+        is_format = key == "cloudFiles.format"
+        return reader.format(value) if is_format else plain_option(reader, key, value)
+
+    dlt.datasets.clear()
+    with (
+        mock.patch.dict(sys.modules, {"dlt": dlt, "pyspark.pipelines": dlt}),
+        mock.patch.object(pyspark, "pipelines", dlt, create=True),
+        mock.patch.object(DataStreamReader, "option", option),
+    ):
+        load(code)
+        for name, dataset in dlt.datasets.items():
+            df = dataset.query()
+            for action, rules in dlt.expectations.get(dataset.query, []):
+                for rule, predicate in rules.items():
+                    df = enforce(df, action, rule, predicate)
+            if dataset.is_view:
+                df.createOrReplaceTempView(name)
+                continue
+            properties = ", ".join(f"'{k}' = '{v}'" for k, v in dataset.properties.items())
+            declare(spark, name, dataset.schema or columns_of(df), properties, df)
+            writer = df.writeStream.format("delta").trigger(availableNow=True)
+            writer = writer.option("checkpointLocation", str(checkpoints / name))
+            writer.toTable(f"`{name}`").awaitTermination()
+
+
+STRING = r"'(?:[^'\\]|\\.)*'"
+TABLE = re.compile(
+    r"CREATE OR REFRESH (?:PRIVATE )?STREAMING TABLE `?(?P<name>\w+)`?"
+    r"(?: \(\n(?P<definitions>.*?)\n\))?\n"
+    rf"(?:COMMENT {STRING}\n)?TBLPROPERTIES \((?P<properties>[^\n]*)\)\nAS\n(?P<query>.*)",
+    re.DOTALL,
+)
+EXPECTATION = re.compile(
+    r"[^\n]*\n  CONSTRAINT `?(\w+)`? EXPECT \((.*)\)(?: ON VIOLATION ([A-Z ]+))?",
+    re.DOTALL,
+)
+READ_FILES = re.compile(rf"STREAM read_files\(\s*({STRING})((?:,\s*\w+ => {STRING})*)\s*\)")
+
+
+def run_sql(spark, script):
+    """Each streaming table becomes one batch write, with its query and expectations unchanged."""
+
+    def read_files(match):
+        pairs = re.findall(rf"(\w+) => ({STRING})", match[2])
+        columns = ", ".join(f"{text} AS `{key}`" for key, text in pairs)
+        options = spark.sql(f"SELECT {match[1]} AS path, {columns}").first().asDict()
+        spark.read.load(**options).createOrReplaceTempView("files")
+        return "files"
+
+    for statement in statements(script):
+        table = TABLE.search(statement)
+        query = READ_FILES.sub(read_files, table["query"])
+        df = spark.sql(re.sub(r"STREAM\((\w+)\)", r"\1", query))
+        columns, *constraints = (table["definitions"] or "").split(",\n  -- ")
+        for constraint in constraints:
+            name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")
+            df = enforce(df, ACTIONS[action], name, predicate)
+        declare(spark, table["name"], columns or columns_of(df), table["properties"], df)
+        df.write.format("delta").mode("append").saveAsTable(f"`{table['name']}`")

@@ -1,0 +1,71 @@
+"""Running purec, and the code that it generates."""
+
+import json
+import re
+import subprocess
+import tempfile
+import types
+from decimal import Decimal
+from pathlib import Path
+
+from pyspark.sql import functions as F
+
+ROOT = Path(__file__).parents[3]
+
+
+def purec(*args):
+    command = ["node", ROOT / "dist/purec.cjs", *args]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+
+
+def generate(*args):
+    result = purec(*args)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def compile_text(model, target, *args, name="model.pure"):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_text(model, encoding="utf-8")
+        return generate(path, "--target", target, *args)
+
+
+def load(code):
+    module = types.ModuleType("generated")
+    exec(compile(code, "generated.py", "exec"), module.__dict__)
+    return module
+
+
+SQL_TOKEN = re.compile(r"--[^\n]*|'(?:[^'\\]|\\.)*'|`[^`]*`|.", re.DOTALL)
+
+
+def statements(script):
+    found = [""]
+    for token in SQL_TOKEN.findall(script):
+        if token == ";":
+            found.append("")
+        else:
+            found[-1] += token
+    assert found.pop().strip() == ""
+    return found
+
+
+def run_script(spark, script):
+    for statement in statements(script):
+        spark.sql(statement)
+
+
+def records(df):
+    """Rows as JSON values, so that times do not depend on the machine's zone."""
+    options = {
+        "timeZone": "UTC",
+        "timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
+    }
+    texts = df.select(F.to_json(F.struct("*"), options)).collect()
+    return [json.loads(text, parse_float=Decimal) for (text,) in texts]
+
+
+def pure_string(text):
+    escaped = re.sub(r"[\\']", r"\\\g<0>", text)
+    return "'" + re.sub(r"[\x00-\x1f]", lambda m: f"\\u{ord(m[0]):04x}", escaped) + "'"
