@@ -6,7 +6,7 @@ import { DomainParser } from "./domain-parser.ts";
 import { MappingParser } from "./mapping-parser.ts";
 import { RelationalParser } from "./relational-parser.ts";
 import type { Section } from "./syntax.ts";
-import { createLexer } from "./tokens.ts";
+import { createLexer, tokenize } from "./tokens.ts";
 
 export const SECTION_PARSERS: ReadonlyMap<string, new (skipValidations: boolean) => BaseParser> =
   new Map<string, new (skipValidations: boolean) => BaseParser>([
@@ -46,7 +46,7 @@ export function parsePure(file: string, text: string, reporter: Reporter): Secti
     }
     const body = text.slice(start, stretches[index + 1]?.header);
     lexer ??= createLexer(true);
-    const [section, findings] = parser.parse(file, body, start, lexer.tokenize(body).tokens);
+    const [section, findings] = parser.parse(file, body, start, tokenize(lexer, body));
     for (const found of findings) reporter.add(found);
     return [section];
   });

@@ -1,4 +1,11 @@
-import { createToken, type ITokenConfig, Lexer, type TokenType } from "chevrotain";
+import {
+  createToken,
+  createTokenInstance,
+  type IToken,
+  type ITokenConfig,
+  Lexer,
+  type TokenType,
+} from "chevrotain";
 
 const vocabulary: TokenType[] = [];
 
@@ -147,13 +154,22 @@ export const LBracket = symbol("LBracket", "[");
 export const RBracket = symbol("RBracket", "]");
 export const LBrace = symbol("LBrace", "{");
 export const RBrace = symbol("RBrace", "}");
-/** Leaves the verdict to the parser, which may be skipping the text around it. */
-export const Stray = token("Stray", "a character", {
-  pattern: /[\ud800-\udbff][\udc00-\udfff]|[\s\S]/,
-});
+/** Text that is no token. The verdict is left to the parser, which may be skipping that part. */
+export const Stray = category("Stray", "a character");
 
 export const VOCABULARY: TokenType[] = vocabulary;
 
 export function createLexer(skipValidations: boolean): Lexer {
   return new Lexer(VOCABULARY, { positionTracking: "onlyOffset", skipValidations });
+}
+
+/** Chevrotain drops what it cannot match, which could turn a wrong model into another, valid one. */
+export function tokenize(lexer: Lexer, text: string): IToken[] {
+  const { tokens, errors } = lexer.tokenize(text);
+  if (errors.length === 0) return tokens;
+  const strays = errors.map(({ offset }) => {
+    const character = String.fromCodePoint(text.codePointAt(offset) ?? 0);
+    return createTokenInstance(Stray, character, offset, offset, 0, 0, 0, 0);
+  });
+  return tokens.concat(strays).sort((a, b) => a.startOffset - b.startOffset);
 }

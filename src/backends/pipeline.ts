@@ -185,8 +185,11 @@ class Datasets {
 
   #quarantine(): Dataset {
     const { stem, inputRules } = this.#entity;
+    // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
     const tidy =
-      inputRules.length > 0 ? [py.call("df.drop", [py.string(stages.INPUT_VIOLATIONS.name)])] : [];
+      inputRules.length > 0
+        ? [select([...stages.rejectedColumns(this.#entity), ...this.#stamps])]
+        : [];
     return {
       decorators: [this.#table(`${stem}_quarantine`, "quarantine", this.#columns)],
       summary: "Keep every row that silver does not.",

@@ -12,6 +12,8 @@ try {
 } catch (error) {
   // Left to Node, this would print a whole line of the minified bundle.
   const detail = error instanceof Error ? error.stack : String(error);
-  process.stderr.write(`purec: this is a bug in purec, not in your model. Please report it.\n${detail}\n`);
+  process.stderr.write(
+    `purec: this is a bug in purec, not in your model. Please report it.\n${detail}\n`,
+  );
   process.exitCode = 1;
 }

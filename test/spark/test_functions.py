@@ -15,7 +15,13 @@ each_group = pytest.mark.parametrize("name", GROUPS)
 
 def model(group, constraints, derived=()):
     properties = [f"{name}: {declared};" for name, declared in group.parameters.items()]
-    text = "Class t::Case [\n" + ",\n".join(constraints) + "\n] {\n" + "\n".join([*properties, *derived]) + "\n}"
+    text = (
+        "Class t::Case [\n"
+        + ",\n".join(constraints)
+        + "\n] {\n"
+        + "\n".join([*properties, *derived])
+        + "\n}"
+    )
     return re.sub(rf"\$({'|'.join(group.parameters)})\b", r"$this.\1", text)
 
 
@@ -26,7 +32,11 @@ def expected(expression, group, row):
 
 
 def is_test(expression, group):
-    return {expected(expression, group, row) for row in group.rows} <= {"true", "false", "raises"}
+    return {expected(expression, group, row) for row in group.rows} <= {
+        "true",
+        "false",
+        "raises",
+    }
 
 
 @cache
@@ -37,7 +47,9 @@ def compiled(name):
     for index, expression in enumerate(group.expressions):
         derived.append(f"value{index}() {{{expression}}}: Any[*];")
         constraints.append(f"defined{index}: ({expression})->size() >= 0")
-        if is_test(expression, group) and "true" in {expected(expression, group, row) for row in group.rows}:
+        if is_test(expression, group) and "true" in {
+            expected(expression, group, row) for row in group.rows
+        }:
             constraints.append(f"true{index}: {expression}")
             constraints.append(f"false{index}: !({expression})->toOne()")
     return load(compile_text(model(group, constraints, derived), "pyspark"))
@@ -45,8 +57,16 @@ def compiled(name):
 
 def frame(spark, group, module):
     """The rows, and then one with every value missing."""
-    rows = [[spark_input(*pair) for pair in zip(row, group.parameters.values(), strict=True)] for row in group.rows]
-    return module.transform(spark.createDataFrame([*rows, [None] * len(group.parameters)], module.SCHEMA))
+    rows = [
+        [
+            spark_input(*pair)
+            for pair in zip(row, group.parameters.values(), strict=True)
+        ]
+        for row in group.rows
+    ]
+    return module.transform(
+        spark.createDataFrame([*rows, [None] * len(group.parameters)], module.SCHEMA)
+    )
 
 
 @each_group
@@ -68,10 +88,13 @@ def test_results(spark, name):
                 and len(found) == len(items)
                 and all(map(agrees, found, items))
                 and passes.get(f"true{index}", printed == "true") == (printed == "true")
-                and passes.get(f"false{index}", printed == "false") == (printed == "false")
+                and passes.get(f"false{index}", printed == "false")
+                == (printed == "false")
             )
             if not is_right:
-                wrong.append(f"{closed(expression, group, row)} is {printed}, not {found}, defined={passes[f'defined{index}']}")
+                wrong.append(
+                    f"{closed(expression, group, row)} is {printed}, not {found}, defined={passes[f'defined{index}']}"
+                )
     assert not wrong, "\n".join(wrong)
 
 
@@ -81,13 +104,20 @@ def test_in_a_delta_check(default_spark, name):
     group = GROUPS[name]
 
     def fit(row):
-        return [each for each in group.expressions if expected(each, group, row) != "raises"]
+        return [
+            each for each in group.expressions if expected(each, group, row) != "raises"
+        ]
 
     row = max(group.rows, key=lambda row: len(fit(row)))
-    text = model(group, [f"c{index}: ({each}) == ({each})" for index, each in enumerate(fit(row))])
+    text = model(
+        group,
+        [f"c{index}: ({each}) == ({each})" for index, each in enumerate(fit(row))],
+    )
     module = load(compile_text(text, "pyspark"))
     run_script(default_spark, compile_text(text, "delta"))
-    values = [spark_input(*pair) for pair in zip(row, group.parameters.values(), strict=True)]
+    values = [
+        spark_input(*pair) for pair in zip(row, group.parameters.values(), strict=True)
+    ]
     df = default_spark.createDataFrame([values], module.SCHEMA)
     df.write.format("delta").mode("append").saveAsTable(module.TARGET_TABLE)
     assert default_spark.table(module.TARGET_TABLE).count() == 1

@@ -20,7 +20,9 @@ STOPPING = [golden for golden in GOLDENS if golden.stops]
 
 def transformed(spark, golden, folder, cases):
     module = golden.module()
-    return module.transform(module.read(spark, golden.write(folder, cases), golden.format))
+    return module.transform(
+        module.read(spark, golden.write(folder, cases), golden.format)
+    )
 
 
 def set_source(spark, golden, folder, cases):
@@ -38,9 +40,13 @@ def create_table(spark, golden):
 @each_golden
 def test_pyspark(spark, golden, tmp_path):
     module = golden.module()
-    every_row = module.validate(transformed(spark, golden, tmp_path / "all", golden.cases))
+    every_row = module.validate(
+        transformed(spark, golden, tmp_path / "all", golden.cases)
+    )
     golden.assert_verdicts(records(every_row), golden.cases)
-    checked = module.validate(transformed(spark, golden, tmp_path / "in", golden.runnable))
+    checked = module.validate(
+        transformed(spark, golden, tmp_path / "in", golden.runnable)
+    )
     valid, rejected = module.split(checked)
     golden.assert_split(valid, rejected)
     # A count reads few columns, which must not change which records are malformed.
@@ -52,13 +58,24 @@ def test_schema_and_expectations(spark, golden, tmp_path):
     schema = T.StructType.fromJson(json.loads(golden.file("schema.json")))
     expectations = json.loads(golden.file("expectations.json"))
     assert expectations == golden.module().EXPECTATIONS
-    cases = [c for c in golden.cases if MALFORMED not in c["fails"] and not c.get("inputOnly")]
-    df = transformed(spark, golden, tmp_path, cases).select(*[f"`{f.name}`" for f in schema])
+    cases = [
+        c
+        for c in golden.cases
+        if MALFORMED not in c["fails"] and not c.get("inputOnly")
+    ]
+    df = transformed(spark, golden, tmp_path, cases).select(
+        *[f"`{f.name}`" for f in schema]
+    )
     assert df.schema.simpleString() == schema.simpleString()
     rows = df.select(golden.key, F.array(*map(F.expr, expectations.values()))).collect()
     assert all(verdict is not None for _, verdicts in rows for verdict in verdicts)
     failed = [
-        {golden.key: key, "_violations": [name for name, ok in zip(expectations, verdicts, strict=True) if not ok]}
+        {
+            golden.key: key,
+            "_violations": [
+                name for name, ok in zip(expectations, verdicts, strict=True) if not ok
+            ],
+        }
         for key, verdicts in rows
     ]
     golden.assert_verdicts(failed, cases)
@@ -78,15 +95,30 @@ def test_spark_sql_into_delta(spark, golden, tmp_path):
 def test_delta_takes_valid_rows_and_refuses_each_other(spark, golden, tmp_path):
     module = golden.module()
     table = create_table(spark, golden)
-    valid, _ = module.split(transformed(spark, golden, tmp_path / "valid", golden.valid))
+    valid, _ = module.split(
+        transformed(spark, golden, tmp_path / "valid", golden.valid)
+    )
     valid.write.format("delta").mode("append").saveAsTable(table)
-    every_row = module.validate(transformed(spark, golden, tmp_path / "all", golden.cases))
-    rows = every_row.where("_corrupt_record IS NULL").select(*[f"`{c}`" for c in valid.columns]).localCheckpoint()
+    every_row = module.validate(
+        transformed(spark, golden, tmp_path / "all", golden.cases)
+    )
+    rows = (
+        every_row.where("_corrupt_record IS NULL")
+        .select(*[f"`{c}`" for c in valid.columns])
+        .localCheckpoint()
+    )
     for case in golden.rejected:
-        if MALFORMED in case["fails"] or case.get("inputOnly") or case.get("notInDelta"):
+        if (
+            MALFORMED in case["fails"]
+            or case.get("inputOnly")
+            or case.get("notInDelta")
+        ):
             continue
         row = rows.where(F.col(golden.key).eqNullSafe(id_of(case)))
-        with pytest.raises(Exception, match=r"DELTA_VIOLATE_CONSTRAINT|DELTA_NOT_NULL|DELTA_EXCEED_CHAR_VARCHAR"):
+        with pytest.raises(
+            Exception,
+            match=r"DELTA_VIOLATE_CONSTRAINT|DELTA_NOT_NULL|DELTA_EXCEED_CHAR_VARCHAR",
+        ):
             row.write.format("delta").mode("append").saveAsTable(table)
     assert spark.table(table).count() == len(golden.valid)
 
@@ -110,7 +142,9 @@ def no_views_left(session):
 def test_databricks_pipeline(spark, golden, target, tmp_path):
     set_source(spark, golden, tmp_path, golden.runnable)
     run_pipeline(spark, golden, target, tmp_path)
-    golden.assert_split(spark.table(f"`{golden.stem}`"), spark.table(f"{golden.stem}_quarantine"))
+    golden.assert_split(
+        spark.table(f"`{golden.stem}`"), spark.table(f"{golden.stem}_quarantine")
+    )
 
 
 @pytest.mark.parametrize("golden", STOPPING, ids=lambda golden: golden.name)
@@ -119,10 +153,16 @@ def test_a_failing_rule_stops_the_write(default_spark, golden, target, tmp_path)
     spark = default_spark
     cases = [*golden.valid, golden.rejected[0]]
     set_source(spark, golden, tmp_path, cases)
-    table = create_table(spark, golden) if target in ("pyspark", "spark-sql") else golden.stem
+    table = (
+        create_table(spark, golden)
+        if target in ("pyspark", "spark-sql")
+        else golden.stem
+    )
     with pytest.raises(Exception, match=r"fails: positive_?[aA]mount"):
         if target == "pyspark":
-            valid, _ = golden.module().split(transformed(spark, golden, tmp_path / "in", cases))
+            valid, _ = golden.module().split(
+                transformed(spark, golden, tmp_path / "in", cases)
+            )
             valid.write.format("delta").mode("append").saveAsTable(table)
         elif target == "spark-sql":
             run_script(spark, golden.file("views.sql"))
@@ -141,8 +181,12 @@ if IS_SPARK_4:
             settings[key] = spark.conf.get(key)
         (tmp_path / "code").mkdir()
         for golden in GOLDENS:
-            (tmp_path / "code" / f"{golden.stem}_sdp.py").write_text(golden.file("sdp.py"), encoding="utf-8")
-            settings[f"{golden.stem}.source_path"] = golden.write(tmp_path / golden.name, golden.runnable)
+            (tmp_path / "code" / f"{golden.stem}_sdp.py").write_text(
+                golden.file("sdp.py"), encoding="utf-8"
+            )
+            settings[f"{golden.stem}.source_path"] = golden.write(
+                tmp_path / golden.name, golden.runnable
+            )
         specification = {
             "name": "golden",
             "storage": (tmp_path / "storage").as_uri(),
@@ -160,8 +204,19 @@ if IS_SPARK_4:
         ):
             command += ["--conf", setting]
         env = os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
-        run = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, timeout=600, check=False)
+        run = subprocess.run(
+            command,
+            cwd=tmp_path,
+            env=env,
+            capture_output=True,
+            text=True,
+            timeout=600,
+            check=False,
+        )
         assert run.returncode == 0, run.stdout[-3000:] + run.stderr[-3000:]
         for golden in GOLDENS:
-            tables = [tmp_path / "spark-warehouse" / name for name in (golden.stem, f"{golden.stem}_quarantine")]
+            tables = [
+                tmp_path / "spark-warehouse" / name
+                for name in (golden.stem, f"{golden.stem}_quarantine")
+            ]
             golden.assert_split(*[spark.read.parquet(str(table)) for table in tables])

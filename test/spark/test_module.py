@@ -20,7 +20,9 @@ def module():
 
 
 def verdicts(module, df):
-    return [row["_violations"] for row in records(module.validate(module.transform(df)))]
+    return [
+        row["_violations"] for row in records(module.validate(module.transform(df)))
+    ]
 
 
 def test_a_frame_of_the_schema_needs_no_helper_columns(default_spark, module):
@@ -33,7 +35,12 @@ def test_a_frame_of_the_schema_needs_no_helper_columns(default_spark, module):
 def test_other_types_are_matched_by_name_and_checked(spark, module):
     at = datetime(2024, 11, 3, 6, 30, 0, 123456, timezone.utc)
     df = spark.createDataFrame(
-        [(1, at, "2024-03-01", (2, "a")), (2**40, None, None, None), (3, None, "soon", None), (4, None, None, (2**40, "a"))],
+        [
+            (1, at, "2024-03-01", (2, "a")),
+            (2**40, None, None, None),
+            (3, None, "soon", None),
+            (4, None, None, (2**40, "a")),
+        ],
         "ID long, at timestamp, on string, place struct<floor: long, name: string>",
     )
     first, *others = records(module.validate(module.transform(df)))
@@ -48,21 +55,38 @@ def test_other_types_are_matched_by_name_and_checked(spark, module):
 
 
 def test_parquet(default_spark, module, tmp_path):
-    df = default_spark.createDataFrame([(1, date(2024, 3, 1), Decimal("1.25"))], "id long, on date, price decimal(5,2)")
+    df = default_spark.createDataFrame(
+        [(1, date(2024, 3, 1), Decimal("1.25"))], "id long, on date, price decimal(5,2)"
+    )
     df.write.parquet(str(tmp_path / "in"))
-    assert records(module.read(default_spark, str(tmp_path / "in"), "parquet")) == [{"id": 1, "on": "2024-03-01", "price": Decimal("1.25")}]
+    assert records(module.read(default_spark, str(tmp_path / "in"), "parquet")) == [
+        {"id": 1, "on": "2024-03-01", "price": Decimal("1.25")}
+    ]
 
 
 def test_csv_columns_are_matched_by_the_header(default_spark, tmp_path):
-    module = load(compile_text("Class t::Pair { a: Integer[1]; b: Integer[1]; c: String[0..1]; }", "pyspark"))
+    module = load(
+        compile_text(
+            "Class t::Pair { a: Integer[1]; b: Integer[1]; c: String[0..1]; }",
+            "pyspark",
+        )
+    )
     (tmp_path / "rows.csv").write_text("B,extra,a\n2,x,1\n")
-    assert records(module.read(default_spark, str(tmp_path), "csv")) == [{"a": 1, "b": 2}]
+    assert records(module.read(default_spark, str(tmp_path), "csv")) == [
+        {"a": 1, "b": 2}
+    ]
 
 
 def test_a_wrong_type_is_found_in_a_column_that_no_rule_reads(default_spark, tmp_path):
-    module = load(compile_text("Class t::Loose { a: Integer[0..1]; b: Integer[0..1]; }", "pyspark"))
+    module = load(
+        compile_text(
+            "Class t::Loose { a: Integer[0..1]; b: Integer[0..1]; }", "pyspark"
+        )
+    )
     (tmp_path / "rows.json").write_text('{"a": 1}\n{"b": "x"}\n')
-    valid, rejected = module.split(module.transform(module.read(default_spark, str(tmp_path))))
+    valid, rejected = module.split(
+        module.transform(module.read(default_spark, str(tmp_path)))
+    )
     assert (valid.count(), rejected.count()) == (1, 1)
     assert records(rejected)[0]["_corrupt_record"] == '{"b": "x"}'
 
@@ -71,11 +95,21 @@ def test_on_a_stream(default_spark, module, tmp_path):
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / "rows.json").write_text('{"id": 1}\n{"id": 0}\n')
     stream = default_spark.readStream.schema(module.SCHEMA).json(str(tmp_path / "in"))
-    for name, df in zip(("kept", "turned_away"), module.split(module.validate(module.transform(stream))), strict=True):
-        writer = df.writeStream.format("memory").queryName(name).trigger(availableNow=True)
-        writer.option("checkpointLocation", str(tmp_path / name)).start().awaitTermination()
+    for name, df in zip(
+        ("kept", "turned_away"),
+        module.split(module.validate(module.transform(stream))),
+        strict=True,
+    ):
+        writer = (
+            df.writeStream.format("memory").queryName(name).trigger(availableNow=True)
+        )
+        writer.option(
+            "checkpointLocation", str(tmp_path / name)
+        ).start().awaitTermination()
     assert records(default_spark.table("kept")) == [{"id": 1}]
-    assert records(default_spark.table("turned_away")) == [{"id": 0, "_violations": ["positive"]}]
+    assert records(default_spark.table("turned_away")) == [
+        {"id": 0, "_violations": ["positive"]}
+    ]
 
 
 def test_a_mapping_that_swaps_names(default_spark):

@@ -1,5 +1,14 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -15,7 +24,11 @@ function workspace(files: Record<string, string>) {
     writeFileSync(join(cwd, path), content);
   }
   const purec = (line: string, env = {}) =>
-    spawnSync(process.execPath, [resolve("dist/purec.cjs"), ...line.split(" ").filter(Boolean)], { cwd, env, encoding: "utf8" });
+    spawnSync(process.execPath, [resolve("dist/purec.cjs"), ...line.split(" ").filter(Boolean)], {
+      cwd,
+      env,
+      encoding: "utf8",
+    });
   return { cwd, purec };
 }
 
@@ -24,12 +37,23 @@ describe("the command", () => {
     const { purec } = workspace({ "m.pure": `${GOOD} Class a::Other { n: Integer[1]; }` });
     const { status, stdout, stderr } = purec("m.pure --target dlt");
     expect([status, stderr]).toEqual([0, ""]);
-    expect(stdout.match(/^import dlt$|^def \w+_silver/gm)).toEqual(["import dlt", "def order_silver", "def other_silver"]);
-    expect(Object.keys(JSON.parse(purec("m.pure --target schema").stdout))).toEqual(["a::Order", "a::Other"]);
+    expect(stdout.match(/^import dlt$|^def \w+_silver/gm)).toEqual([
+      "import dlt",
+      "def order_silver",
+      "def other_silver",
+    ]);
+    expect(Object.keys(JSON.parse(purec("m.pure --target schema").stdout))).toEqual([
+      "a::Order",
+      "a::Other",
+    ]);
   });
 
   test("reads a folder, passing over what is not a model", () => {
-    const { cwd, purec } = workspace({ "model/a/m.pure": GOOD, "model/data.json": '{"a": 1}\n{"a": 2}', "model/.old/m.pure": GOOD });
+    const { cwd, purec } = workspace({
+      "model/a/m.pure": GOOD,
+      "model/data.json": '{"a": 1}\n{"a": 2}',
+      "model/.old/m.pure": GOOD,
+    });
     expect(purec("model model/a/m.pure --target delta,pyspark --out out/sql").status).toBe(0);
     expect(readdirSync(join(cwd, "out/sql"))).toEqual(["order_delta.sql", "order_pyspark.py"]);
   });
@@ -49,8 +73,15 @@ describe("the command", () => {
   });
 
   test("leaves every file as it was if one cannot be written", () => {
-    const { cwd, purec } = workspace({ "m.pure": GOOD, "out/order_delta.sql": "old", "out/order_dlt.py/x": "" });
-    expect(purec("m.pure --target delta,dlt --out out")).toMatchObject({ status: 1, stderr: expect.stringContaining("cannot write") });
+    const { cwd, purec } = workspace({
+      "m.pure": GOOD,
+      "out/order_delta.sql": "old",
+      "out/order_dlt.py/x": "",
+    });
+    expect(purec("m.pure --target delta,dlt --out out")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("cannot write"),
+    });
     expect(readdirSync(join(cwd, "out"))).toEqual(["order_delta.sql", "order_dlt.py"]);
     expect(readFileSync(join(cwd, "out/order_delta.sql"), "utf8")).toBe("old");
   });
@@ -65,7 +96,11 @@ describe("the command", () => {
     ["check m.pure --entity Nope", "purec list"],
     ["check m.pure --max-depth deep", "whole number"],
   ])("exits 2 on `purec %s`", (line, wording) => {
-    expect(workspace({ "m.pure": GOOD }).purec(line)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(wording) });
+    expect(workspace({ "m.pure": GOOD }).purec(line)).toMatchObject({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringContaining(wording),
+    });
   });
 
   test("lists, checks and explains", () => {
@@ -74,7 +109,9 @@ describe("the command", () => {
     expect(purec("check m.pure")).toMatchObject({ status: 0, stdout: "", stderr: "" });
     const report = purec("check bad.pure --format json");
     expect(report.status).toBe(1);
-    expect(JSON.parse(report.stdout).diagnostics).toMatchObject([{ code: "unknown-property", severity: "error", file: "bad.pure", line: 2, column: 18 }]);
+    expect(JSON.parse(report.stdout).diagnostics).toMatchObject([
+      { code: "unknown-property", severity: "error", file: "bad.pure", line: 2, column: 18 },
+    ]);
     expect(purec("explain m.pure").stdout).toContain(`  positive  drop  m.pure:1:17
     source   $this.quantity > 0
     sql      quantity IS NOT NULL AND quantity > 0
@@ -89,24 +126,43 @@ describe("the command", () => {
   });
 
   test("gives the same bytes in any locale, zone and order of files", () => {
-    const { purec } = workspace({ "a.pure": readFileSync("golden/staff/model.pure", "utf8"), "b.pure": GOOD });
+    const { purec } = workspace({
+      "a.pure": readFileSync("golden/staff/model.pure", "utf8"),
+      "b.pure": GOOD,
+    });
     const targets = "--target dlt,delta,spark-sql,ir";
     const first = purec(`a.pure b.pure ${targets}`).stdout;
     expect(first).toContain("staff_bronze");
-    expect(purec(`b.pure a.pure ${targets}`, { TZ: "Pacific/Apia", LC_ALL: "tr_TR.UTF-8" }).stdout).toBe(first);
+    expect(
+      purec(`b.pure a.pure ${targets}`, { TZ: "Pacific/Apia", LC_ALL: "tr_TR.UTF-8" }).stdout,
+    ).toBe(first);
   });
 });
 
 test("the package holds a command and a typed library that need nothing else", () => {
   const { cwd } = workspace({
-    "use.mts": 'import { compile, type Target } from "purec";\nconst target: Target = "delta";\nconsole.log(compile([], { target }).files.length);',
+    "use.mts":
+      'import { compile, type Target } from "purec";\nconst target: Target = "delta";\nconsole.log(compile([], { target }).files.length);',
   });
   const { files, dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
   expect(dependencies).toBeUndefined();
-  for (const path of [...files, "package.json"]) cpSync(path, join(cwd, "node_modules/purec", path), { recursive: true });
-  const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd, encoding: "utf8" });
+  for (const path of [...files, "package.json"])
+    cpSync(path, join(cwd, "node_modules/purec", path), { recursive: true });
+  const node = (...args: string[]) =>
+    execFileSync(process.execPath, args, { cwd, encoding: "utf8" });
   const use = `console.log(compile([{ path: "m.pure", content: ${JSON.stringify(GOOD)} }], { target: "delta" }).files[0].path)`;
-  expect(node("--input-type=module", "-e", `import { compile } from "purec"; ${use}`)).toBe("order_delta.sql\n");
+  expect(node("--input-type=module", "-e", `import { compile } from "purec"; ${use}`)).toBe(
+    "order_delta.sql\n",
+  );
   expect(node("-e", `const { compile } = require("purec"); ${use}`)).toBe("order_delta.sql\n");
-  expect(node(resolve("node_modules/typescript/bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "use.mts")).toBe("");
+  expect(
+    node(
+      resolve("node_modules/typescript/bin/tsc"),
+      "--strict",
+      "--noEmit",
+      "--module",
+      "nodenext",
+      "use.mts",
+    ),
+  ).toBe("");
 });

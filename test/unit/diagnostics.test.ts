@@ -12,13 +12,33 @@ const mapping = (body: string, properties = "n: Integer[1];", table = "n INTEGER
 
 /** The code, a model with `»` at the place, and a piece of the message or the hint. */
 const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
-  ["invalid-option", "Class a::C { n: Integer[1]; }", "did you mean 'delta'?", { target: "detla" as never }],
-  ["invalid-option", "Class a::C { n: Integer[1]; }", "did you mean 'entity'?", { entiy: "C" } as never],
+  [
+    "invalid-option",
+    "Class a::C { n: Integer[1]; }",
+    "did you mean 'delta'?",
+    { target: "detla" as never },
+  ],
+  [
+    "invalid-option",
+    "Class a::C { n: Integer[1]; }",
+    "did you mean 'entity'?",
+    { entiy: "C" } as never,
+  ],
   ["invalid-option", "Class a::C { n: Integer[1]; }", "scalar Spark type", { type: "n=DECIMAL" }],
   ["invalid-option", "Class a::C { n: Integer[1]; }", "named 'm'", { type: "m=INT" }],
   ["invalid-option", "Class a::C { n: Integer[1]; }", "a date cannot hold", { type: "n=DATE" }],
-  ["unknown-entity", "Class a::Order { n: Integer[1]; }", "did you mean 'a::Order'?", { entity: "Ordr" }],
-  ["ambiguous-entity", "Class a::C { n: Integer[1]; } Class b::C { n: Integer[1]; }", "a::C or b::C", { entity: "C" }],
+  [
+    "unknown-entity",
+    "Class a::Order { n: Integer[1]; }",
+    "did you mean 'a::Order'?",
+    { entity: "Ordr" },
+  ],
+  [
+    "ambiguous-entity",
+    "Class a::C { n: Integer[1]; } Class b::C { n: Integer[1]; }",
+    "a::C or b::C",
+    { entity: "C" },
+  ],
   ["unreadable-input", "»id,name", "does not look like a model", {}, "people.txt.csv"],
   ["unreadable-input", "»a\0\0\0b", "not a text file"],
   ["limit-exceeded", constraint(`${"(".repeat(100)}»(true`), "100 levels"],
@@ -27,6 +47,8 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
   ["syntax", constraint('$this.s == »"a"'), "single quotes"],
   ["syntax", constraint("$this.s == »‘a’"), "curly quote"],
   ["syntax", constraint("$this.n »% 2 == 0"), "no % operator"],
+  ["syntax", constraint("$this.n > 5 »& true"), "write && for"],
+  ["syntax", "Class a::C { n:»\u00a0Integer[1]; }", "U+00A0"],
   ["syntax", "Class a::C { n: Integer[1]; }\n»/* open", "never closed"],
   ["syntax", "»Clas a::C {}", "expected 'Class'"],
   ["syntax", "Class a::C [c(~function: true ~enforcementLevel: »Info)] {}", "'Error' or 'Warn'"],
@@ -35,7 +57,13 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
   ["invalid-literal", constraint("»%2021-02-29 < today()"), "is not a date"],
   ["invalid-literal", constraint("$this.n < »9223372036854775808"), "64-bit"],
   ["invalid-literal", constraint("»$this.s->matches('[a-')"), "never closed"],
-  ["invalid-entity-json", '{"_type": "class", "name": "C", "package": "a", "properties": [»{"name": "n", "type": "String"}]}', "multiplicity", {}, "C.json"],
+  [
+    "invalid-entity-json",
+    '{"_type": "class", "name": "C", "package": "a", "properties": [»{"name": "n", "type": "String"}]}',
+    "multiplicity",
+    {},
+    "C.json",
+  ],
   ["engine-precedence", constraint("$this.n < 2 + 3 »* 4"), "a < ((b + c) * d)"],
   ["engine-precedence", constraint("$this.n == 1 »== true"), "a == (b == c)"],
   ["unknown-escape", constraint("$this.s->matches(»'\\d+')"), "write \\\\d"],
@@ -44,7 +72,11 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
   ["duplicate-element", "Class a::C { n: Integer[1]; } Enum »a::C { X }", "defined twice"],
   ["duplicate-member", "Class a::C { n: Integer[1]; »n: String[1]; }", "the first is used"],
   ["unknown-name", "Class a::C { n: »Integr[1]; }", "did you mean 'Integer'?"],
-  ["unknown-name", "Class a::B { n: Integer[1]; } Class a::C { b: »B[1]; }", "did you mean 'a::B'?"],
+  [
+    "unknown-name",
+    "Class a::B { n: Integer[1]; } Class a::C { b: »B[1]; }",
+    "did you mean 'a::B'?",
+  ],
   ["unknown-name", constraint("$this.s->»lenght() > 0"), "did you mean 'length'?"],
   ["unknown-name", constraint("»$ths.n > 0"), "did you mean '$this'?"],
   ["unknown-name", constraint("»this.n > 0"), "did you mean '$this'?"],
@@ -52,10 +84,18 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
   ["unknown-name", "Class a::C { <<equality.»key>> n: Integer[1]; }", "did you mean 'Key'?"],
   ["unknown-name", mapping("n: [a::Db]t.»N"), "did you mean 'n'?"],
   ["unknown-name", mapping("n: [a::Db]t.n", undefined, "n »BOOLEAN"), "did you mean 'BIT'?"],
-  ["ambiguous-name", "import a::*; import b::*; Enum a::E { X } Enum b::E { X } Class c::C { e: »E[1]; }", "a::E or b::E"],
+  [
+    "ambiguous-name",
+    "import a::*; import b::*; Enum a::E { X } Enum b::E { X } Class c::C { e: »E[1]; }",
+    "a::E or b::E",
+  ],
   ["unknown-property", constraint("$this.»otp > 0"), "did you mean 'opt'?"],
   ["unknown-property", mapping("»nn: [a::Db]t.n"), "did you mean 'n'?"],
-  ["invalid-declaration", "Class a::A extends a::B {} Class »a::B extends a::A {}", "extends itself"],
+  [
+    "invalid-declaration",
+    "Class a::A extends a::B {} Class »a::B extends a::A {}",
+    "extends itself",
+  ],
   ["invalid-declaration", "Class a::C {} Association »a::R { c: a::C[1]; }", "two ends"],
   ["invalid-declaration", "Class a::C { n: »Numeric(40, 2)[1]; }", "from 1 to 38"],
   ["type-mismatch", constraint("»$this.n"), "must be Boolean[1], but is Integer[1]"],
@@ -66,21 +106,60 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
   ["never-equal", constraint("$this.e »== 'X'"), "Enum.VALUE"],
   ["unsupported", constraint("$this.s->»levenshteinDistance('a') < 2"), "levenshteinDistance()"],
   ["unsupported", constraint("»$this.s->matches($this.s)"), "not a constant"],
-  ["unused-function-error", "Class a::C { n: Integer[1]; } function a::f(): Any[*] { »$x }", "no rule uses"],
+  [
+    "unused-function-error",
+    "Class a::C { n: Integer[1]; } function a::f(): Any[*] { »$x }",
+    "no rule uses",
+  ],
   ["rule-not-enforced", "Class a::C [»c: a::C.all()->size() < 9] { n: Integer[1]; }", "is a query"],
-  ["rule-not-enforced", "Class a::C [»c: a::f(1)] { n: Integer[1]; } function a::f(n: Integer[1]): Boolean[1] { a::f($n) }", "recursive"],
-  ["rule-not-in-target", "Class a::C [»c: $this.d < today()] { d: Date[1]; }", "reads the clock", { target: "delta" }],
-  ["column-left-out", mapping("n: [a::Db]t.n", "n: Integer[1]; »m: Integer[1];"), "it is not mapped"],
-  ["column-left-out", mapping("n: [a::Db]t.n, »m: plus([a::Db]t.n, 1)", "n: Integer[1]; m: Integer[1];"), "it is computed"],
+  [
+    "rule-not-enforced",
+    "Class a::C [»c: a::f(1)] { n: Integer[1]; } function a::f(n: Integer[1]): Boolean[1] { a::f($n) }",
+    "recursive",
+  ],
+  [
+    "rule-not-in-target",
+    "Class a::C [»c: $this.d < today()] { d: Date[1]; }",
+    "reads the clock",
+    { target: "delta" },
+  ],
+  [
+    "column-left-out",
+    mapping("n: [a::Db]t.n", "n: Integer[1]; »m: Integer[1];"),
+    "it is not mapped",
+  ],
+  [
+    "column-left-out",
+    mapping("n: [a::Db]t.n, »m: plus([a::Db]t.n, 1)", "n: Integer[1]; m: Integer[1];"),
+    "it is computed",
+  ],
   ["mapping-not-applied", mapping("»~distinct n: [a::Db]t.n"), "~distinct"],
   ["default-not-applied", "Class a::C { n: Integer[1] = »'one'; }", "must be Integer[1]"],
-  ["recursion-cut", "Class a::A { b: a::B[0..1]; } Class a::B { »a: a::A[0..1]; }", "A.b -> B.a -> A", { maxDepth: 0 }],
-  ["size-cut", "Class »a::A { b: a::B[1]; } Class a::B { x: String[1]; y: String[1]; }", "--max-fields", { maxFields: 1 }],
-  ["subclass-not-stored", "Class a::A { »b: a::B[1]; } Class a::B { x: String[1]; } Class a::S extends a::B { y: String[1]; }", "a::S"],
+  [
+    "recursion-cut",
+    "Class a::A { b: a::B[0..1]; } Class a::B { »a: a::A[0..1]; }",
+    "A.b -> B.a -> A",
+    { maxDepth: 0 },
+  ],
+  [
+    "size-cut",
+    "Class »a::A { b: a::B[1]; } Class a::B { x: String[1]; y: String[1]; }",
+    "--max-fields",
+    { maxFields: 1 },
+  ],
+  [
+    "subclass-not-stored",
+    "Class a::A { »b: a::B[1]; } Class a::B { x: String[1]; } Class a::S extends a::B { y: String[1]; }",
+    "a::S",
+  ],
   ["invalid-column-name", "Class a::C { »zoneId: String[1]; »zoneID: String[1]; }", "ignores case"],
   ["invalid-column-name", "Class a::C { »'a${b}': String[1]; }", "substitute"],
   ["invalid-column-name", "Class a::C { »_violations: String[1]; }", "generated code uses"],
-  ["table-renamed", "Class »a::C { n: Integer[1]; } Class »b::C { n: Integer[1]; }", "another entity"],
+  [
+    "table-renamed",
+    "Class »a::C { n: Integer[1]; } Class »b::C { n: Integer[1]; }",
+    "another entity",
+  ],
   ["nothing-to-compile", "»Enum a::E { X }", "no class"],
 ];
 
@@ -125,7 +204,9 @@ Database a::Db ( Table t ( n INTEGER »m INTEGER ) )
 Database a::Other ( »Tabel u () )
 ###Mapping
 Mapping a::M ( a::A: Relational { n »} )`);
-    expect(run(text).diagnostics).toMatchObject(places.map((place) => ({ code: "syntax", ...place })));
+    expect(run(text).diagnostics).toMatchObject(
+      places.map((place) => ({ code: "syntax", ...place })),
+    );
   });
 
   test("one run reports every wrong name, and nothing that follows from one", () => {
@@ -142,7 +223,10 @@ Class a::C extends »a::Missing [c: ($this.»x > 0) && ($this.»y > 0), d: $this
 
   test("--strict turns warnings into errors", () => {
     const result = run(constraint("$this.e == 'X'"), { target: "ir", strict: true });
-    expect(result).toMatchObject({ files: [], diagnostics: [{ code: "never-equal", severity: "error" }] });
+    expect(result).toMatchObject({
+      files: [],
+      diagnostics: [{ code: "never-equal", severity: "error" }],
+    });
   });
 
   test("an excerpt of a very long line stays short", () => {

@@ -31,7 +31,10 @@ export function codes(model: string | Uint8Array, options: Options = {}, path?: 
 export function marked(text: string) {
   const pieces = text.split("»");
   const places = pieces.slice(0, -1).map((_, index) => {
-    const lines = pieces.slice(0, index + 1).join("").split("\n");
+    const lines = pieces
+      .slice(0, index + 1)
+      .join("")
+      .split("\n");
     return { line: lines.length, column: lines.at(-1).length + 1 };
   });
   return { text: pieces.join(""), places };

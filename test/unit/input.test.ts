@@ -6,7 +6,8 @@ import { TARGETS } from "../../src/options.ts";
 import { codes, output, run } from "./helpers.ts";
 
 describe("a model as people save it", () => {
-  const model = "Class {doc.doc = 'Größe in €, “brutto”'} a::C\n[c: $this.n > 0] // note\n{\n  n: Integer[1];\n}\n";
+  const model =
+    "Class {doc.doc = 'Größe in €, “brutto”'} a::C\n[c: $this.n > 0] // note\n{\n  n: Integer[1];\n}\n";
   const utf16 = Buffer.from(`\ufeff${model}`, "utf16le");
   const windows1252 = model.replace("€", "\x80").replace("“", "\x93").replace("”", "\x94");
 
@@ -32,18 +33,38 @@ describe("entity JSON", () => {
 
   test("in the new shape gives what its text gives", () => {
     expect(fromText.files).toHaveLength(TARGETS.length);
-    expect(run(fixture("library.json"), { target: TARGETS }, "library.json").files).toEqual(fromText.files);
+    expect(run(fixture("library.json"), { target: TARGETS }, "library.json").files).toEqual(
+      fromText.files,
+    );
   });
 
   const one = { lowerBound: 1, upperBound: 1 };
-  const self = (property: string) => ({ _type: "property", property, parameters: [{ _type: "var", name: "this" }] });
+  const self = (property: string) => ({
+    _type: "property",
+    property,
+    parameters: [{ _type: "var", name: "this" }],
+  });
   const check = (name: string, ...parameters: object[]) => ({
     name,
-    functionDefinition: { _type: "lambda", parameters: [], body: [{ _type: "func", function: name, parameters }] },
+    functionDefinition: {
+      _type: "lambda",
+      parameters: [],
+      body: [{ _type: "func", function: name, parameters }],
+    },
   });
   const entities = {
-    "entities/a/Base.json": { _type: "class", package: "a", name: "Base", properties: [{ name: "n", type: "Integer", multiplicity: one }] },
-    "entities/a/E.json": { _type: "Enumeration", package: "a", name: "E", values: [{ value: "X" }] },
+    "entities/a/Base.json": {
+      _type: "class",
+      package: "a",
+      name: "Base",
+      properties: [{ name: "n", type: "Integer", multiplicity: one }],
+    },
+    "entities/a/E.json": {
+      _type: "Enumeration",
+      package: "a",
+      name: "E",
+      values: [{ value: "X" }],
+    },
     "entities/a/C.json": {
       _type: "class",
       package: "a",
@@ -77,7 +98,10 @@ describe("entity JSON", () => {
     ["in a jar", [{ path: "model.jar", content: jar }]],
   ])("in the old shape, %s, gives what its text gives", (_, sources) => {
     expect(expected).toContain("9007199254740993");
-    expect(compile(sources, { target: "ir" })).toMatchObject({ diagnostics: [], files: [{ content: expected }] });
+    expect(compile(sources, { target: "ir" })).toMatchObject({
+      diagnostics: [],
+      files: [{ content: expected }],
+    });
   });
 
   test("in a jar that is cut short is refused", () => {

@@ -9,7 +9,9 @@ const sqlOf = (expression: string) =>
   rules(`Class a::C [c: ${expression}] { a: Float[0..1]; b: Boolean[0..1]; s: String[0..1]; }`).c;
 
 const tablesOf = (model: string, options = {}) =>
-  run(model, { target: "schema", ...options }).files.map(({ path }) => path.replace("_schema.json", ""));
+  run(model, { target: "schema", ...options }).files.map(({ path }) =>
+    path.replace("_schema.json", ""),
+  );
 
 describe("the grammar", () => {
   test("passes Chevrotain's own checks", () => {
@@ -31,7 +33,8 @@ describe("the grammar", () => {
   ])("%s", (expression, sql) => expect(sqlOf(expression)).toBe(sql));
 
   test("takes keywords, digits and quoted text as names", () => {
-    const model = "Class a::'b c'::Class { function: String[1]; let: String[1]; 30E_360: String[1]; 'x y': String[1]; all: String[1]; }";
+    const model =
+      "Class a::'b c'::Class { function: String[1]; let: String[1]; 30E_360: String[1]; 'x y': String[1]; all: String[1]; }";
     expect(Object.keys(columns(model))).toEqual(["function", "let", "30E_360", "x y", "all"]);
   });
 
@@ -55,18 +58,31 @@ Mapping a::M ( a::C: Pure { ~src a::C n: $src.n } testSuites: [ s: #{ x: 'don}#t
 });
 
 describe("types", () => {
-  const model = "Class a::C { i: Integer[1]; f: Float[1]; d: Decimal[1]; n: Number[1]; any: Date[1]; day: StrictDate[1]; }";
+  const model =
+    "Class a::C { i: Integer[1]; f: Float[1]; d: Decimal[1]; n: Number[1]; any: Date[1]; day: StrictDate[1]; }";
 
   test("are safe by default", () => {
-    expect(Object.values(columns(model))).toEqual(["long", "double", "decimal(38,18)", "decimal(38,18)", "timestamp", "date"]);
+    expect(Object.values(columns(model))).toEqual([
+      "long",
+      "double",
+      "decimal(38,18)",
+      "decimal(38,18)",
+      "timestamp",
+      "date",
+    ]);
   });
 
   test("are legend-delta's under --compat, unless overridden", () => {
-    expect(Object.values(columns(model, { compat: "legend-delta", type: "C.d=decimal(9,2)" }))).toEqual(["integer", "float", "decimal(9,2)", "long", "date", "date"]);
+    expect(
+      Object.values(columns(model, { compat: "legend-delta", type: "C.d=decimal(9,2)" })),
+    ).toEqual(["integer", "float", "decimal(9,2)", "long", "date", "date"]);
   });
 
   test("an override keeps a field optional", () => {
-    const ddl = output("Class a::C { rank: Integer[0..1]; }", { target: "delta", type: "rank=SMALLINT" });
+    const ddl = output("Class a::C { rank: Integer[0..1]; }", {
+      target: "delta",
+      type: "rank=SMALLINT",
+    });
     expect(ddl).toContain("rank SMALLINT\n");
   });
 
@@ -77,20 +93,39 @@ describe("types", () => {
   test("a diamond gives each property once, parents first", () => {
     const diamond = `Class a::Top { t: String[1]; } Class a::L extends a::Top { l: String[1]; }
       Class a::R extends a::Top { r: String[1]; t: Integer[1]; } Class a::C extends a::L, a::R { c: String[1]; }`;
-    expect(Object.entries(columns(diamond))).toEqual([["t", "long"], ["l", "string"], ["r", "string"], ["c", "string"]]);
+    expect(Object.entries(columns(diamond))).toEqual([
+      ["t", "long"],
+      ["l", "string"],
+      ["r", "string"],
+      ["c", "string"],
+    ]);
   });
 });
 
 describe("rule names", () => {
   test("never collide", () => {
-    const model = "Class a::C ['[n] is mandatory': true, c: true, c: false, false] { n: Integer[1]; }";
-    expect(Object.keys(rules(model)).sort()).toEqual(["3", "[n] is mandatory", "[n] is mandatory (2)", "c", "c (C)"]);
+    const model =
+      "Class a::C ['[n] is mandatory': true, c: true, c: false, false] { n: Integer[1]; }";
+    expect(Object.keys(rules(model)).sort()).toEqual([
+      "3",
+      "[n] is mandatory",
+      "[n] is mandatory (2)",
+      "c",
+      "c (C)",
+    ]);
   });
 
   test("give distinct CHECK names that do not depend on their order", () => {
     const names = (...constraints: string[]) =>
-      output(`Class a::C [${constraints}] { q: Integer[0..1]; }`, { target: "delta" }).match(/(?<=constraints\.)\w+/g);
-    const constraints = ["'qty > 0': $this.q > 0", "'qty < 0': $this.q < 0", "'a b': $this.q > 1", "'A-B': $this.q > 2"];
+      output(`Class a::C [${constraints}] { q: Integer[0..1]; }`, { target: "delta" }).match(
+        /(?<=constraints\.)\w+/g,
+      );
+    const constraints = [
+      "'qty > 0': $this.q > 0",
+      "'qty < 0': $this.q < 0",
+      "'a b': $this.q > 1",
+      "'A-B': $this.q > 2",
+    ];
     expect(names(...constraints).slice(0, 2)).toEqual(["qty_gt_0", "qty_lt_0"]);
     expect(new Set(names(...constraints)).size).toBe(4);
     expect(names(...constraints.toReversed())).toEqual(names(...constraints).toReversed());
@@ -124,10 +159,14 @@ Mapping a::M ( include mapping a::Inner a::B: Relational { scope([a::Db]s) (m: t
     [{ entity: "a::M" }, ["ta", "tb"]],
     [{ entity: "A", mapping: "M" }, ["ta"]],
     [{ entity: "a::B@a::M", table: "other" }, ["other"]],
-  ])("follow the mappings: %j", (options, tables) => expect(tablesOf(mapped, options)).toEqual(tables));
+  ])("follow the mappings: %j", (options, tables) =>
+    expect(tablesOf(mapped, options)).toEqual(tables),
+  );
 
   test("take their key and their name from the mapping", () => {
-    expect(JSON.parse(output(mapped, { target: "ir", entity: "Inner", catalog: "c" }))).toMatchObject({
+    expect(
+      JSON.parse(output(mapped, { target: "ir", entity: "Inner", catalog: "c" })),
+    ).toMatchObject({
       key: ["x"],
       table: { catalog: "c", schema: "default", name: "ta" },
     });
@@ -147,9 +186,17 @@ Mapping a::M ( a::Place[p]: Relational { city: [a::Db]t.town } a::Base[b]: Relat
 test("every function has a case on Spark and a line in the manual", () => {
   const cases = readFileSync("test/spark/functions/expected.tsv", "utf8");
   const manual = readFileSync("docs/pure.md", "utf8");
-  const operators = { equal: "==", lessThan: "<", lessThanEqual: "<=", greaterThan: ">", greaterThanEqual: ">=" };
+  const operators = {
+    equal: "==",
+    lessThan: "<",
+    lessThanEqual: "<=",
+    greaterThan: ">",
+    greaterThanEqual: ">=",
+  };
   for (const name of builtInNames()) {
-    expect(cases, name).toMatch(name in operators ? ` ${operators[name]} ` : new RegExp(`\\b${name}\\(`));
+    expect(cases, name).toMatch(
+      name in operators ? ` ${operators[name]} ` : new RegExp(`\\b${name}\\(`),
+    );
     expect(manual, name).toContain(`\`${operators[name] ?? name}\``);
   }
 });

@@ -339,4 +339,23 @@ def staff_quarantine() -> DataFrame:
     """Keep every row that silver does not."""
     df = dlt.read_stream("staff_checked")
     df = df.where("array_size(_violations) > 0")
-    return df.drop("_input_violations")
+    return df.select(
+        "first_name",
+        "last_name",
+        "birth_date",
+        "staff_id",
+        "hired_on",
+        "contract_code",
+        "grade_code",
+        "`annual salary`",
+        "is_remote",
+        "badge",
+        "office_city",
+        "office_phone",
+        "office_email",
+        "label",
+        "hiringAge",
+        "_corrupt_record",
+        "_violations",
+        "_loaded_at",
+    )

@@ -80,5 +80,7 @@ function checkFunctions(context: Context): void {
       known.add(placeOf(problem));
       reporter.report("unused-function-error", problem.span, { problem });
     }
+    // Its callers and callees would each take as long to reach the same limit.
+    if (faults.some(({ code }) => code === "limit-exceeded")) return;
   }
 }

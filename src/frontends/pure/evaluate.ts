@@ -3,7 +3,6 @@ import { operandsOf } from "../../../grammar/pure/operators.ts";
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
-import type { Span } from "../../ir/span.ts";
 import { depthOf, sizeOf } from "../../ir/traverse.ts";
 import { STRING } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
@@ -14,7 +13,16 @@ import { QUERY_FUNCTIONS, UNSUPPORTED_FUNCTIONS } from "./library.ts";
 import { literalValue } from "./literals.ts";
 import { derivedOf, isTemporal, propertiesOf, qualifiedName } from "./members.ts";
 import { checkFits, fits, noOverload } from "./overloads.ts";
-import { beyondRow, compileEach, fail, locatedAt, Stop, unsupported } from "./problems.ts";
+import {
+  beyondRow,
+  compileEach,
+  fail,
+  locatedAt,
+  Stop,
+  tooDeep,
+  tooLarge,
+  unsupported,
+} from "./problems.ts";
 import { readProperty, scalarType, shaped } from "./storage.ts";
 import * as pure from "./types.ts";
 import {
@@ -362,22 +370,4 @@ function isMilestoning(type: pure.ClassType, name: string): boolean {
   if (["businessDate", "processingDate", "milestoning"].includes(name)) return isTemporal(type);
   const target = propertiesOf(type).get(name.replace(/AllVersions(InRange)?$/, ""))?.type;
   return target?.kind === "class" && isTemporal(target);
-}
-
-function tooLarge(span: Span): never {
-  const limit = `${LIMITS.expressionSize.toLocaleString("en-US")} nodes`;
-  fail("limit-exceeded", span, {
-    what: "this expression, with its functions inlined,",
-    limit,
-    hint: "split it into several rules",
-  });
-}
-
-function tooDeep(span: Span): never {
-  const limit = `${LIMITS.expressionDepth} levels`;
-  fail("limit-exceeded", span, {
-    what: "the depth of this expression",
-    limit,
-    hint: "split it into several rules",
-  });
 }

@@ -2,6 +2,7 @@
 import type { Code, ParametersOf } from "../../diagnostics/catalogue.ts";
 import { type Finding, finding, type Reporter } from "../../diagnostics/reporter.ts";
 import type { Span } from "../../ir/span.ts";
+import { LIMITS } from "../../limits.ts";
 
 /** Not an `Error`: these are routine, and capturing a stack for each would cost more than the work. */
 export class Stop {
@@ -78,4 +79,22 @@ export function reported<Result>(reporter: Reporter, compile: () => Result): Res
   if (!(result instanceof Stop)) return result;
   for (const found of result.findings) reporter.add(found);
   return undefined;
+}
+
+export function tooLarge(span: Span): never {
+  const limit = `${LIMITS.expressionSize.toLocaleString("en-US")} nodes`;
+  fail("limit-exceeded", span, {
+    what: "this expression, with its functions inlined,",
+    limit,
+    hint: "split it into several rules",
+  });
+}
+
+export function tooDeep(span: Span): never {
+  const limit = `${LIMITS.expressionDepth} levels`;
+  fail("limit-exceeded", span, {
+    what: "the depth of this expression",
+    limit,
+    hint: "split it into several rules",
+  });
 }

@@ -18,7 +18,9 @@ def group(parameters, rows, expressions):
     declared = dict(part.split(": ") for part in parameters.split(", "))
     rows = [row if isinstance(row, tuple) else (row,) for row in rows]
     lines = [line.strip() for line in expressions.strip().splitlines()]
-    return Group(declared, rows, [each.strip() for line in lines for each in line.split(" ## ")])
+    return Group(
+        declared, rows, [each.strip() for line in lines for each in line.split(" ## ")]
+    )
 
 
 MAX, MIN = 2**63 - 1, -(2**63)
@@ -48,7 +50,16 @@ CALENDAR = """
 """
 DISTANCES = " ## ".join(
     f"$a->dateDiff($b, DurationUnit.{unit})"
-    for unit in ("YEARS", "MONTHS", "WEEKS", "DAYS", "HOURS", "MINUTES", "SECONDS", "MILLISECONDS")
+    for unit in (
+        "YEARS",
+        "MONTHS",
+        "WEEKS",
+        "DAYS",
+        "HOURS",
+        "MINUTES",
+        "SECONDS",
+        "MILLISECONDS",
+    )
 )
 DAY_ORDERINGS = """
     $a->isBeforeDay($b) ## $a->isOnOrBeforeDay($b) ## $a->isOnDay($b) ## $a->isOnOrAfterDay($b) ## $a->isAfterDay($b)
@@ -109,7 +120,18 @@ GROUPS = {
     ),
     "positions": group(
         "a: String[1], b: Integer[1]",
-        [("abc", -1), ("abc", 0), ("abc", 2), ("abc", 3), ("abc", 4), ("", 0), ("😀ab", 2), ("a😀b", 3), ("a,b", 1), ("abc", -(10**9))],
+        [
+            ("abc", -1),
+            ("abc", 0),
+            ("abc", 2),
+            ("abc", 3),
+            ("abc", 4),
+            ("", 0),
+            ("😀ab", 2),
+            ("a😀b", 3),
+            ("a,b", 1),
+            ("abc", -(10**9)),
+        ],
         """
         $a->substring($b) ## $a->substring(0, $b) ## $a->substring($b, 3) ## $a->left($b) ## $a->right($b)
         $a->lpad($b) ## $a->rpad($b, 'xy') ## $a->lpad($b + 3, 'xy') ## $a->lpad($b + 3, '')
@@ -129,19 +151,55 @@ GROUPS = {
     ),
     "parsing": group(
         "a: String[1]",
-        ["1", "+1", "-07", " 1", "1.0", "1.50d", "1e2", ".5", "9223372036854775808", "NaN", "-Infinity", "inf", "TRUE", "yes", "", "1,5"],
+        [
+            "1",
+            "+1",
+            "-07",
+            " 1",
+            "1.0",
+            "1.50d",
+            "1e2",
+            ".5",
+            "9223372036854775808",
+            "NaN",
+            "-Infinity",
+            "inf",
+            "TRUE",
+            "yes",
+            "",
+            "1,5",
+        ],
         "$a->parseInteger() ## $a->parseFloat() ## $a->parseDecimal() ## $a->parseBoolean()",
     ),
     "parsing dates": group(
         "a: String[1]",
-        ["2020-02-29", "2021-02-29", "2020-01-01T10:15", "2020-01-01T10:15:30.5Z", "2020-01-01T00:15:30+0100", "2020-01-01 10:15:30", "junk", ""],
+        [
+            "2020-02-29",
+            "2021-02-29",
+            "2020-01-01T10:15",
+            "2020-01-01T10:15:30.5Z",
+            "2020-01-01T00:15:30+0100",
+            "2020-01-01 10:15:30",
+            "junk",
+            "",
+        ],
         "$a->parseDate() ## $a->parseDate()->cast(@StrictDate)",
     ),
     "integers": group(
         "a: Integer[1], b: Integer[1]",
-        [(3, 2), (-12, 5), (12, -5), (7, 0), (0, 7), (MAX, 1), (MIN, -1), (MAX, MAX), (2**31, 2**31)],
+        [
+            (3, 2),
+            (-12, 5),
+            (12, -5),
+            (7, 0),
+            (0, 7),
+            (MAX, 1),
+            (MIN, -1),
+            (MAX, MAX),
+            (2**31, 2**31),
+        ],
         f"""
-        {ARITHMETIC} ## {ROUNDING} ## $a->mod($b) ## $a->mod(7) ## $a * $b + $a - 1 ## $a - $b - $b ## $a / 4
+        {ARITHMETIC} ## {ROUNDING} ## $a->mod($b) ## $a->mod(7) ## $a * $b + $a - 1 ## $a - $b - $b ## ($a + $b) * ($a - 1) * $b ## $a / 4
         $a + 0.5 ## $a->toString() ## $a->toDecimal() ## $a->pow(2) ## $a->is($b) ## $a > 2.5 ## [$a, $b]->sum()
         """,
     ),
@@ -152,12 +210,37 @@ GROUPS = {
     ),
     "floats": group(
         "a: Float[1], b: Float[1]",
-        [(0.1, 0.2), (5.5, 2.0), (-5.5, 2.0), (1.0, 0.0), (0.0, -0.0), (1e308, 1e308), (NAN, 1.0), (1.0, NAN), (NAN, NAN), (INF, 1.0)],
+        [
+            (0.1, 0.2),
+            (5.5, 2.0),
+            (-5.5, 2.0),
+            (1.0, 0.0),
+            (0.0, -0.0),
+            (1e308, 1e308),
+            (NAN, 1.0),
+            (1.0, NAN),
+            (NAN, NAN),
+            (INF, 1.0),
+        ],
         f"{ARITHMETIC} ## {ORDERINGS} ## $a > 0 ## $a->pow($b) ## $a->atan2($b + 1.0)",
     ),
     "one float": group(
         "a: Float[1]",
-        [0.0, 0.5, 16.5, 17.5, -2.5, 2.675, 1250.0, 1.5e-7, 134210000.0, 123456789.125, -1e30, NAN, INF],
+        [
+            0.0,
+            0.5,
+            16.5,
+            17.5,
+            -2.5,
+            2.675,
+            1250.0,
+            1.5e-7,
+            134210000.0,
+            123456789.125,
+            -1e30,
+            NAN,
+            INF,
+        ],
         f"""
         {ROUNDING} ## $a->round(2) ## $a->round(-2) ## $a->toString() ## $a->sqrt() ## $a->asin() ## $a->acos()
         $a->log() ## $a->log10() ## $a->exp() ## $a->cbrt() ## $a->sin() ## $a->cos() ## $a->tan() ## $a->atan() ## $a * pi()
@@ -179,9 +262,13 @@ GROUPS = {
         $a * 3 ## $a + 0.2 ## $a * 1.5D + $b ## $a >= 2.5 ## $a < 1.0e25 ## $a->toString() ## $a->in([1D, 2.5D])
         """,
     ),
-    "to decimal": group("a: Float[1]", [3.8, -0.1, 1e15, NAN], "$a->toDecimal() ## $a + 1.5D"),
+    "to decimal": group(
+        "a: Float[1]", [3.8, -0.1, 1e15, NAN], "$a->toDecimal() ## $a + 1.5D"
+    ),
     "days": group("a: StrictDate[1]", DAYS, CALENDAR),
-    "times": group("a: DateTime[1]", TIMES, f"{CALENDAR} $a->timeBucket(7, DurationUnit.MINUTES)"),
+    "times": group(
+        "a: DateTime[1]", TIMES, f"{CALENDAR} $a->timeBucket(7, DurationUnit.MINUTES)"
+    ),
     "days or times": group(
         "a: Date[1]",
         [*DAYS[:2], *TIMES[:2]],
@@ -205,18 +292,32 @@ GROUPS = {
     ),
     "two times": group(
         "a: DateTime[1], b: DateTime[1]",
-        [(a, b) for a, b in zip(TIMES, [*TIMES[1:], TIMES[0]], strict=True)] + [("2020-01-01T00:00:00.0009", "2020-01-01T00:00:01.0001")],
+        [(a, b) for a, b in zip(TIMES, [*TIMES[1:], TIMES[0]], strict=True)]
+        + [("2020-01-01T00:00:00.0009", "2020-01-01T00:00:01.0001")],
         f"{DISTANCES} ## {ORDERINGS} {DAY_ORDERINGS} $a->max($b) ## [$a, $b]->min()",
     ),
     "a day and a time": group(
         "a: StrictDate[1], b: DateTime[1]",
-        [("2020-01-01", "2020-01-01T00:00:00"), ("2020-01-01", "2019-12-31T23:59:59"), ("2020-01-01", "2020-01-02T03:00:00")],
+        [
+            ("2020-01-01", "2020-01-01T00:00:00"),
+            ("2020-01-01", "2019-12-31T23:59:59"),
+            ("2020-01-01", "2020-01-02T03:00:00"),
+        ],
         f"{DISTANCES} ## {ORDERINGS} {DAY_ORDERINGS} $b < $a ## $b >= $a",
     ),
     "steps": group(
         "a: StrictDate[1], b: DateTime[1], n: Integer[1]",
-        [("2020-02-29", "2020-02-29T23:30:00.000", 1), ("2020-01-31", "2024-03-10T06:30:00.000", 13), ("2020-03-31", "1970-01-31T01:00:00.000", -1), ("2020-01-01", "2020-01-01T00:00:00.000", 0)],
-        " ## ".join(f"${date}->adjust($n, DurationUnit.{unit})" for date in "ab" for unit in ("YEARS", "MONTHS", "WEEKS", "DAYS"))
+        [
+            ("2020-02-29", "2020-02-29T23:30:00.000", 1),
+            ("2020-01-31", "2024-03-10T06:30:00.000", 13),
+            ("2020-03-31", "1970-01-31T01:00:00.000", -1),
+            ("2020-01-01", "2020-01-01T00:00:00.000", 0),
+        ],
+        " ## ".join(
+            f"${date}->adjust($n, DurationUnit.{unit})"
+            for date in "ab"
+            for unit in ("YEARS", "MONTHS", "WEEKS", "DAYS")
+        )
         + """
         $b->adjust($n, DurationUnit.HOURS) ## $b->adjust($n, DurationUnit.MINUTES) ## $b->adjust($n, DurationUnit.SECONDS)
         $b->adjust($n, DurationUnit.MILLISECONDS) ## $a->adjust(1, DurationUnit.HOURS) ## date(2021, $n, 29) ## date(800, 2, $n)
@@ -233,7 +334,17 @@ GROUPS = {
     ),
     "lists": group(
         "a: Integer[*], n: Integer[1]",
-        [(None, 0), ([], 1), ([5], 0), ([5], 5), ([3, 1, 2], 1), ([3, 1, 3], 3), ([2, 0, 4, 1], -1), ([0, 2], 2), ([MAX, 2], MAX)],
+        [
+            (None, 0),
+            ([], 1),
+            ([5], 0),
+            ([5], 5),
+            ([3, 1, 2], 1),
+            ([3, 1, 3], 3),
+            ([2, 0, 4, 1], -1),
+            ([0, 2], 2),
+            ([MAX, 2], MAX),
+        ],
         f"""
         {AGGREGATES} $a->isEmpty() ## $a->isNotEmpty() ## $a->size() ## $a->count() ## $a->toOne() ## $a->toOneMany()
         $a->at($n) ## $a->first() ## $a->head() ## $a->last() ## $a->tail() ## $a->init() ## $a->reverse()
@@ -246,8 +357,14 @@ GROUPS = {
         $a->makeString() ## $a->makeString(';') ## $a->makeString('[', ';', ']') ## $a->defaultIfEmpty($n)
         """,
     ),
-    "lists of floats": group("a: Float[*]", [None, [1.5], [0.1, 0.2, -4.0]], AGGREGATES),
-    "lists of decimals": group("a: Decimal[*]", [None, [D("1.5")], [D("0.1"), D("0.000000002"), D("-4")]], AGGREGATES),
+    "lists of floats": group(
+        "a: Float[*]", [None, [1.5], [0.1, 0.2, -4.0]], AGGREGATES
+    ),
+    "lists of decimals": group(
+        "a: Decimal[*]",
+        [None, [D("1.5")], [D("0.1"), D("0.000000002"), D("-4")]],
+        AGGREGATES,
+    ),
     "lists of texts": group(
         "a: String[*]",
         [None, [], [""], ["b", "ab", "b"]],

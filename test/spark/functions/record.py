@@ -28,7 +28,9 @@ def ask(mode, expressions):
         # In this locale Legend's weeks are the ISO ones.
         env = os.environ | {"JAVA_OPTS": "-Duser.language=en -Duser.country=GB"}
         command = [os.environ["LEGEND_ORACLE"], mode, file.name]
-        output = subprocess.run(command, env=env, stdout=subprocess.PIPE, encoding="utf-8", check=False).stdout
+        output = subprocess.run(
+            command, env=env, stdout=subprocess.PIPE, encoding="utf-8", check=False
+        ).stdout
     answers = {}
     for line in output.rstrip("\n").split("\n"):
         expression, static_type, value = line.split("\t", 2)
@@ -49,7 +51,9 @@ def main():
     known = read_expected() if EXPECTED.exists() else {}
     missing = [expression for expression in wanted if expression not in known]
     # Pure's own runtime cannot run these here, so they go through an execution plan.
-    planned = [each for each in missing if re.search(r"->(forAll|is|containsAll)\(", each)]
+    planned = [
+        each for each in missing if re.search(r"->(forAll|is|containsAll)\(", each)
+    ]
     known |= ask("eval", [each for each in missing if each not in planned])
     known |= ask("exec", planned)
     lines = [f"{each}\t{known[each]}\n" for each in wanted if each in known]

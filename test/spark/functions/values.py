@@ -44,7 +44,9 @@ def argument(value, declared):
 def closed(expression, group, row):
     values = dict(zip(group.parameters, row, strict=True))
     pattern = rf"\$({'|'.join(values)})\b"
-    return re.sub(pattern, lambda m: argument(values[m[1]], group.parameters[m[1]]), expression)
+    return re.sub(
+        pattern, lambda m: argument(values[m[1]], group.parameters[m[1]]), expression
+    )
 
 
 def moment(text):
@@ -52,7 +54,9 @@ def moment(text):
     year, month, day, *time = re.findall(r"\d+", re.sub(r"\+0000|Z", "", text))
     hour, minute, second, fraction = [*time, "0", "0", "0", "0"][:4]
     micros = fraction.ljust(6, "0")[:6]
-    return datetime(*map(int, (year, month, day, hour, minute, second, micros)), timezone.utc)
+    return datetime(
+        *map(int, (year, month, day, hour, minute, second, micros)), timezone.utc
+    )
 
 
 def spark_input(value, declared):
@@ -75,13 +79,17 @@ def agrees(found, printed):
     """Whether a value from Spark's JSON is the item that Legend printed."""
     if printed.startswith("'"):
         escapes = {"n": "\n", "t": "\t"}
-        return found == re.sub(r"\\(.)", lambda m: escapes.get(m[1], m[1]), printed[1:-1])
+        return found == re.sub(
+            r"\\(.)", lambda m: escapes.get(m[1], m[1]), printed[1:-1]
+        )
     if printed in ("true", "false"):
         return found is (printed == "true")
     if re.match(r"\d+-\d\d-\d\d", printed):
         return isinstance(found, str) and moment(found) == moment(printed)
     if re.fullmatch(r"-?\d+|-?[\d.]+D", printed):
-        return not isinstance(found, str | bool) and found == Decimal(printed.rstrip("D"))
+        return not isinstance(found, str | bool) and found == Decimal(
+            printed.rstrip("D")
+        )
     if re.match(r"-?\d", printed):
         # Two correct mathematics libraries may differ in the last bit.
         return math.isclose(float(found), float(printed), rel_tol=4e-16)

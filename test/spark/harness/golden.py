@@ -50,11 +50,15 @@ class Golden:
     def write(self, folder, cases):
         folder.mkdir(parents=True, exist_ok=True)
         lines = [case.get("text") or json.dumps(case["row"]) for case in cases]
-        (folder / f"rows.{self.format}").write_text("\n".join(self.header + lines) + "\n", encoding="utf-8")
+        (folder / f"rows.{self.format}").write_text(
+            "\n".join(self.header + lines) + "\n", encoding="utf-8"
+        )
         return str(folder)
 
     def assert_verdicts(self, rows, cases):
-        found = [(row.get(self.key), sorted(row.get("_violations", []))) for row in rows]
+        found = [
+            (row.get(self.key), sorted(row.get("_violations", []))) for row in rows
+        ]
         wanted = [(id_of(case), sorted(case["fails"])) for case in cases]
         assert sorted(found, key=repr) == sorted(wanted, key=repr)
 
@@ -81,4 +85,6 @@ def plain(value):
     return value.replace(".000000Z", "Z") if isinstance(value, str) else value
 
 
-GOLDENS = [Golden(path.parent.name) for path in sorted(ROOT.glob("golden/*/cases.jsonl"))]
+GOLDENS = [
+    Golden(path.parent.name) for path in sorted(ROOT.glob("golden/*/cases.jsonl"))
+]

@@ -24,7 +24,9 @@ def enforce(df, action, name, predicate):
 
 def declare(spark, name, columns, properties, df):
     """As Databricks does, demand that a declared schema is that of the query."""
-    spark.sql(f"CREATE TABLE `{name}` ({columns}) USING DELTA TBLPROPERTIES ({properties})")
+    spark.sql(
+        f"CREATE TABLE `{name}` ({columns}) USING DELTA TBLPROPERTIES ({properties})"
+    )
     assert spark.table(f"`{name}`").dtypes == df.dtypes
 
 
@@ -56,7 +58,9 @@ def run_python(spark, code, checkpoints):
             if dataset.is_view:
                 df.createOrReplaceTempView(name)
                 continue
-            properties = ", ".join(f"'{k}' = '{v}'" for k, v in dataset.properties.items())
+            properties = ", ".join(
+                f"'{k}' = '{v}'" for k, v in dataset.properties.items()
+            )
             declare(spark, name, dataset.schema or columns_of(df), properties, df)
             writer = df.writeStream.format("delta").trigger(availableNow=True)
             writer = writer.option("checkpointLocation", str(checkpoints / name))
@@ -74,7 +78,9 @@ EXPECTATION = re.compile(
     r"[^\n]*\n  CONSTRAINT `?(\w+)`? EXPECT \((.*)\)(?: ON VIOLATION ([A-Z ]+))?",
     re.DOTALL,
 )
-READ_FILES = re.compile(rf"STREAM read_files\(\s*({STRING})((?:,\s*\w+ => {STRING})*)\s*\)")
+READ_FILES = re.compile(
+    rf"STREAM read_files\(\s*({STRING})((?:,\s*\w+ => {STRING})*)\s*\)"
+)
 
 
 def run_sql(spark, script):
@@ -95,5 +101,7 @@ def run_sql(spark, script):
         for constraint in constraints:
             name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")
             df = enforce(df, ACTIONS[action], name, predicate)
-        declare(spark, table["name"], columns or columns_of(df), table["properties"], df)
+        declare(
+            spark, table["name"], columns or columns_of(df), table["properties"], df
+        )
         df.write.format("delta").mode("append").saveAsTable(f"`{table['name']}`")

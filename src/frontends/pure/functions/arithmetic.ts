@@ -12,8 +12,9 @@ import {
   MAX_PRECISION,
   WIDE_DECIMAL,
 } from "../../../ir/types.ts";
+import { LIMITS } from "../../../limits.ts";
 import { commonType, convert } from "../convert.ts";
-import { unsupported } from "../problems.ts";
+import { tooDeep, unsupported } from "../problems.ts";
 import { AnyNumber, commonSupertype, type PureType } from "../types.ts";
 import { asPresentList, countOf, isList, isPresent, itemAt, type Value } from "../value.ts";
 import { asDecimal, decimalArithmetic, decimalQuotient, roundDecimal } from "./decimals.ts";
@@ -73,6 +74,7 @@ function checked(expr: Expr, operands: readonly Value[]): Outcome {
 }
 
 function run(operator: RingOperator, operands: readonly Value[], site: CallSite): Outcome {
+  if (operands.length > LIMITS.expressionDepth) tooDeep(site.span);
   const exprs = operands.map(({ expr }) => expr);
   const domain = domainOf(exprs.map(({ type }) => type));
   return checked(

@@ -143,7 +143,11 @@ export const COLLECTIONS: readonly BuiltIn[] = [
   define("slice(T[*], Integer[1], Integer[1]): T[*]", ([values, start, end]) => ({
     expr: slice(values, start.expr, end.expr),
     // Bounds in the wrong order raise, unless one of them already leaves nothing.
-    defined: sql.or(sql.compare(start.expr, "<=", end.expr), sql.compare(start.expr, ">=", countOf(values)), sql.compare(end.expr, "<=", ZERO)),
+    defined: sql.or(
+      sql.compare(start.expr, "<=", end.expr),
+      sql.compare(start.expr, ">=", countOf(values)),
+      sql.compare(end.expr, "<=", ZERO),
+    ),
   })),
   define("reverse(T[m]): T[m]", ([values]) =>
     isList(values) ? sql.call("reverse", [values.expr], values.expr.type) : values.expr,

@@ -29,20 +29,51 @@ export function bitsOf(expr: Expr): number {
   return knownBits.get(expr) ?? (isInteger(expr.type) ? INTEGER_BITS[expr.type.kind] : 64);
 }
 
+interface Forms {
+  /** NULL on overflow. */
+  readonly checked: Expr;
+  /** As a DECIMAL, not yet wrapped, and the bits that it may need. */
+  readonly exact: Expr;
+  readonly bits: number;
+}
+
 /** Nested arithmetic shares one fallback, or its text would double at each level. */
-const forms = new WeakMap<Expr, { readonly checked: Expr; readonly wrapped: Expr }>();
+const forms = new WeakMap<Expr, Forms>();
 
 const HALF_RANGE = sql.int(2n ** 63n);
 const EXACT = decimalType(MAX_PRECISION, 0);
+/** What 38 digits hold, with room to wrap. */
+const EXACT_BITS = 126;
 
-function wrapped(left: Expr, operator: RingOperator, right: Expr): Expr {
-  const exact = sql.arithmetic(sql.cast(left, decimalType(20, 0)), operator, right, EXACT);
+function wrap(exact: Expr): Expr {
   const shifted = sql.call(
     "pmod",
     [sql.arithmetic(exact, "+", HALF_RANGE), sql.int(2n ** 64n)],
     EXACT,
   );
   return sql.cast(sql.arithmetic(shifted, "-", HALF_RANGE), LONG);
+}
+
+function resultBits(left: number, operator: RingOperator, right: number): number {
+  return operator === "*" ? left + right : Math.log2(2 ** left + 2 ** right);
+}
+
+/** Wrapping once at the end gives what wrapping each step gives, as long as the digits suffice. */
+function exactForm(left: Expr, operator: RingOperator, right: Expr): Omit<Forms, "checked"> {
+  const [a, b] = [left, right].map(
+    (expr) => forms.get(expr) ?? { exact: expr, bits: bitsOf(expr) },
+  ) as [Forms, Forms];
+  const fits = resultBits(a.bits, operator, b.bits) <= EXACT_BITS;
+  const [first, second] = [a, b].map((form) =>
+    fits || form.bits <= 64 ? form : { exact: wrap(form.exact), bits: 64 },
+  ) as [Forms, Forms];
+  const start = isInteger(first.exact.type)
+    ? sql.cast(first.exact, decimalType(20, 0))
+    : first.exact;
+  return {
+    exact: sql.arithmetic(start, operator, second.exact, EXACT),
+    bits: resultBits(first.bits, operator, second.bits),
+  };
 }
 
 /** If `wraps` is false, the result is NULL on overflow. */
@@ -52,8 +83,7 @@ export function integerArithmetic(
   right: Expr,
   wraps: boolean,
 ): Expr {
-  const bits =
-    operator === "*" ? bitsOf(left) + bitsOf(right) : Math.max(bitsOf(left), bitsOf(right)) + 1;
+  const bits = resultBits(bitsOf(left), operator, bitsOf(right));
   const isLong = left.type.kind === "long" || right.type.kind === "long";
   const type = bits <= 32 && !isLong ? INT : LONG;
   const widen = (expr: Expr): Expr => (right.type.kind === type.kind ? expr : sql.cast(expr, type));
@@ -65,8 +95,8 @@ export function integerArithmetic(
     LONG,
   );
   if (!wraps) return checked;
-  const fallback = wrapped(a?.wrapped ?? left, operator, b?.wrapped ?? right);
-  const result = sql.coalesce(checked, fallback);
-  forms.set(result, { checked, wrapped: fallback });
+  const exact = exactForm(left, operator, right);
+  const result = sql.coalesce(checked, wrap(exact.exact));
+  forms.set(result, { checked, ...exact });
   return result;
 }

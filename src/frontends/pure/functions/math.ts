@@ -93,7 +93,10 @@ function median(values: Value, site: CallSite): Outcome {
   const list = asPresentList(values);
   const sorted = sql.call("sort_array", [list], list.type);
   const half = sql.cast(sql.arithmetic(sql.size(list), "DIV", sql.int(2), LONG), INT);
-  const [lower, upper] = [itemAt(sorted, sql.arithmetic(half, "-", sql.int(1))), itemAt(sorted, half)];
+  const [lower, upper] = [
+    itemAt(sorted, sql.arithmetic(half, "-", sql.int(1))),
+    itemAt(sorted, half),
+  ];
   const isOdd = sql.compare(sql.arithmetic(sql.size(list), "%", sql.int(2)), "=", sql.int(1));
   const between = quotient(add(lower, upper, site), sql.int(2)).expr;
   return raisesOnNull(sql.when(isOdd, convert(upper, DOUBLE), between));
