@@ -241,7 +241,8 @@ export class Evaluator {
     if (isMilestoning(type, name.text))
       beyondRow(`${type.name}.${name.text} depends on milestoning`);
     if (overloads.length > 0) noOverload(name, args, overloads);
-    if (property !== undefined) noOverload(name, args, [{ parameters: [] }]);
+    // Legend ignores arguments to a stored property.
+    if (property !== undefined) return mapItems(object, (item) => readProperty(item, property));
     const closest = closestName(name.text, [
       ...propertiesOf(type).keys(),
       ...derivedOf(type).map((member) => member.name),

@@ -55,7 +55,7 @@ function wrap(exact: Expr): Expr {
 }
 
 function resultBits(left: number, operator: RingOperator, right: number): number {
-  return operator === "*" ? left + right : Math.log2(2 ** left + 2 ** right);
+  return operator === "*" ? left + right : Math.max(left, right) + 1;
 }
 
 /** Wrapping once at the end gives what wrapping each step gives, as long as the digits suffice. */
