@@ -62,9 +62,23 @@ function writeDeclarations() {
   writeFileSync("dist/index.d.cts", api + index.replace(/^.* from "\.\/api\.ts";\r?\n/gm, ""));
 }
 
+function warmCodeCache() {
+  const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1" };
+  const args = [
+    "dist/purec.cjs",
+    "examples",
+    "golden/staff/model.pure",
+    "--target",
+    "dlt,delta,spark-sql,pyspark",
+  ];
+  execFileSync(process.execPath, args, { env, stdio: "pipe" });
+}
+
 generate();
 rmSync("dist", { recursive: true, force: true });
-writeLicences(bundle("src/cli/main.ts", "dist/purec.cjs", "#!/usr/bin/env node"));
+writeLicences(bundle("src/cli/main.ts", "dist/command.cjs", ""));
+bundle("src/cli/launcher.ts", "dist/purec.cjs", "#!/usr/bin/env node");
 chmodSync("dist/purec.cjs", 0o755);
 bundle("src/index.ts", "dist/index.cjs", "");
 writeDeclarations();
+warmCodeCache();

@@ -57,6 +57,7 @@ function generateTemplates() {
 function generateValidators() {
   const ajv = new Ajv({
     code: { source: true, esm: true },
+    inlineRefs: false,
     allowUnionTypes: true,
     strictRequired: false,
     strictTypes: false,
