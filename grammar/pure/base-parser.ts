@@ -10,6 +10,7 @@ import {
 import { type Finding, finding } from "../../src/diagnostics/reporter.ts";
 import { joinSpans, type Span } from "../../src/ir/span.ts";
 import { LIMITS } from "../../src/limits.ts";
+import { LazyLookahead } from "../lookahead.ts";
 import { expectation, hintFor, MESSAGES } from "./messages.ts";
 import { blockValue, stringValue, unknownEscape } from "./strings.ts";
 import type { Annotation, Annotations, Declaration, Name, Section, TaggedValue } from "./syntax.ts";
@@ -54,7 +55,12 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   #findings: Finding[] = [];
 
   constructor(skipValidations: boolean) {
-    super(t.VOCABULARY, { maxLookahead: 1, skipValidations, errorMessageProvider: MESSAGES });
+    super(t.VOCABULARY, {
+      maxLookahead: 1,
+      lookaheadStrategy: new LazyLookahead({ maxLookahead: 1 }),
+      skipValidations,
+      errorMessageProvider: MESSAGES,
+    });
   }
 
   /** `text` is the section, which starts at `offset` in the file. */

@@ -1,4 +1,5 @@
-import { unzipSync } from "fflate";
+// The browser build, since the Node one loads worker threads that `unzipSync` does not need.
+import { unzipSync } from "fflate/browser";
 import type { Source } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { startOf } from "../ir/span.ts";
