@@ -49,7 +49,10 @@ class Golden:
 
     def write(self, folder, cases):
         folder.mkdir(parents=True, exist_ok=True)
-        lines = [case.get("text") or json.dumps(case["row"], separators=(",", ":")) for case in cases]
+        lines = [
+            case.get("text") or json.dumps(case["row"], separators=(",", ":"))
+            for case in cases
+        ]
         (folder / f"rows.{self.format}").write_text(
             "\n".join(self.header + lines) + "\n", encoding="utf-8"
         )
