@@ -1,7 +1,10 @@
 /** Compiles the templates and the JSON Schemas into `build/`, so that a run of purec need not. */
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Ajv } from "ajv";
+import { Ajv2019 } from "ajv/dist/2019.js";
+import { Ajv2020 } from "ajv/dist/2020.js";
 import standalone from "ajv/dist/standalone/index.js";
+import Ajv04 from "ajv-draft-04";
 import Handlebars from "handlebars";
 
 const root = new URL("../", import.meta.url);
@@ -66,7 +69,46 @@ function generateValidators() {
   write("legend-protocol", standalone(ajv, ajv.compile(schema)));
 }
 
+/** One module with a validator for each draft's meta-schema, and the meta-schemas themselves for `$ref`. */
+function generateMetaSchemas() {
+  const options = {
+    code: { source: true },
+    validateFormats: false,
+    inlineRefs: false,
+    strict: false,
+  };
+  const draft6 = new Ajv(options).addMetaSchema(
+    JSON.parse(read("node_modules/ajv/dist/refs/json-schema-draft-06.json")),
+  );
+  /** @type {[string, import("ajv/dist/core.js").default, string][]} */
+  const drafts = [
+    ["4", new Ajv04(options), "http://json-schema.org/draft-04/schema"],
+    ["6", draft6, "http://json-schema.org/draft-06/schema"],
+    ["7", new Ajv(options), "http://json-schema.org/draft-07/schema"],
+    ["2019-09", new Ajv2019(options), "https://json-schema.org/draft/2019-09/schema"],
+    ["2020-12", new Ajv2020(options), "https://json-schema.org/draft/2020-12/schema"],
+  ];
+  /** @type {Record<string, string>} */
+  const texts = {};
+  const validators = drafts.map(([draft, ajv, id]) => {
+    const code = standalone(ajv, ajv.getSchema(id)).replaceAll(
+      'require("ajv/dist/runtime/equal").default',
+      "equal",
+    );
+    for (const [key, entry] of Object.entries(ajv.schemas))
+      texts[key] = JSON.stringify(entry?.schema);
+    return `${JSON.stringify(draft)}: () => { const module = {}; ${code}; return module.exports; }`;
+  });
+  const equal =
+    'import runtime from "ajv/dist/runtime/equal.js";\nconst equal = runtime.default ?? runtime;';
+  write(
+    "meta-schemas",
+    `${equal}\nexport const validators = {\n${validators.join(",\n")}\n};\nexport const texts = ${JSON.stringify(texts)};\n`,
+  );
+}
+
 export function generate() {
   generateTemplates();
   generateValidators();
+  generateMetaSchemas();
 }

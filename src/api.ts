@@ -16,9 +16,9 @@ export interface Options {
   /** Full names, or short ones that are unique. By default, the model's tables. */
   readonly entity?: string | readonly string[] | undefined;
   readonly mapping?: string | undefined;
-  readonly from?: "pure" | undefined;
+  readonly from?: "pure" | "json-schema" | undefined;
   readonly onViolation?: "log" | "drop" | "fail" | undefined;
-  readonly compat?: "legend-delta" | "legend-delta-2021" | undefined;
+  readonly compat?: "legend-delta" | "legend-delta-2021" | "lh4fs" | undefined;
   /** Each is `name=TYPE`, such as `Order.total=DECIMAL(18,2)` or `Integer=INT`. */
   readonly type?: string | readonly string[] | undefined;
   readonly maxDepth?: number | undefined;
@@ -26,6 +26,14 @@ export interface Options {
   readonly associations?: "nest" | "omit" | undefined;
   readonly columnTypes?: "mapping" | "class" | undefined;
   readonly integerOverflow?: "wrap" | "fail" | undefined;
+  /** Each is `<URL prefix>=<folder>`. In the library, the folder is a prefix of the sources' paths. */
+  readonly ref?: string | readonly string[] | undefined;
+  readonly draft?: "4" | "6" | "7" | "2019-09" | "2020-12" | undefined;
+  readonly formats?: "typed" | "assert" | "annotate" | undefined;
+  readonly json?: "typed" | "exact" | undefined;
+  readonly patterns?: "ecma" | "java" | undefined;
+  readonly nullItems?: "check" | "ignore" | undefined;
+  readonly commentKey?: string | undefined;
   readonly catalog?: string | undefined;
   readonly schema?: string | undefined;
   readonly table?: string | undefined;
@@ -46,7 +54,7 @@ export interface GeneratedFile {
 export interface Diagnostic {
   /** A stable name for the kind of problem, such as `unknown-property`. */
   readonly code: string;
-  readonly severity: "error" | "warning";
+  readonly severity: "error" | "warning" | "note";
   readonly message: string;
   readonly hint: string;
   /** The place. It is null only for a problem with the options. Lines and columns count from 1. */

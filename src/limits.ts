@@ -15,6 +15,11 @@ export const LIMITS = {
   /** Objects inside one another in a table; deeper ones are kept as JSON text. */
   objectDepth: 32,
   inlineEmbeddings: 10_000,
+  /** Subschemas applied to one record, once references are expanded. */
+  schemaExpansion: 100_000,
+  /** Subschemas inside one another, once references are expanded. */
+  schemaDepth: 200,
+  yamlAliases: 1000,
   syntaxErrorsPerFile: 100,
 } as const;
 

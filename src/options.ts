@@ -18,7 +18,7 @@ export const TARGETS = [
   "ir",
 ] as const satisfies Target[];
 
-const INPUT_KINDS = ["pure"] as const;
+const INPUT_KINDS = ["pure", "json-schema"] as const;
 const SOURCE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;
 
 export interface OptionDefinition {
@@ -46,7 +46,7 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   },
   entity: {
     value: "name",
-    description: "a class or mapping to compile; repeatable (default: the model's tables)",
+    description: "a class, mapping or schema to compile; repeatable (default: the model's tables)",
     repeatable: true,
   },
   mapping: { value: "name", description: "the mapping to apply to the chosen classes" },
@@ -59,16 +59,16 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   compat: {
     value: "tool",
     description: "the types and metadata of another tool",
-    choices: ["legend-delta", "legend-delta-2021"],
+    choices: ["legend-delta", "legend-delta-2021", "lh4fs"],
   },
   type: {
     value: "name=TYPE",
-    description: "the Spark type of a field or of a Pure type; repeatable",
+    description: "the Spark type of a field, or of one of the model's own types; repeatable",
     repeatable: true,
   },
   maxDepth: {
     value: "n",
-    description: "how often a class may nest inside itself (default: 2)",
+    description: "how often a type may nest inside itself (default: 2)",
     range: [0, 32],
   },
   maxFields: {
@@ -91,6 +91,42 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
     value: "mode",
     description: "wrap as Pure does, or fail the rule, with shorter SQL (default: wrap)",
     choices: ["wrap", "fail"],
+  },
+  ref: {
+    value: "prefix=folder",
+    description: "where the schemas under a URL prefix are; repeatable",
+    repeatable: true,
+    pattern: { test: /^[^=]+=/, hint: "write <URL prefix>=<folder>" },
+  },
+  draft: {
+    value: "draft",
+    description: "of a schema without $schema (default: 2020-12)",
+    choices: ["4", "6", "7", "2019-09", "2020-12"],
+  },
+  formats: {
+    value: "mode",
+    description: "what a schema's formats mean (default: typed)",
+    choices: ["typed", "assert", "annotate"],
+  },
+  json: {
+    value: "mode",
+    description: "check typed rows, or on Spark 4 the raw JSON too (default: typed)",
+    choices: ["typed", "exact"],
+  },
+  patterns: {
+    value: "dialect",
+    description: "how rules on typed rows read a schema's patterns (default: ecma)",
+    choices: ["ecma", "java"],
+  },
+  nullItems: {
+    value: "mode",
+    description: "whether rules on typed rows look for nulls in a schema's arrays (default: check)",
+    choices: ["check", "ignore"],
+  },
+  commentKey: {
+    value: "key",
+    description: "the field metadata that holds descriptions (default: comment)",
+    outputOnly: true,
   },
   catalog: { value: "name", description: "the catalog of the tables", pattern: SQL_NAME },
   schema: { value: "name", description: "the schema of the tables", pattern: SQL_NAME },
@@ -123,7 +159,12 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
 };
 
 const DEFAULTS = {
-  maxDepth: 2,
+  draft: "2020-12",
+  formats: "typed",
+  json: "typed",
+  patterns: "ecma",
+  nullItems: "check",
+  commentKey: "comment",
   maxFields: 2500,
   associations: "nest",
   columnTypes: "mapping",
@@ -141,19 +182,26 @@ const LEGEND_DELTA = {
 const PRESETS: Readonly<Record<NonNullable<Options["compat"]>, Options>> = {
   "legend-delta": LEGEND_DELTA,
   "legend-delta-2021": LEGEND_DELTA,
+  lh4fs: {
+    type: ["integer=INT", "number=DOUBLE"],
+    commentKey: "desc",
+    patterns: "java",
+    nullItems: "ignore",
+  },
 };
 
 type Defaulted = { readonly [Key in keyof typeof DEFAULTS]-?: NonNullable<Options[Key]> };
 
 /** The options, checked and with their defaults. */
 export interface Settings
-  extends Omit<Options, keyof Defaulted | "target" | "entity" | "type">,
+  extends Omit<Options, keyof Defaulted | "target" | "entity" | "type" | "ref">,
     Defaulted {
   readonly targets: readonly Target[];
   readonly entities: readonly string[];
   readonly types: ReadonlyMap<string, DataType>;
   /** The names in `--type`, each of which must apply to something. */
   readonly typesAskedFor: readonly string[];
+  readonly refs: readonly { readonly prefix: string; readonly folder: string }[];
   readonly reverseDateDiff: boolean;
 }
 
@@ -245,6 +293,10 @@ export function resolveSettings(options: Options, reporter: Reporter): Settings 
     entities: listOf(options.entity),
     types: new Map([...parseTypes(listOf(preset.type), reporter), ...askedFor]),
     typesAskedFor: [...askedFor.keys()],
+    refs: listOf(options.ref).map((entry) => ({
+      prefix: entry.slice(0, entry.indexOf("=")),
+      folder: entry.slice(entry.indexOf("=") + 1),
+    })),
     reverseDateDiff: options.compat === "legend-delta-2021",
   };
 }

@@ -52,7 +52,7 @@ function datasets(original: NamedEntity, { sourceFormat, sourcePath }: Settings)
     .map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
     .join(", ");
   const options = Object.entries({
-    format: sourceFormat,
+    format: source.format,
     schema,
     ...source.options,
     schemaEvolutionMode: "none",
@@ -77,10 +77,9 @@ function datasets(original: NamedEntity, { sourceFormat, sourcePath }: Settings)
     bronze: {
       comment: string(comments.bronze),
       properties: properties(entity.input, "bronze"),
-      query: formatQuery({
-        select: [...source.select, ...stamped],
-        from: `STREAM read_files(\n${indent(args.join(",\n"))}\n)`,
-      }),
+      query: formatQuery(
+        source.query(`STREAM read_files(\n${indent(args.join(",\n"))}\n)`, stamped),
+      ),
     },
     checked: {
       properties: properties(columns, "staging"),

@@ -2,6 +2,7 @@
 import type { Entity, Rule } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import type { DataType, Field } from "../ir/types.ts";
+import type { Settings } from "../options.ts";
 import type { Backend, Omission } from "./backend.ts";
 import { printSql } from "./sql/printer.ts";
 import { indent, typeName } from "./sql/types.ts";
@@ -12,30 +13,41 @@ function objectText(entries: readonly (readonly [key: string, json: string])[]):
   return lines.length === 0 ? "{}" : `{\n${indent(lines.join(",\n"))}\n}`;
 }
 
-function jsonBackend(suffix: string, text: (entity: Entity) => string): Backend {
+function jsonBackend(
+  suffix: string,
+  text: (entity: Entity, settings: Settings) => string,
+): Backend {
   return {
     suffix,
-    render: (entity) => `${text(entity)}\n`,
-    combine: (entities) => `${objectText(entities.map((entity) => [entity.name, text(entity)]))}\n`,
+    render: (entity, settings) => `${text(entity, settings)}\n`,
+    combine: (entities, settings) =>
+      `${objectText(entities.map((entity) => [entity.name, text(entity, settings)]))}\n`,
   };
 }
 
-function sparkJson(type: DataType): unknown {
+function sparkJson(type: DataType, commentKey: string): unknown {
   if (type.kind === "array")
-    return { type: "array", elementType: sparkJson(type.element), containsNull: true };
+    return { type: "array", elementType: sparkJson(type.element, commentKey), containsNull: true };
+  if (type.kind === "map")
+    return {
+      type: "map",
+      keyType: "string",
+      valueType: sparkJson(type.element, commentKey),
+      valueContainsNull: true,
+    };
   if (type.kind === "decimal") return `decimal(${type.precision},${type.scale})`;
   if (type.kind !== "struct") return type.kind === "int" ? "integer" : type.kind;
   const fields = type.fields.map(({ name, type, nullable, description }) => ({
     name,
-    type: sparkJson(type),
+    type: sparkJson(type, commentKey),
     nullable,
-    metadata: { comment: description },
+    metadata: { [commentKey]: description },
   }));
   return { type: "struct", fields };
 }
 
-export const schemaBackend: Backend = jsonBackend("_schema.json", ({ fields }) =>
-  JSON.stringify(sparkJson({ kind: "struct", fields }), null, 2),
+export const schemaBackend: Backend = jsonBackend("_schema.json", ({ fields }, { commentKey }) =>
+  JSON.stringify(sparkJson({ kind: "struct", fields }, commentKey), null, 2),
 );
 
 export const expectationsBackend: Backend = {
@@ -51,6 +63,7 @@ export const expectationsBackend: Backend = {
 /** Nodes name their types in brief: a struct's fields stand once, with its column. */
 function briefType(type: DataType): string {
   if (type.kind === "array") return `ARRAY<${briefType(type.element)}>`;
+  if (type.kind === "map") return `MAP<STRING, ${briefType(type.element)}>`;
   return type.kind === "struct" ? "STRUCT" : typeName(type);
 }
 
@@ -97,6 +110,7 @@ export const irBackend: Backend = jsonBackend("_ir.json", (entity) =>
     ["derived", listText(entity.derived.map(fieldText))],
     ["rules", listText(entity.rules.map(ruleText))],
     ["inputRules", listText(entity.inputRules.map(ruleText))],
+    ...(entity.json ? [["jsonRules", listText(entity.json.rules.map(ruleText))] as const] : []),
     ["onMalformed", JSON.stringify(entity.onMalformed)],
   ]),
 );

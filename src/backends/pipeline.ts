@@ -1,19 +1,20 @@
 /** The Python pipelines: `dlt` for Databricks, and `sdp` for open-source Spark, which has no expectations. */
 import { ACTIONS, type Action, type NamedEntity, type Rule } from "../ir/entity.ts";
-import type { Expr } from "../ir/expr.ts";
 import type { Field } from "../ir/types.ts";
 import type { Settings } from "../options.ts";
 import { type Backend, script } from "./backend.ts";
+import { readsLines } from "./json-lines.ts";
 import * as py from "./python/syntax.ts";
 import {
+  body,
   conversionDict,
+  lineSteps,
   readOptions,
   ruleDict,
   schema,
-  sqlColumn,
-  sqlExpression,
+  selectExpr,
+  where,
 } from "./python/values.ts";
-import type { Selected } from "./sql/query.ts";
 import { identifier } from "./sql/quote.ts";
 import { transformQuery } from "./sql/selects.ts";
 import { columnDefinition } from "./sql/types.ts";
@@ -45,28 +46,10 @@ interface RuleGroup {
   readonly rules: readonly Rule[];
 }
 
-function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
-  return py.call(
-    "df.selectExpr",
-    columns.map((column) => (column === "*" ? py.string(column) : sqlColumn(column))),
-  );
-}
-
-function where(condition: Expr): py.Python {
-  return py.call("df.where", [sqlExpression(condition)]);
-}
-
 function select(fields: readonly Field[]): py.Python {
   return py.call(
     "df.select",
     fields.map(({ name }) => py.string(identifier(name))),
-  );
-}
-
-/** A function's lines: each step is assigned to `df`, and the last is returned. */
-function body(...steps: readonly py.Python[]): string[] {
-  return steps.map((step, index) =>
-    py.statement(index === steps.length - 1 ? "return " : "df = ", step, 4),
   );
 }
 
@@ -94,7 +77,7 @@ class Datasets {
   }
 
   view(settings: Settings): object {
-    const { name, stem, table, input } = this.#entity;
+    const { name, stem, table, input, json } = this.#entity;
     const schemaNote =
       table.schema === undefined
         ? []
@@ -102,9 +85,12 @@ class Datasets {
     return {
       heading: [...py.comment(name), ...schemaNote].join("\n"),
       constants: [
-        py.statement(`${this.#prefix}_SOURCE_SCHEMA = `, schema(input, false)),
+        py.statement(`${this.#prefix}_SOURCE_SCHEMA = `, schema(input)),
         py.statement(`${this.#prefix}_CONVERSIONS: _Conversions = `, conversionDict(this.#entity)),
         `${this.#prefix}_TABLE_SCHEMA = ${py.block(this.#columns.map((field) => columnDefinition(field)).join(",\n"))}`,
+        ...(json?.isEnforced
+          ? [py.statement(`${this.#prefix}_JSON_RULES: dict[str, str] = `, ruleDict(json.rules))]
+          : []),
         ...this.#groups.map(({ name, rules }) => py.statement(`${name} = `, ruleDict(rules))),
       ],
       datasets: [
@@ -118,32 +104,36 @@ class Datasets {
 
   #bronze({ sourcePath, sourceFormat }: Settings): Dataset {
     const { stem, input } = this.#entity;
-    const source = [stem, stages.sourcePathOf(stem, sourcePath), sourceFormat].map(py.string);
+    const place = [stem, stages.sourcePathOf(stem, sourcePath)].map(py.string);
+    const types = [`${this.#prefix}_SOURCE_SCHEMA`, `${this.#prefix}_CONVERSIONS`];
+    const read = readsLines(this.#entity, sourceFormat)
+      ? [
+          py.call("_read_lines", place),
+          ...lineSteps(this.#entity, `${this.#prefix}_JSON_RULES`),
+          py.call("_decode", [
+            "df",
+            ...types,
+            ...stages.exactColumns(this.#entity).map(({ name }) => py.string(name)),
+          ]),
+        ]
+      : [py.call("_read_source", [...place, py.string(sourceFormat), ...types])];
     const stamped = this.#stamps.map(stages.stampNow);
     return {
       decorators: [this.#table(`${stem}_bronze`, "bronze", input)],
       summary: "Ingest the source files.",
-      body: body(
-        py.call("_read_source", [
-          ...source,
-          `${this.#prefix}_SOURCE_SCHEMA`,
-          `${this.#prefix}_CONVERSIONS`,
-        ]),
-        ...(stamped.length > 0 ? [selectExpr(["*", ...stamped])] : []),
-      ),
+      body: body(...read, ...(stamped.length > 0 ? [selectExpr(["*", ...stamped])] : [])),
     };
   }
 
   #checked(): Dataset {
-    const { stem, derived, inputRules } = this.#entity;
+    const { stem, derived } = this.#entity;
     const failed = py.call("_failed_rules", [
       "_WELL_FORMED",
       ...this.#groups.map(({ name }) => name),
     ]);
-    const violations =
-      inputRules.length === 0
-        ? failed
-        : py.call("F.array_union", [py.string(stages.INPUT_VIOLATIONS.name), failed]);
+    const violations = !stages.hasInputVerdicts(this.#entity)
+      ? failed
+      : py.call("F.array_union", [py.string(stages.INPUT_VIOLATIONS.name), failed]);
     const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
     return {
       decorators: [
@@ -184,12 +174,11 @@ class Datasets {
   }
 
   #quarantine(): Dataset {
-    const { stem, inputRules } = this.#entity;
+    const { stem } = this.#entity;
     // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
-    const tidy =
-      inputRules.length > 0
-        ? [select([...stages.rejectedColumns(this.#entity), ...this.#stamps])]
-        : [];
+    const tidy = stages.hasInputVerdicts(this.#entity)
+      ? [select([...stages.rejectedColumns(this.#entity), ...this.#stamps])]
+      : [];
     return {
       decorators: [this.#table(`${stem}_quarantine`, "quarantine", this.#columns)],
       summary: "Keep every row that silver does not.",
@@ -229,6 +218,9 @@ function pipeline(entities: readonly NamedEntity[], flavour: Flavour, settings: 
   return fill("pipeline.py", {
     isDatabricks: flavour.isDatabricks,
     readOptions: readOptions(),
+    readsLines: entities.some((entity) => readsLines(entity, settings.sourceFormat)),
+    readsFields: entities.some((entity) => !readsLines(entity, settings.sourceFormat)),
+    isExact: entities.some(({ json }) => json?.isEnforced),
     usesDlt: flavour.api === "dlt",
     entities: entities.map((entity) => new Datasets(entity, flavour).view(settings)),
   });

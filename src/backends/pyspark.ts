@@ -1,11 +1,22 @@
-import type { Entity, NamedEntity } from "../ir/entity.ts";
+import * as sql from "../ir/build.ts";
+import { type Entity, type NamedEntity, PARSED_JSON } from "../ir/entity.ts";
 import { columnsIn } from "../ir/traverse.ts";
+import type { Settings } from "../options.ts";
 import type { Backend, Omission } from "./backend.ts";
+import { parseJson, readsLines } from "./json-lines.ts";
 import * as py from "./python/syntax.ts";
-import { conversionDict, readOptions, ruleDict, schema, sqlExpression } from "./python/values.ts";
+import {
+  body,
+  conversionDict,
+  lineSteps,
+  readOptions,
+  ruleDict,
+  schema,
+  sqlExpression,
+} from "./python/values.ts";
 import type { Selected } from "./sql/query.ts";
 import { identifier, tableName } from "./sql/quote.ts";
-import { hasLoggedRules, isRejected, transformStage } from "./stages.ts";
+import { hasInputVerdicts, hasLoggedRules, isRejected, transformStage } from "./stages.ts";
 import { fill } from "./templates.ts";
 
 /** Each `withColumn` adds a projection, so planning a longer chain is slow. */
@@ -47,13 +58,14 @@ function outputNames(entity: Entity): string[] {
   ].map(({ name }) => name);
 }
 
-function render(entity: NamedEntity): string {
+function render(entity: NamedEntity, { commentKey }: Settings): string {
+  const { json } = entity;
   const steps = [...stageCalls(transformStage(entity)), ...stageCalls(entity.derived)];
   return fill("pyspark.py", {
     name: py.prose(entity.name),
     targetTable: py.string(tableName(entity.table)),
     readOptions: readOptions(),
-    schema: py.statement("SCHEMA = ", schema(entity.input)),
+    schema: py.statement("SCHEMA = ", schema(entity.input, commentKey)),
     expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(entity.rules)),
     conversions: py.statement("_CONVERSIONS: _Conversions = ", conversionDict(entity)),
     isRejected: py.statement("_IS_REJECTED = ", sqlExpression(isRejected(entity))),
@@ -63,7 +75,11 @@ function render(entity: NamedEntity): string {
       py.list(outputNames(entity).map((name) => py.string(identifier(name)))),
       4,
     ),
-    hasInputRules: entity.inputRules.length > 0,
+    hasInputVerdicts: hasInputVerdicts(entity),
+    isExact: json?.isEnforced === true,
+    jsonRules: json ? py.statement("_JSON_RULES: dict[str, str] = ", ruleDict(json.rules)) : "",
+    parseJson: py.statement("_PARSE_JSON = ", sqlExpression(parseJson(sql.column(PARSED_JSON)))),
+    lineSteps: readsLines(entity, "json") && body(...lineSteps(entity, "_JSON_RULES")),
     keepsViolations: hasLoggedRules(entity),
   });
 }

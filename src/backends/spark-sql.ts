@@ -17,10 +17,10 @@ function views(entity: NamedEntity, { sourceFormat, sourcePath }: Settings): obj
     heading: comment(entity.name),
     stem,
     needsPath: sourcePath === undefined,
-    format: sourceFormat,
+    format: source.format,
     columns: source.fields.map((field) => columnDefinition(field)).join(",\n"),
     options: [`path ${sourcePathLiteral(stem, sourcePath)}`, ...options].join(",\n"),
-    input: formatQuery({ select: source.select, from: `${stem}_source` }),
+    input: formatQuery(source.query(`${stem}_source`)),
     transformed: formatQuery(transformQuery(entity, `${stem}_input`)),
     checked: formatQuery(checkQuery(entity, `${stem}_transformed`)),
     valid: formatQuery({

@@ -11,7 +11,15 @@ import {
 } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { isClock, readsClock, replace } from "../ir/traverse.ts";
-import { arrayOf, BOOLEAN, containsType, type Field, STRING, TIMESTAMP } from "../ir/types.ts";
+import {
+  arrayOf,
+  BOOLEAN,
+  containsType,
+  type DataType,
+  type Field,
+  STRING,
+  TIMESTAMP,
+} from "../ir/types.ts";
 import { lowerPredicate, lowerValue } from "../passes/index.ts";
 import type { Selected } from "./sql/query.ts";
 
@@ -59,6 +67,18 @@ export const READ_OPTIONS: Readonly<Record<TextFormat, Readonly<Record<string, s
   },
 };
 
+export const RAW_RECORD: Field = { name: HELPER_COLUMNS.rawRecord, type: STRING, nullable: true };
+
+/** Whether `_input_violations` travels with the rows, from the reader or from the mapping. */
+export function hasInputVerdicts({ inputRules, json }: Entity): boolean {
+  return inputRules.length > 0 || json?.isEnforced === true;
+}
+
+/** What exact checks add when the source is read: their verdicts, and the text that they judged. */
+export function exactColumns({ json }: Entity): Field[] {
+  return json?.isEnforced ? [RAW_RECORD, INPUT_VIOLATIONS] : [];
+}
+
 export function isTextFormat(format: string): format is TextFormat {
   return format in READ_OPTIONS;
 }
@@ -77,6 +97,8 @@ export function rawFields({ input }: Entity, format: TextFormat): Field[] {
 }
 
 export interface Conversion extends Selected {
+  /** What a JSON reader is asked for. */
+  readonly raw: DataType;
   /** False where the raw value is not one of the field's type. */
   readonly isSound: Expr;
 }
@@ -88,6 +110,7 @@ export function conversionsOf(entity: Entity, format: TextFormat): Conversion[] 
     const text = raw[index] as Expr;
     return {
       name,
+      raw: rawType(type),
       value: lowerValue(decode(text, type)),
       isSound: lowerPredicate(isWellFormed(text, type)),
     };
@@ -131,17 +154,21 @@ export const IS_WELL_FORMED: Pick<Rule, "name" | "predicate"> = {
   predicate: sql.isNull(sql.column(CORRUPT_RECORD)),
 };
 
-export function violationsOf({ rules, inputRules }: Entity): Expr {
-  const failed = failedRules([IS_WELL_FORMED, ...rules]);
-  return inputRules.length === 0
-    ? failed
-    : sql.call("array_union", [sql.column(INPUT_VIOLATIONS), failed], NAMES);
+export function violationsOf(entity: Entity): Expr {
+  const failed = failedRules([IS_WELL_FORMED, ...entity.rules]);
+  return hasInputVerdicts(entity)
+    ? sql.call("array_union", [sql.column(INPUT_VIOLATIONS), failed], NAMES)
+    : failed;
 }
 
 type Verdict = Pick<Rule, "name" | "action">;
 
-function inputVerdicts({ inputRules, onMalformed }: Entity): Verdict[] {
-  return [{ name: MALFORMED_RULE, action: onMalformed }, ...inputRules];
+function inputVerdicts({ inputRules, json, onMalformed }: Entity): Verdict[] {
+  return [
+    { name: MALFORMED_RULE, action: onMalformed },
+    ...inputRules,
+    ...(json?.isEnforced ? json.rules : []),
+  ];
 }
 
 function verdictsOf(entity: Entity): Verdict[] {
@@ -198,7 +225,7 @@ export function isValid(entity: Entity): Expr {
 
 /** The part of the verdict that expectations on the finished table cannot see. */
 export function hasValidInput(entity: Entity): Expr {
-  const isPlain = entity.inputRules.length === 0 && entity.onMalformed === "drop";
+  const isPlain = !hasInputVerdicts(entity) && entity.onMalformed === "drop";
   return isPlain ? IS_WELL_FORMED.predicate : rejection(entity, inputVerdicts(entity), true);
 }
 
@@ -212,7 +239,13 @@ export function tableColumns(entity: Entity): Field[] {
 }
 
 export function rejectedColumns(entity: Entity): Field[] {
-  return [...entity.fields, ...entity.derived, CORRUPT_RECORD, VIOLATIONS];
+  return [
+    ...entity.fields,
+    ...entity.derived,
+    CORRUPT_RECORD,
+    ...(entity.json?.isEnforced ? [RAW_RECORD] : []),
+    VIOLATIONS,
+  ];
 }
 
 /**

@@ -3,7 +3,7 @@ import { Reporter } from "../diagnostics/reporter.ts";
 import { emit } from "../driver/emit.ts";
 import { type Explanation, explain } from "../driver/explain.ts";
 import { Session } from "../driver/session.ts";
-import { readInputs, writeOutputs } from "./files.ts";
+import { readInputs, readReferenced, writeOutputs } from "./files.ts";
 import { counted, type Paint, paintFor, printable, renderDiagnostic } from "./terminal.ts";
 
 export interface Invocation {
@@ -33,7 +33,10 @@ function showDiagnostics(session: Session): void {
     .filter((each) => !hidden.has(each))
     .map((each) => renderDiagnostic(each, paint));
   if (diagnostics.length > 1) {
-    const counts = `${counted(errors.length, "error")}, ${counted(diagnostics.length - errors.length, "warning")}`;
+    const counts = ["error", "warning", "note"]
+      .map((kind) => counted(diagnostics.filter(({ severity }) => severity === kind).length, kind))
+      .filter((text) => !text.startsWith("0 "))
+      .join(", ");
     blocks.push(
       `${counts}${hidden.size > 0 ? ` (the first ${MAX_SHOWN_ERRORS} errors are shown)` : ""}\n`,
     );
@@ -47,7 +50,10 @@ function run(
   command: (session: Session) => Report,
 ): number {
   const reporter = new Reporter();
-  const session = new Session(readInputs(paths, reporter), options, reporter);
+  const session = new Session(readInputs(paths, reporter), options, {
+    reporter,
+    read: readReferenced,
+  });
   const report = command(session);
   if (format === "json")
     process.stdout.write(
@@ -92,10 +98,13 @@ export function compileCommand(invocation: Invocation): number {
 }
 
 export function listCommand(invocation: Invocation): number {
-  return run(invocation, ({ candidates }) => ({
-    text: candidates.map(({ name }) => `${printable(name)}\n`).join(""),
-    json: { entities: candidates.map(({ name, isDefault }) => ({ name, default: isDefault })) },
-  }));
+  return run(invocation, (session) => {
+    const candidates = session.candidates.filter(({ isUnlisted }) => !isUnlisted);
+    return {
+      text: candidates.map(({ name }) => `${printable(name)}\n`).join(""),
+      json: { entities: candidates.map(({ name, isDefault }) => ({ name, default: isDefault })) },
+    };
+  });
 }
 
 export function checkCommand(invocation: Invocation): number {
@@ -105,7 +114,10 @@ export function checkCommand(invocation: Invocation): number {
   });
 }
 
-function explanationText({ name, table, key, rules, derived }: Explanation, paint: Paint): string {
+function explanationText(
+  { name, table, key, rules, derived, gaps }: Explanation,
+  paint: Paint,
+): string {
   const row = (label: string, text: string | undefined): string[] =>
     text === undefined
       ? []
@@ -124,13 +136,21 @@ function explanationText({ name, table, key, rules, derived }: Explanation, pain
       ...row("source", rule.source),
       ...row("message", rule.message),
       ...row("note", rule.note),
-      ...row(rule.reads === "input" ? "on input" : "sql", rule.sql),
+      ...row(rule.reads === "table" ? "sql" : `on ${rule.reads}`, rule.sql),
       ...row("targets", rule.targets.join(", ")),
     ]),
     ...derived.map((column) => [
       `  ${paint("green", printable(column.name))}  derived ${printable(column.type)}`,
       ...row("sql", column.sql),
     ]),
+    ...(gaps.length === 0
+      ? []
+      : [
+          [
+            `  ${paint("bold", "What typed rows cannot tell")} (validate_json and --json exact can)`,
+            ...gaps.map((gap) => `    ${printable(gap)}`),
+          ],
+        ]),
   ];
   return blocks.map((lines) => `${lines.join("\n")}\n`).join("\n");
 }

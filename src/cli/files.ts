@@ -93,6 +93,16 @@ export function readInputs(paths: readonly string[], reporter: Reporter): Input[
   return inputs;
 }
 
+/** Only a regular file: a reference must not be able to make purec wait on a device or a pipe. */
+export function readReferenced(path: string): Uint8Array | undefined {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size <= LIMITS.fileBytes ? readFileSync(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function headOf(path: string): string {
   const descriptor = openSync(path, "r");
   try {

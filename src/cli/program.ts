@@ -29,6 +29,7 @@ Examples:
   purec model.pure --target dlt > pipeline.py
   purec model/ --target delta,pyspark --out generated
   purec entities.jar --entity Order --mapping Lakehouse --target spark-sql
+  purec order.schema.json --target sdp --json exact
   purec check model/ --strict
   purec explain model.pure --entity Order
 
@@ -83,7 +84,7 @@ function configure(
         "json",
       ]),
     )
-    .argument("<file|folder...>", "Pure text, entity JSON, or a .jar or .zip of either")
+    .argument("<file|folder...>", "Pure text, entity JSON or JSON Schema, also in a .jar or .zip")
     .action(
       (
         paths: string[],

@@ -24,7 +24,7 @@ export function printable(text: string): string {
 
 export function renderDiagnostic(diagnostic: Diagnostic, paint: Paint): string {
   const { severity, code, message, hint, file, line, column, excerpt } = diagnostic;
-  const colour = severity === "error" ? "red" : "yellow";
+  const colour = ({ error: "red", warning: "yellow", note: "cyan" } as const)[severity];
   const place = file === null ? "purec" : `${printable(file)}:${line}:${column}`;
   const lines = [
     `${paint("bold", `${place}:`)} ${paint(colour, `${severity}[${code}]`)}: ${printable(message)}`,

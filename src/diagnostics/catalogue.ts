@@ -1,4 +1,4 @@
-export type Severity = "error" | "warning";
+export type Severity = "error" | "warning" | "note";
 
 export interface Wording {
   readonly message: string;
@@ -28,6 +28,7 @@ function entry(severity: Severity, usage: boolean) {
 const error = entry("error", false);
 const usageError = entry("error", true);
 const warning = entry("warning", false);
+const note = entry("note", false);
 
 interface Suggestion {
   readonly closest: string | undefined;
@@ -147,7 +148,7 @@ export const CATALOGUE = {
   ]),
   "recursion-cut": warning((p: { cycle: readonly string[] }) => [
     `the cycle ${p.cycle.join(" -> ")} is cut: deeper objects are kept as JSON text, unchecked`,
-    "--max-depth sets how often a class may nest inside itself",
+    "--max-depth sets how often a type may nest inside itself",
   ]),
   "size-cut": warning((p: { entity: string; depth: number; limit: string; hint: string }) => [
     `${p.entity} has more than ${p.limit}: objects below level ${p.depth} are kept as JSON text, unchecked`,
@@ -160,6 +161,39 @@ export const CATALOGUE = {
   "invalid-column-name": error((p: { name: string; problem: string }) => [
     `'${p.name}' cannot name a column: ${p.problem}`,
     "rename it, or map it to another name",
+  ]),
+  "invalid-schema": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "unresolved-reference": error((p: { reference: string; hint: string }) => [
+    `the reference '${p.reference}' leads nowhere`,
+    p.hint,
+  ]),
+  "reference-cycle": error((p: { reference: string }) => [
+    `the reference '${p.reference}' leads back to itself without entering a property or an item`,
+    "no validator could finish this; remove one link of the cycle",
+  ]),
+  "untranslatable-pattern": error((p: { problem: string }) => [
+    `this pattern cannot be run by Spark: ${p.problem}`,
+    "patterns are ECMA-262 regular expressions; docs/json-schema.md lists what Java cannot match",
+  ]),
+  "choose-a-definition": error((p: { names: readonly string[] }) => [
+    "this file has definitions, but no schema of its own",
+    `choose with --entity: ${p.names.join(", ")}`,
+  ]),
+  "ignored-keyword": warning((p: { keyword: string; reason: string; hint: string }) => [
+    `'${p.keyword}' is ignored: ${p.reason}`,
+    p.hint,
+  ]),
+  "needs-raw-json": warning((p: { entity: string; rules: readonly string[] }) => [
+    `on typed rows, no target can fully enforce these rules of ${p.entity}: ${p.rules.slice(0, 8).join(", ")}${p.rules.length > 8 ? ` and ${p.rules.length - 8} more` : ""}`,
+    "--json exact enforces them on Spark 4, as validate_json does; `purec explain` lists them all",
+  ]),
+  "kept-as-text": note((p: { path: string; reason: string }) => [
+    `${p.path} is kept as JSON text: ${p.reason}`,
+    "--type chooses another type for it",
+  ]),
+  "members-not-stored": note((p: { path: string }) => [
+    `${p.path} may have properties besides those that it names, and they get no column`,
+    "--type <path>=STRING keeps the whole object as JSON text",
   ]),
   "table-renamed": warning((p: { entity: string; from: string; to: string; reason: string }) => [
     `${p.entity} is written to ${p.to}, not ${p.from}: ${p.reason}`,

@@ -8,11 +8,11 @@ import type { Finding } from "./reporter.ts";
 const EXCERPT_MARGIN = 60;
 
 export class Locator {
-  readonly #texts: ReadonlyMap<string, string>;
+  readonly #textOf: (file: string) => string | undefined;
   readonly #lineStarts = new Map<string, readonly number[]>();
 
-  constructor(texts: ReadonlyMap<string, string>) {
-    this.#texts = texts;
+  constructor(textOf: (file: string) => string | undefined) {
+    this.#textOf = textOf;
   }
 
   position({ file, start }: Span): { readonly line: number; readonly column: number } {
@@ -38,7 +38,7 @@ export class Locator {
   #startsOf(file: string): readonly number[] {
     let starts = this.#lineStarts.get(file);
     if (starts === undefined) {
-      const breaks = (this.#texts.get(file) ?? "").matchAll(/\n/g);
+      const breaks = (this.#textOf(file) ?? "").matchAll(/\n/g);
       starts = [0, ...Array.from(breaks, ({ index }) => index + 1)];
       this.#lineStarts.set(file, starts);
     }
@@ -46,7 +46,7 @@ export class Locator {
   }
 
   #excerpt(span: Span): Excerpt | null {
-    const text = this.#texts.get(span.file);
+    const text = this.#textOf(span.file);
     if (text === undefined || span.end === 0) return null;
     const { line, column } = this.position(span);
     const lineStart = span.start - column + 1;

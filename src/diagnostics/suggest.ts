@@ -1,10 +1,14 @@
 import { compareText } from "../text.ts";
 
 /** The candidate that `name` most likely misspells, if any is near enough. */
-export function closestName(name: string, candidates: Iterable<string>): string | undefined {
+export function closestName(
+  name: string,
+  candidates: Iterable<string>,
+  maxEdits = 3,
+): string | undefined {
   const wanted = name.toLowerCase();
   let best: string | undefined;
-  let bestDistance = Math.min(Math.ceil(wanted.length / 3), 3);
+  let bestDistance = Math.min(Math.ceil(wanted.length / 3), maxEdits);
   for (const candidate of candidates) {
     if (candidate === name || Math.abs(candidate.length - name.length) > bestDistance) continue;
     const distance = editDistance(wanted, candidate.toLowerCase());

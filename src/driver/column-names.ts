@@ -1,19 +1,7 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
-import { type Entity, HELPER_COLUMNS } from "../ir/entity.ts";
+import { type Entity, faultOfName } from "../ir/entity.ts";
 import type { Span } from "../ir/span.ts";
-import { type Field, itemType } from "../ir/types.ts";
-
-const RESERVED: readonly string[] = Object.values(HELPER_COLUMNS);
-
-/** Backticks have no escapes, so some text cannot stand in a name at all. */
-function faultOf(name: string, isTopLevel: boolean): string | undefined {
-  if (name === "") return "it is empty";
-  if (name.includes("${")) return "Spark would substitute the ${...} in it";
-  if (/[\p{Cc}\p{Cs}]/u.test(name)) return "it holds a control character";
-  return isTopLevel && RESERVED.includes(name.toLowerCase())
-    ? "generated code uses that name"
-    : undefined;
-}
+import type { Field } from "../ir/types.ts";
 
 /** Reports the names that Spark would refuse, alter or confuse. */
 export function checkColumnNames(entity: Entity, reporter: Reporter): void {
@@ -21,7 +9,7 @@ export function checkColumnNames(entity: Entity, reporter: Reporter): void {
     const seen = new Map<string, Field>();
     for (const field of fields) {
       const { name, span = outer } = field;
-      const problem = faultOf(name, isTopLevel);
+      const problem = faultOfName(name, isTopLevel);
       if (problem !== undefined)
         reporter.report("invalid-column-name", span, {
           name: JSON.stringify(name).slice(1, -1),
@@ -35,7 +23,8 @@ export function checkColumnNames(entity: Entity, reporter: Reporter): void {
         });
       }
       seen.set(name.toLowerCase(), field);
-      const type = itemType(field.type);
+      let { type } = field;
+      while ("element" in type) type = type.element;
       if (type.kind === "struct") check(type.fields, span, false);
     }
   };

@@ -15,8 +15,8 @@ export interface ExplainedRule {
   readonly message: string | undefined;
   readonly note: string | undefined;
   readonly sql: string;
-  /** Whether the SQL reads the input or the table's columns. */
-  readonly reads: "input" | "table";
+  /** Whether the SQL reads the input, the table's columns or the raw JSON. */
+  readonly reads: "input" | "table" | "json";
   readonly targets: readonly Target[];
   readonly file: string;
   readonly line: number;
@@ -28,6 +28,8 @@ export interface Explanation {
   readonly table: string;
   readonly key: readonly string[];
   readonly rules: readonly ExplainedRule[];
+  /** What rules on typed rows cannot tell. */
+  readonly gaps: readonly string[];
   readonly derived: readonly {
     readonly name: string;
     readonly type: string;
@@ -81,7 +83,9 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
     rules: [
       ...entity.rules.map(explain("table")),
       ...[...entity.inputRules, wellFormed].map(explain("input")),
+      ...(entity.json?.isEnforced ? entity.json.rules.map(explain("json")) : []),
     ],
+    gaps: entity.json?.gaps ?? [],
     derived: entity.derived.map(({ name, type, value }) => ({
       name,
       type: typeName(type),

@@ -3,8 +3,9 @@ import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { Locator } from "../diagnostics/locate.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import type { Candidate, FrontEnd, Workspace } from "../frontends/frontend.ts";
+import { jsonSchemaFrontEnd } from "../frontends/json-schema/index.ts";
 import { pureFrontEnd } from "../frontends/pure/index.ts";
-import { type Document, type Input, openDocuments } from "../input/sources.ts";
+import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import { startOf } from "../ir/span.ts";
 import { resolveSettings, type Settings } from "../options.ts";
@@ -14,7 +15,17 @@ import { checkColumnNames } from "./column-names.ts";
 import { select } from "./select.ts";
 import { nameTables } from "./table-names.ts";
 
-const FRONT_ENDS: Readonly<Record<NonNullable<Options["from"]>, FrontEnd>> = { pure: pureFrontEnd };
+const FRONT_ENDS: Readonly<Record<NonNullable<Options["from"]>, FrontEnd>> = {
+  "json-schema": jsonSchemaFrontEnd,
+  pure: pureFrontEnd,
+};
+
+export interface Host {
+  /** It may already hold problems with reading the inputs. */
+  readonly reporter?: Reporter;
+  /** Reads a file that a model refers to. Without it, only the inputs can be referred to. */
+  readonly read?: (path: string) => Uint8Array | undefined;
+}
 
 /** One run over one set of inputs: what every command shares. */
 export class Session {
@@ -26,15 +37,28 @@ export class Session {
   readonly #firstFile: string | undefined;
   readonly #usedTypes = new Set<string>();
 
-  constructor(inputs: readonly Input[], options: Options, reporter: Reporter = new Reporter()) {
+  constructor(inputs: readonly Input[], options: Options, host: Host = {}) {
+    const { reporter = new Reporter(), read } = host;
     this.reporter = reporter;
     this.settings = resolveSettings(options, reporter);
     const documents = this.settings ? openDocuments(inputs, reporter) : [];
-    this.locator = new Locator(new Map(documents.map(({ path, text }) => [path, text])));
+    const opened = new Map(documents.map((document) => [normalizePath(document.path), document]));
+    const open = (path: string): Document | undefined => {
+      const content = opened.has(path) ? undefined : read?.(path);
+      const [document] = content === undefined ? [] : openDocuments([{ path, content }], reporter);
+      if (document !== undefined) opened.set(path, document);
+      return opened.get(path);
+    };
+    this.locator = new Locator((path) => opened.get(normalizePath(path))?.text);
     this.#firstFile = documents[0]?.path ?? inputs[0]?.path;
     const candidates =
       this.settings && !reporter.hasErrors
-        ? this.#load(documents, { settings: this.settings, reporter, usedTypes: this.#usedTypes })
+        ? this.#load(documents, {
+            settings: this.settings,
+            reporter,
+            open,
+            usedTypes: this.#usedTypes,
+          })
         : [];
     this.candidates = reporter.hasErrors
       ? []
@@ -51,7 +75,7 @@ export class Session {
     });
     for (const { path } of (groups.get(undefined) ?? []).filter(({ discovered }) => !discovered)) {
       const hint =
-        "purec reads Pure text and Legend entity JSON; --from names the kind if it is one of those";
+        "purec reads Pure text, Legend entity JSON and JSON Schema; --from names the kind if it is one of those";
       this.reporter.report("unreadable-input", startOf(path), {
         problem: "this does not look like a model",
         hint,
@@ -90,7 +114,7 @@ export class Session {
     for (const entity of built) checkColumnNames(entity, reporter);
     for (const name of settings.typesAskedFor.filter((each) => !this.#usedTypes.has(each))) {
       const hint =
-        "name a field by its path (address.zip) or its class (Address.zip), or name a Pure type";
+        "name a field by its path (address.zip) or its class (Address.zip), or name one of the model's own types";
       reporter.report("invalid-option", undefined, {
         option: "--type",
         problem: `nothing that is compiled is named '${name}'`,
@@ -108,14 +132,17 @@ export class Session {
   get diagnostics(): Diagnostic[] {
     const diagnostics = this.locator.diagnostics(this.reporter.findings);
     return this.settings?.strict
-      ? diagnostics.map((each) => ({ ...each, severity: "error" }))
+      ? diagnostics.map((each) =>
+          each.severity === "warning" ? { ...each, severity: "error" } : each,
+        )
       : diagnostics;
   }
 
   get failed(): boolean {
     return (
       this.reporter.hasErrors ||
-      (this.settings?.strict === true && this.reporter.findings.length > 0)
+      (this.settings?.strict === true &&
+        this.reporter.findings.some(({ code }) => CATALOGUE[code].severity === "warning"))
     );
   }
 

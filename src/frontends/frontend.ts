@@ -13,15 +13,23 @@ export interface Candidate {
   readonly isDefault: boolean;
   /** It is left out when its mapping is named, as a class that is only ever embedded is. */
   readonly isAuxiliary?: boolean | undefined;
+  /** It stands for a choice that is still to be made, and is no entity itself. */
+  readonly isUnlisted?: boolean | undefined;
   readonly build: () => Entity | undefined;
 }
 
 export interface Workspace {
   readonly settings: Settings;
   readonly reporter: Reporter;
+  /** The document at a path that a model refers to, whether or not it was an input. */
+  readonly open: (path: string) => Document | undefined;
   /** The names in `--type` that have applied to something. */
   readonly usedTypes: Set<string>;
 }
+
+/** Tells Legend's entity JSON from any other. */
+export const LEGEND_MARK =
+  /"classifierPath"\s*:|"_type"\s*:\s*"(data|class|Enumeration|association|profile|function|measure|mapping|relational)"/;
 
 export interface FrontEnd {
   readonly accepts: (document: Document) => boolean;

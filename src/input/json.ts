@@ -10,15 +10,20 @@ export interface JsonDocument {
   readonly value: unknown;
   /** Of the member `key` of an object or array, or else of the container's opening bracket. */
   spanOf(container: object, key?: Key): Span;
+  /** In the order of the text, where JavaScript would put keys that look like numbers first. */
+  keysOf(container: object): string[];
+  /** Of the key itself. */
+  keySpanOf(container: object, key: string): Span;
   /** A number as it was written: `JSON.parse` would lose digits and scale. */
   numberText(container: object, key: Key): string;
   /** Of the value that a JSON pointer names, or of the nearest one above it. */
   spanAt(pointer: string): Span;
 }
 
-interface Place {
+export interface Place {
   readonly span: Span;
   readonly members: Map<string, Span>;
+  readonly keys: Map<string, Span>;
 }
 
 class Refusal {
@@ -78,7 +83,7 @@ export function parseJson(
       );
     }
     add(container, span);
-    places.set(container, { span, members: new Map() });
+    places.set(container, { span, members: new Map(), keys: new Map() });
     open.push({ container, key: "" });
   };
   try {
@@ -87,7 +92,19 @@ export function parseJson(
       onArrayBegin: (offset) => begin([], offset),
       onObjectEnd: () => open.pop(),
       onArrayEnd: () => open.pop(),
-      onObjectProperty: (key) => Object.assign(open.at(-1) ?? {}, { key }),
+      onObjectProperty: (key, offset, length) => {
+        const current = open.at(-1) ?? { container: top, key };
+        if (Object.hasOwn(current.container, key)) {
+          const repeated = {
+            keyword: key,
+            reason: "it stands twice in this object, and only the last counts",
+            hint: "merge the two, or remove one",
+          };
+          reporter.report("ignored-keyword", spanFrom(offset, length), repeated);
+        }
+        current.key = key;
+        places.get(current.container)?.keys.set(key, spanFrom(offset, length));
+      },
       onLiteralValue: (value: unknown, offset, length) => add(value, spanFrom(offset, length)),
       onError: (code, offset, length) => {
         const problem = PROBLEMS[printParseErrorCode(code)] ?? "this is not valid JSON";
@@ -108,7 +125,7 @@ export function parseJson(
   return locatedDocument(top[0], spanFrom(0, 1), places, text);
 }
 
-function locatedDocument(
+export function locatedDocument(
   value: unknown,
   start: Span,
   places: ReadonlyMap<object, Place>,
@@ -123,6 +140,11 @@ function locatedDocument(
   return {
     value,
     spanOf,
+    keysOf: (container) =>
+      Object.keys(container).sort(
+        (a, b) => spanOf(container, a).start - spanOf(container, b).start,
+      ),
+    keySpanOf: (container, key) => places.get(container)?.keys.get(key) ?? spanOf(container, key),
     numberText: (container, key) =>
       text.slice(spanOf(container, key).start, spanOf(container, key).end),
     spanAt: (pointer) => {

@@ -19,7 +19,7 @@ export type Input = Source & { readonly discovered?: boolean };
 /** The files in a folder or archive that may be part of a model. */
 export function mayBeModel(path: string): boolean {
   const isHidden = /(^|\/)(\.[^/]|__MACOSX\/|node_modules\/)/.test(path);
-  return /\.(pure|json)$/i.test(path) && !isHidden;
+  return /\.(pure|json|ya?ml)$/i.test(path) && !isHidden;
 }
 
 function isArchive({ path, content }: Source): boolean {
@@ -86,4 +86,14 @@ export function openDocuments(inputs: readonly Input[], reporter: Reporter): Doc
       return [];
     })
     .sort((a, b) => compareText(a.path, b.path));
+}
+
+/** Removes `.`, `x/..` and doubled slashes, so that one file has one path. */
+export function normalizePath(path: string): string {
+  const kept: string[] = [];
+  for (const segment of path.split(/[\\/]/)) {
+    if (segment === ".." && kept.length > 0 && kept.at(-1) !== "..") kept.pop();
+    else if (segment !== "." && segment !== "") kept.push(segment);
+  }
+  return (path.startsWith("/") ? "/" : "") + kept.join("/");
 }

@@ -14,6 +14,7 @@ import {
   isInteger,
   itemType,
   LONG,
+  mapOf,
   NULL_TYPE,
   STRING,
   type StructType,
@@ -124,8 +125,15 @@ export function call(name: FunctionName, args: readonly Expr[], type: DataType):
   return { kind: "call", name, args, type };
 }
 
-export function fromJson(text: Expr, schema: DataType): Expr {
-  return { kind: "call", name: "from_json", args: [text], schema, type: schema };
+export function fromJson(
+  text: Expr,
+  schema: DataType,
+  options?: Readonly<Record<string, string>>,
+): Expr {
+  const settings = options
+    ? [call("map", Object.entries(options).flat().map(string), mapOf(STRING))]
+    : [];
+  return { kind: "call", name: "from_json", args: [text, ...settings], schema, type: schema };
 }
 
 export function coalesce(...operands: readonly Expr[]): Expr {

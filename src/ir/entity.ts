@@ -1,6 +1,6 @@
 import type { Expr } from "./expr.ts";
 import type { Span } from "./span.ts";
-import type { Field } from "./types.ts";
+import { type Field, VARIANT } from "./types.ts";
 
 export const ACTIONS = ["log", "drop", "fail"] as const;
 export type Action = (typeof ACTIONS)[number];
@@ -33,6 +33,18 @@ export interface TableName {
   readonly name: string;
 }
 
+/** What a model that describes JSON text adds to its table. */
+export interface JsonContract {
+  /** The exact rules, over the parsed record in the VARIANT column `PARSED_JSON`. */
+  readonly rules: readonly Rule[];
+  /** The generated readers apply those rules; otherwise only `validate_json` does. */
+  readonly isEnforced: boolean;
+  /** A record is not an object of fields, so the table has it whole in its one column. */
+  readonly isWhole: boolean;
+  /** What the rules over typed columns cannot tell, in words. */
+  readonly gaps: readonly string[];
+}
+
 /** One table, with the way from its input to its rows and the rules that they must pass. */
 export interface Entity {
   readonly name: string;
@@ -50,6 +62,7 @@ export interface Entity {
   readonly rules: readonly Rule[];
   /** Rules over the input, for faults that the stored columns no longer show. */
   readonly inputRules: readonly Rule[];
+  readonly json?: JsonContract | undefined;
   /** The action for a record that does not parse, or holds a value of the wrong type. */
   readonly onMalformed: Action;
   readonly span: Span;
@@ -66,7 +79,20 @@ export const HELPER_COLUMNS = {
   inputViolations: "_input_violations",
   corruptRecord: "_corrupt_record",
   loadedAt: "_loaded_at",
+  rawRecord: "_raw_record",
 } as const;
+
+export const PARSED_JSON: Field = { name: "_parsed_json", type: VARIANT, nullable: true };
+
+/** Why Spark cannot take the name, if it cannot. Backticks have no escapes. */
+export function faultOfName(name: string, isTopLevel: boolean): string | undefined {
+  if (name === "") return "it is empty";
+  if (name.includes("${")) return "Spark would substitute the ${...} in it";
+  if (/[\p{Cc}\p{Cs}]/u.test(name)) return "it holds a control character";
+  const isReserved =
+    isTopLevel && Object.values<string>(HELPER_COLUMNS).includes(name.toLowerCase());
+  return isReserved ? "generated code uses that name" : undefined;
+}
 
 export const MALFORMED_RULE = "record is malformed";
 
@@ -83,5 +109,6 @@ export function mapExpressions(
     derived: entity.derived.map(mapColumn),
     rules: entity.rules.map(mapRule),
     inputRules: entity.inputRules.map(mapRule),
+    json: entity.json && { ...entity.json, rules: entity.json.rules.map(mapRule) },
   };
 }

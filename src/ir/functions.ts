@@ -9,7 +9,7 @@ export type NullBehaviour = "strict" | "partial" | "never" | "unknown";
 
 /**
  * The functions that an expression may call. Each has the name and meaning of the Spark SQL
- * function, and exists in Spark 3.5 and 4.
+ * function, and exists in Spark 3.5 and 4, except that VARIANT needs Spark 4.
  */
 export const FUNCTIONS = {
   abs: "strict",
@@ -58,6 +58,7 @@ export const FUNCTIONS = {
   get: "partial",
   greatest: "unknown",
   instr: "strict",
+  is_variant_null: "never",
   isnan: "never",
   least: "unknown",
   length: "strict",
@@ -66,6 +67,10 @@ export const FUNCTIONS = {
   log10: "partial",
   lower: "strict",
   lpad: "strict",
+  map: "never",
+  map_entries: "strict",
+  map_keys: "strict",
+  map_values: "strict",
   month: "strict",
   octet_length: "strict",
   pmod: "strict",
@@ -78,6 +83,7 @@ export const FUNCTIONS = {
   replace: "strict",
   reverse: "strict",
   round: "partial",
+  schema_of_variant: "strict",
   signum: "strict",
   sin: "strict",
   slice: "strict",
@@ -92,11 +98,15 @@ export const FUNCTIONS = {
   timestamp_seconds: "strict",
   to_json: "strict",
   transform: "strict",
+  transform_values: "strict",
   trunc: "strict",
   try_add: "partial",
   try_divide: "partial",
+  try_element_at: "partial",
   try_multiply: "partial",
+  try_parse_json: "partial",
   try_subtract: "partial",
+  try_variant_get: "partial",
   unix_date: "strict",
   unix_micros: "strict",
   unix_millis: "strict",
@@ -104,6 +114,7 @@ export const FUNCTIONS = {
   upper: "strict",
   weekday: "strict",
   weekofyear: "strict",
+  xxhash64: "never",
   year: "strict",
 } as const satisfies Record<string, NullBehaviour>;
 

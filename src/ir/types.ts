@@ -3,12 +3,13 @@ import type { Span } from "./span.ts";
 export type IntegerKind = "byte" | "short" | "int" | "long";
 
 export type DataType =
-  | { readonly kind: "null" | "boolean" | "float" | "double" | "binary" | "timestamp" }
+  | { readonly kind: "null" | "boolean" | "float" | "double" | "binary" | "variant" }
   | { readonly kind: IntegerKind }
   | StringType
-  | DateType
+  | TemporalType
   | DecimalType
   | ArrayType
+  | MapType
   | StructType;
 
 export interface StringType {
@@ -17,16 +18,24 @@ export interface StringType {
   readonly maxLength?: number;
 }
 
-export interface DateType {
-  readonly kind: "date";
-  /** The source may write a time of day after the date, which is then left out. */
-  readonly acceptsTime?: true;
+export interface TemporalType {
+  readonly kind: "date" | "timestamp";
+  /** A Java pattern for the text that a source may have, where that is not the usual ISO form. */
+  readonly spelling?: string;
 }
 
 export interface DecimalType {
   readonly kind: "decimal";
   readonly precision: number;
   readonly scale: number;
+  /** A source value with more places is malformed, where it would otherwise be rounded. */
+  readonly exact?: true;
+}
+
+/** Its keys are strings. */
+export interface MapType {
+  readonly kind: "map";
+  readonly element: DataType;
 }
 
 export interface ArrayType {
@@ -58,6 +67,8 @@ export const FLOAT: DataType = { kind: "float" };
 export const DOUBLE: DataType = { kind: "double" };
 export const STRING: DataType = { kind: "string" };
 export const BINARY: DataType = { kind: "binary" };
+/** Spark 4 and later. */
+export const VARIANT: DataType = { kind: "variant" };
 export const DATE: DataType = { kind: "date" };
 export const TIMESTAMP: DataType = { kind: "timestamp" };
 
@@ -72,6 +83,10 @@ export const WIDE_DECIMAL: DecimalType = decimalType(MAX_PRECISION, 18);
 
 export function arrayOf(element: DataType): ArrayType {
   return { kind: "array", element };
+}
+
+export function mapOf(element: DataType): MapType {
+  return { kind: "map", element };
 }
 
 export function structOf(fields: readonly Field[]): StructType {
@@ -102,7 +117,7 @@ export function isNumeric(type: DataType): boolean {
   return isInteger(type) || isFloating(type) || type.kind === "decimal";
 }
 
-export function isTemporal(type: DataType): boolean {
+export function isTemporal(type: DataType): type is TemporalType {
   return type.kind === "date" || type.kind === "timestamp";
 }
 
@@ -112,7 +127,7 @@ export function sameType(a: DataType, b: DataType): boolean {
   if (a.kind === "decimal" && b.kind === "decimal") {
     return a.precision === b.precision && a.scale === b.scale;
   }
-  if (a.kind === "array" && b.kind === "array") return sameType(a.element, b.element);
+  if ("element" in a && "element" in b) return a.kind === b.kind && sameType(a.element, b.element);
   if (a.kind === "struct" && b.kind === "struct") {
     return (
       a.fields.length === b.fields.length &&
@@ -128,7 +143,7 @@ export function sameType(a: DataType, b: DataType): boolean {
 /** Whether the type, or any type inside it, passes the test. */
 export function containsType(type: DataType, test: (type: DataType) => boolean): boolean {
   if (test(type)) return true;
-  if (type.kind === "array") return containsType(type.element, test);
+  if ("element" in type) return containsType(type.element, test);
   return type.kind === "struct" && type.fields.some((field) => containsType(field.type, test));
 }
 

@@ -7,6 +7,7 @@ export function overrideActions(entity: Entity, action: Action | undefined): Ent
     ...entity,
     rules: override(entity.rules),
     inputRules: override(entity.inputRules),
+    json: entity.json && { ...entity.json, rules: override(entity.json.rules) },
     onMalformed: action,
   };
 }

@@ -31,8 +31,9 @@ _READ_OPTIONS = {
     },
 }
 
-# For each column that is read as text: its typed value, and a test that it has one.
-_Conversions = dict[str, tuple[str, str]]
+# For each column that readers cannot be trusted with: the type to read, its typed
+# value, and a test that it has one.
+_Conversions = dict[str, tuple[T.DataType, str, str]]
 
 
 def _read_source(
@@ -46,27 +47,19 @@ def _read_source(
         df = reader.schema(schema).load(path)
         return df.withColumn("_corrupt_record", F.lit(None).cast("string"))
     reader = reader.options(**_READ_OPTIONS[file_format])
-    df = reader.schema(_raw_schema(schema, file_format)).load(path)
+    df = reader.schema(_raw_schema(schema, rules, file_format)).load(path)
     return _decode(df, schema, rules)
 
 
-def _raw_type(data_type: T.DataType) -> T.DataType:
-    """Dates and times are read as text, since Spark's readers take junk for them."""
-    if isinstance(data_type, T.StructType):
-        fields = [T.StructField(f.name, _raw_type(f.dataType)) for f in data_type]
-        return T.StructType(fields)
-    if isinstance(data_type, T.ArrayType):
-        return T.ArrayType(_raw_type(data_type.elementType))
-    is_temporal = isinstance(data_type, (T.DateType, T.TimestampType))
-    return T.StringType() if is_temporal else data_type
-
-
-def _raw_schema(schema: T.StructType, file_format: str) -> T.StructType:
+def _raw_schema(
+    schema: T.StructType, rules: _Conversions, file_format: str
+) -> T.StructType:
     """What to ask a text reader for. The CSV reader would take 1,5 for 15."""
     raw = T.StructType()
     for field in schema:
-        as_text = file_format == "csv" and isinstance(field.dataType, T.DecimalType)
-        raw.add(field.name, T.StringType() if as_text else _raw_type(field.dataType))
+        data_type = rules[field.name][0] if field.name in rules else field.dataType
+        as_text = file_format == "csv" and isinstance(data_type, T.DecimalType)
+        raw.add(field.name, T.StringType() if as_text else data_type)
     return raw.add("_corrupt_record", T.StringType())
 
 
@@ -74,15 +67,17 @@ def _column(name: str) -> Column:
     return F.col(f"`{name.replace('`', '``')}`").alias(name)
 
 
-def _decode(df: DataFrame, schema: T.StructType, rules: _Conversions) -> DataFrame:
+def _decode(
+    df: DataFrame, schema: T.StructType, rules: _Conversions, *kept: str
+) -> DataFrame:
     """Give raw columns their types. `_corrupt_record` keeps each malformed record."""
     raw = {field.name: _column(field.name) for field in schema}
-    typed = {name: F.expr(value).alias(name) for name, (value, _) in rules.items()}
-    tests = ["_corrupt_record IS NULL", *(f"({test})" for _, test in rules.values())]
+    typed = {name: F.expr(value).alias(name) for name, (_, value, _) in rules.items()}
+    tests = ["_corrupt_record IS NULL", *(f"({test})" for *_, test in rules.values())]
     # Naming every column also makes Spark check those that a query leaves unused.
     text = F.coalesce("_corrupt_record", F.to_json(F.struct(*raw.values())))
     corrupt = F.when(~F.expr(" AND ".join(tests)), text).alias("_corrupt_record")
-    return df.select(*(raw | typed).values(), corrupt)
+    return df.select(*(raw | typed).values(), corrupt, *kept)
 
 
 def _failed_rules(*groups: dict[str, str]) -> Column:
@@ -145,6 +140,7 @@ ORDER_SOURCE_SCHEMA = T.StructType(
 
 ORDER_CONVERSIONS: _Conversions = {
     "placedAt": (
+        T.StringType(),
         (
             "try_cast(CASE WHEN placedAt RLIKE ':.*[Z+-]' THEN placedAt "
             "ELSE concat(placedAt, "
@@ -154,19 +150,40 @@ ORDER_CONVERSIONS: _Conversions = {
         (
             "placedAt IS NULL "
             "OR ("
-            r"placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' "
+            r"placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z' "
             "AND try_cast(placedAt AS TIMESTAMP) IS NOT NULL)"
         ),
     ),
     "due": (
+        T.StringType(),
         "try_cast(due AS DATE)",
         (
             "due IS NULL "
-            r"OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
+            r"OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
             "AND try_cast(due AS DATE) IS NOT NULL)"
         ),
     ),
     "lines": (
+        T.ArrayType(
+            T.StructType(
+                [
+                    T.StructField("sku", T.StringType()),
+                    T.StructField("quantity", T.LongType()),
+                    T.StructField("price", T.DecimalType(38, 18)),
+                    T.StructField(
+                        "parcels",
+                        T.ArrayType(
+                            T.StructType(
+                                [
+                                    T.StructField("code", T.StringType()),
+                                    T.StructField("sentAt", T.StringType()),
+                                ],
+                            ),
+                        ),
+                    ),
+                ],
+            ),
+        ),
         (
             "transform(lines, item -> CASE WHEN item IS NOT NULL THEN named_struct("
             "'sku', item.sku, 'quantity', item.quantity, 'price', item.price, "
@@ -182,7 +199,7 @@ ORDER_CONVERSIONS: _Conversions = {
             "OR forall(lines, item -> item.parcels IS NULL "
             "OR forall(item.parcels, item2 -> item2.sentAt IS NULL "
             "OR ("
-            r"item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' "
+            r"item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z' "
             "AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL)))"
         ),
     ),

@@ -31,8 +31,9 @@ _READ_OPTIONS = {
     },
 }
 
-# For each column that is read as text: its typed value, and a test that it has one.
-_Conversions = dict[str, tuple[str, str]]
+# For each column that readers cannot be trusted with: the type to read, its typed
+# value, and a test that it has one.
+_Conversions = dict[str, tuple[T.DataType, str, str]]
 
 
 def _read_source(
@@ -47,27 +48,19 @@ def _read_source(
         df = reader.schema(schema).load(path)
         return df.withColumn("_corrupt_record", F.lit(None).cast("string"))
     reader = reader.options(**_READ_OPTIONS[file_format])
-    df = reader.schema(_raw_schema(schema, file_format)).load(path)
+    df = reader.schema(_raw_schema(schema, rules, file_format)).load(path)
     return _decode(df, schema, rules)
 
 
-def _raw_type(data_type: T.DataType) -> T.DataType:
-    """Dates and times are read as text, since Spark's readers take junk for them."""
-    if isinstance(data_type, T.StructType):
-        fields = [T.StructField(f.name, _raw_type(f.dataType)) for f in data_type]
-        return T.StructType(fields)
-    if isinstance(data_type, T.ArrayType):
-        return T.ArrayType(_raw_type(data_type.elementType))
-    is_temporal = isinstance(data_type, (T.DateType, T.TimestampType))
-    return T.StringType() if is_temporal else data_type
-
-
-def _raw_schema(schema: T.StructType, file_format: str) -> T.StructType:
+def _raw_schema(
+    schema: T.StructType, rules: _Conversions, file_format: str
+) -> T.StructType:
     """What to ask a text reader for. The CSV reader would take 1,5 for 15."""
     raw = T.StructType()
     for field in schema:
-        as_text = file_format == "csv" and isinstance(field.dataType, T.DecimalType)
-        raw.add(field.name, T.StringType() if as_text else _raw_type(field.dataType))
+        data_type = rules[field.name][0] if field.name in rules else field.dataType
+        as_text = file_format == "csv" and isinstance(data_type, T.DecimalType)
+        raw.add(field.name, T.StringType() if as_text else data_type)
     return raw.add("_corrupt_record", T.StringType())
 
 
@@ -75,15 +68,17 @@ def _column(name: str) -> Column:
     return F.col(f"`{name.replace('`', '``')}`").alias(name)
 
 
-def _decode(df: DataFrame, schema: T.StructType, rules: _Conversions) -> DataFrame:
+def _decode(
+    df: DataFrame, schema: T.StructType, rules: _Conversions, *kept: str
+) -> DataFrame:
     """Give raw columns their types. `_corrupt_record` keeps each malformed record."""
     raw = {field.name: _column(field.name) for field in schema}
-    typed = {name: F.expr(value).alias(name) for name, (value, _) in rules.items()}
-    tests = ["_corrupt_record IS NULL", *(f"({test})" for _, test in rules.values())]
+    typed = {name: F.expr(value).alias(name) for name, (_, value, _) in rules.items()}
+    tests = ["_corrupt_record IS NULL", *(f"({test})" for *_, test in rules.values())]
     # Naming every column also makes Spark check those that a query leaves unused.
     text = F.coalesce("_corrupt_record", F.to_json(F.struct(*raw.values())))
     corrupt = F.when(~F.expr(" AND ".join(tests)), text).alias("_corrupt_record")
-    return df.select(*(raw | typed).values(), corrupt)
+    return df.select(*(raw | typed).values(), corrupt, *kept)
 
 
 def _failed_rules(*groups: dict[str, str]) -> Column:

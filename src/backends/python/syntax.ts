@@ -88,8 +88,8 @@ export function list(items: readonly (Python | Item)[]): Python {
   return { open: "[", items: items.map(itemOf), close: "]" };
 }
 
-export function tuple(first: Python, second: Python): Python {
-  return { open: "(", items: [first, second].map(itemOf), close: ")" };
+export function tuple(...items: readonly [Python, Python, ...Python[]]): Python {
+  return { open: "(", items: items.map(itemOf), close: ")" };
 }
 
 /** A triple-quoted string with the text indented on lines of its own. */

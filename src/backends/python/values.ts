@@ -2,9 +2,10 @@
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { DataType, Field } from "../../ir/types.ts";
+import { IS_NOT_BLANK, parseStage, unpackStage } from "../json-lines.ts";
 import { printSql } from "../sql/printer.ts";
 import { type Selected, selectItem } from "../sql/query.ts";
-import { conversionsOf, READ_OPTIONS } from "../stages.ts";
+import { conversionsOf, INPUT_VIOLATIONS, passThrough, READ_OPTIONS } from "../stages.ts";
 import * as py from "./syntax.ts";
 
 const TYPE_NAMES = {
@@ -18,26 +19,32 @@ const TYPE_NAMES = {
   double: "Double",
   string: "String",
   binary: "Binary",
+  variant: "Variant",
   date: "Date",
   timestamp: "Timestamp",
 } as const;
 
-function dataType(type: DataType, withComments: boolean): py.Python {
+function dataType(type: DataType, commentKey?: string): py.Python {
   if (type.kind === "decimal") return `T.DecimalType(${type.precision}, ${type.scale})`;
-  if (type.kind === "array") return py.call("T.ArrayType", [dataType(type.element, withComments)]);
+  if (type.kind === "array") return py.call("T.ArrayType", [dataType(type.element, commentKey)]);
+  if (type.kind === "map")
+    return py.call("T.MapType", ["T.StringType()", dataType(type.element, commentKey)]);
   return type.kind === "struct"
-    ? schema(type.fields, withComments)
+    ? schema(type.fields, commentKey)
     : `T.${TYPE_NAMES[type.kind]}Type()`;
 }
 
-/** Every field is nullable: a schema that said otherwise would turn bad rows away before a rule could name them. */
-export function schema(fields: readonly Field[], withComments = true): py.Python {
+/**
+ * Every field is nullable: a schema that said otherwise would turn bad rows away before a rule
+ * could name them. Descriptions are included if there is a key for them.
+ */
+export function schema(fields: readonly Field[], commentKey?: string): py.Python {
   const structFields = fields.map(({ name, type, description }) => {
     const metadata =
-      withComments && description !== undefined
-        ? [py.keyword("metadata", py.dict([["comment", py.text(description)]]))]
+      commentKey && description !== undefined
+        ? [py.keyword("metadata", py.dict([[commentKey, py.text(description)]]))]
         : [];
-    return py.call("T.StructField", [py.string(name), dataType(type, withComments), ...metadata]);
+    return py.call("T.StructField", [py.string(name), dataType(type, commentKey), ...metadata]);
   });
   return py.call("T.StructType", [py.list(structFields)]);
 }
@@ -70,7 +77,7 @@ export function sqlExpression(expr: Expr): py.Python {
   return sqlText((width) => printSql(expr, width));
 }
 
-export function sqlColumn(selected: Selected): py.Python {
+function sqlColumn(selected: Selected): py.Python {
   return sqlText((width) => selectItem(selected, (expr) => printSql(expr, width)));
 }
 
@@ -89,9 +96,9 @@ export function conversionDict(entity: Entity): py.Python {
   // The CSV reader needs the most conversions, and the extra ones do nothing to JSON.
   const conversions = conversionsOf(entity, "csv").filter(({ value }) => value.kind !== "column");
   return py.dict(
-    conversions.map(({ name, value, isSound }) => [
+    conversions.map(({ name, raw, value, isSound }) => [
       name,
-      py.tuple(sqlExpression(value), sqlExpression(isSound)),
+      py.tuple(dataType(raw), sqlExpression(value), sqlExpression(isSound)),
     ]),
   );
 }
@@ -105,4 +112,37 @@ export function readOptions(): string {
       ] as const,
   );
   return py.statement("_READ_OPTIONS = ", py.dict(formats));
+}
+
+export function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
+  return py.call(
+    "df.selectExpr",
+    columns.map((column) => (column === "*" ? py.string(column) : sqlColumn(column))),
+  );
+}
+
+export function where(condition: Expr): py.Python {
+  return py.call("df.where", [sqlExpression(condition)]);
+}
+
+/** From a frame of text lines to the raw fields. `rules` names the dict of exact rules. */
+export function lineSteps(entity: Entity, rules: string): py.Python[] {
+  const verdicts = py.call("df.withColumn", [
+    py.string(INPUT_VIOLATIONS.name),
+    py.call("_failed_json_rules", [rules]),
+  ]);
+  const isExact = entity.json?.isEnforced === true;
+  return [
+    where(IS_NOT_BLANK),
+    selectExpr(parseStage(entity)),
+    ...(isExact ? [verdicts] : []),
+    selectExpr([...unpackStage(entity), ...(isExact ? [passThrough(INPUT_VIOLATIONS)] : [])]),
+  ];
+}
+
+/** A function's lines: each step is assigned to `df`, and the last is returned. */
+export function body(...steps: readonly py.Python[]): string[] {
+  return steps.map((step, index) =>
+    py.statement(index === steps.length - 1 ? "return " : "df = ", step, 4),
+  );
 }

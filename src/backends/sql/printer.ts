@@ -167,12 +167,6 @@ export class Printer {
   #shapeOf(expr: Expr): Shape {
     const name = (text: string): string => this.#protect(identifier(text));
     const row = (...pieces: Piece[]): Shape => ({ kind: "row", pieces });
-    const call = (open: string, args: readonly Expr[], ...extra: string[]): Shape => ({
-      kind: "list",
-      open: [`${open}(`],
-      items: [...args.map((arg) => [operand(arg)]), ...extra.map((text) => [text])],
-      close: ")",
-    });
     switch (expr.kind) {
       case "literal":
         return { kind: "word", text: this.#protect(literalText(expr)) };
@@ -184,10 +178,12 @@ export class Printer {
           operand(expr.operand, expr.operand.kind === "case" ? RANK.atom + 1 : RANK.atom),
           `.${name(expr.name)}`,
         );
-      case "call":
-        return expr.schema === undefined
-          ? call(expr.name, expr.args)
-          : call(expr.name, expr.args, this.#protect(string(typeName(expr.schema))));
+      case "call": {
+        const items: Piece[][] = expr.args.map((arg) => [operand(arg)]);
+        if (expr.schema !== undefined)
+          items.splice(1, 0, [this.#protect(string(typeName(expr.schema)))]);
+        return { kind: "list", open: [`${expr.name}(`], items, close: ")" };
+      }
       case "lambda": {
         const names = expr.parameters.map((parameter) => name(parameter.name)).join(", ");
         return row(`${expr.parameters.length > 1 ? `(${names})` : names} -> `, operand(expr.body));

@@ -12,6 +12,7 @@ const NAMES = {
   double: "DOUBLE",
   string: "STRING",
   binary: "BINARY",
+  variant: "VARIANT",
   date: "DATE",
   timestamp: "TIMESTAMP",
 } as const;
@@ -20,6 +21,7 @@ const NAMES = {
 export function typeName(type: DataType): string {
   if (type.kind === "decimal") return `DECIMAL(${type.precision}, ${type.scale})`;
   if (type.kind === "array") return `ARRAY<${typeName(type.element)}>`;
+  if (type.kind === "map") return `MAP<STRING, ${typeName(type.element)}>`;
   if (type.kind !== "struct") return NAMES[type.kind];
   return `STRUCT<${type.fields.map(({ name, type }) => `${identifier(name)}: ${typeName(type)}`).join(", ")}>`;
 }
@@ -36,6 +38,7 @@ function commentOn({ description }: Field): string {
 /** A field a line. Nested fields are never NOT NULL: Delta would refuse that, or demand their parents. */
 function documentedType(type: DataType): string {
   if (type.kind === "array") return `ARRAY<${documentedType(type.element)}>`;
+  if (type.kind === "map") return `MAP<STRING, ${documentedType(type.element)}>`;
   if (type.kind !== "struct") return typeName(type);
   const fields = type.fields.map(
     (field) => `${identifier(field.name)}: ${documentedType(field.type)}${commentOn(field)}`,

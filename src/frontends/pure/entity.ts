@@ -17,7 +17,7 @@ import type { Context } from "./context.ts";
 import { convert } from "./convert.ts";
 import { relationName } from "./databases.ts";
 import { Evaluator } from "./evaluate.ts";
-import { withinBudget } from "./layout.ts";
+import { laidOut } from "./layout.ts";
 import type { MappedClass } from "./mappings.ts";
 import { derivedOf, qualifiedName } from "./members.ts";
 import { attempt, Stop } from "./problems.ts";
@@ -34,7 +34,7 @@ export function buildEntity(
   context: Context,
 ): Entity | undefined {
   const span = mapped?.span ?? type.span;
-  const slots = withinBudget(context, type, (layout) =>
+  const slots = laidOut(context, type, (layout) =>
     mapped
       ? new MappedSlots(context, layout, name).of(type, mapped.bindings)
       : classSlots(type, layout),

@@ -1,6 +1,6 @@
 import { parsePure } from "../../../grammar/pure/parse.ts";
 import type { Document } from "../../input/sources.ts";
-import type { FrontEnd } from "../frontend.ts";
+import { type FrontEnd, LEGEND_MARK } from "../frontend.ts";
 import { candidatesOf } from "./candidates.ts";
 import { checkModel } from "./check.ts";
 import type { Context } from "./context.ts";
@@ -12,9 +12,6 @@ import { PRIMITIVES } from "./types.ts";
 function isJson({ path, text }: Document): boolean {
   return /\.json$/i.test(path) || /^\s*[{[]/.test(text);
 }
-
-const ENTITY_MARK =
-  /"classifierPath"\s*:|"_type"\s*:\s*"(data|class|Enumeration|association|profile|function|measure|mapping|relational)"/;
 
 /** `--type Integer=INT` changes every property of that type. */
 function checkPrimitiveTypes({ settings, usedTypes, reporter }: Context): void {
@@ -35,7 +32,7 @@ function checkPrimitiveTypes({ settings, usedTypes, reporter }: Context): void {
 export const pureFrontEnd: FrontEnd = {
   accepts: (document) =>
     isJson(document)
-      ? ENTITY_MARK.test(document.text) ||
+      ? LEGEND_MARK.test(document.text) ||
         (/(^|[\\/])entities[\\/]/.test(document.path) && !document.text.includes('"$schema"'))
       : !/\.(ya?ml|csv|xlsx|py)$/i.test(document.path),
 

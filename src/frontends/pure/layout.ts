@@ -1,7 +1,7 @@
 /** Lays classes out as Spark fields, and cuts what would never end or grow too large. */
-import { type Finding, finding } from "../../diagnostics/reporter.ts";
+import { finding } from "../../diagnostics/reporter.ts";
 import { type DataType, type Field, STRING, structOf } from "../../ir/types.ts";
-import { LIMITS } from "../../limits.ts";
+import { type Budget, withinBudget } from "../budget.ts";
 import type { Context } from "./context.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
 import { holdsDirectly, scalarType, shaped, storedAs } from "./storage.ts";
@@ -9,14 +9,6 @@ import { type ClassType, type Property, shortName } from "./types.ts";
 
 /** The properties that lead from the row to an object. */
 export type Route = readonly Property[];
-
-interface Bounds {
-  /** How often a class may nest inside itself. */
-  readonly repeats: number;
-  readonly depth: number;
-}
-
-class OverBudget {}
 
 export function describe({ doc, type }: Property): string | undefined {
   if (type.kind === "unit")
@@ -27,15 +19,12 @@ export function describe({ doc, type }: Property): string | undefined {
 export class Layout {
   readonly #context: Context;
   readonly #root: ClassType;
-  readonly #bounds: Bounds;
-  readonly findings: Finding[] = [];
-  #nestedFields = 0;
-  isCutByDepth = false;
+  readonly #budget: Budget;
 
-  constructor(context: Context, root: ClassType, bounds: Bounds) {
+  constructor(context: Context, root: ClassType, budget: Budget) {
     this.#context = context;
     this.#root = root;
-    this.#bounds = bounds;
+    this.#budget = budget;
   }
 
   /** The way back over an association is not stored: it is the object around this one. */
@@ -92,13 +81,12 @@ export class Layout {
     const properties = this.storedProperties(type, inner);
     // Spark cannot store a struct with no fields.
     if (properties.length === 0 || this.#isCut(type, inner)) return STRING;
-    this.#nestedFields += properties.length;
-    if (this.#nestedFields > this.#context.settings.maxFields) throw new OverBudget();
+    this.#budget.spend(properties.length);
     const [subclass] = type.subclasses.filter(
       ({ properties, constraints }) => properties.length + constraints.length > 0,
     );
     if (subclass !== undefined) {
-      this.findings.push(
+      this.#budget.findings.push(
         finding("subclass-not-stored", property.span, {
           property: qualifiedName(property),
           type: type.name,
@@ -113,63 +101,23 @@ export class Layout {
     const holders = [this.#root, ...route.slice(0, -1).map((property) => property.type)];
     const cycle = route.slice(holders.lastIndexOf(type));
     // Associations make a cycle of nearly any model, and a row that follows one repeats its data.
-    const allowed = cycle.some(({ opposite }) => opposite !== undefined) ? 0 : this.#bounds.repeats;
+    const allowed = cycle.some(({ opposite }) => opposite !== undefined) ? 0 : this.#budget.repeats;
     if (holders.filter((holder) => holder === type).length > allowed) {
       const steps = cycle.map(({ owner, name }) => `${shortName(owner.name)}.${name}`);
-      this.findings.push(
+      this.#budget.findings.push(
         finding("recursion-cut", route.at(-1)?.span, { cycle: [...steps, shortName(type.name)] }),
       );
       return true;
     }
-    this.isCutByDepth ||= route.length > this.#bounds.depth;
-    return route.length > this.#bounds.depth;
+    return this.#budget.isTooDeep(route.length);
   }
 }
 
-/** Runs `build` with the widest bounds that keep the table within `--max-fields`. Recursion gives way first. */
-export function withinBudget<Result>(
+/** Runs `build` with the widest bounds that keep the table within `--max-fields`. */
+export function laidOut<Result>(
   context: Context,
   root: ClassType,
   build: (layout: Layout) => Result,
 ): Result {
-  const { settings, reporter } = context;
-  const tryBounds = (
-    bounds: Bounds,
-  ): { layout: Layout; result: Result; bounds: Bounds } | undefined => {
-    const layout = new Layout(context, root, bounds);
-    try {
-      return { layout, result: build(layout), bounds };
-    } catch (error) {
-      if (error instanceof OverBudget) return undefined;
-      throw error;
-    }
-  };
-  let best: ReturnType<typeof tryBounds>;
-  for (let repeats = settings.maxDepth; best === undefined && repeats >= 0; repeats--) {
-    best = tryBounds({ repeats, depth: LIMITS.objectDepth });
-  }
-  const isOverBudget = best === undefined;
-  for (let depth = 0; isOverBudget; depth++) {
-    const deeper = tryBounds({ repeats: 0, depth });
-    if (deeper === undefined) break;
-    best = deeper;
-  }
-  if (best === undefined)
-    throw new Error("a table without nested objects is always within the budget");
-  for (const found of best.layout.findings) reporter.add(found);
-  if (best.layout.isCutByDepth) {
-    const limit = isOverBudget
-      ? `${settings.maxFields} nested fields`
-      : `${LIMITS.objectDepth} levels of objects`;
-    const hint = isOverBudget
-      ? "raise --max-fields, or compile the inner classes as tables of their own"
-      : "compile the inner classes as tables of their own";
-    reporter.report("size-cut", root.span, {
-      entity: root.name,
-      depth: best.bounds.depth,
-      limit,
-      hint,
-    });
-  }
-  return best.result;
+  return withinBudget(context, root, (budget) => build(new Layout(context, root, budget)));
 }

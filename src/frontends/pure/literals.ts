@@ -1,7 +1,7 @@
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import * as sql from "../../ir/build.ts";
+import { plainDecimal } from "../../ir/decimal-text.ts";
 import { DATE, TIMESTAMP } from "../../ir/types.ts";
-import { plainDecimal } from "./convert.ts";
 import { fail } from "./problems.ts";
 import { Bool, DateTime, Decimal, Float, Integer, StrictDate, StrictTime, Text } from "./types.ts";
 import { single, type Value } from "./value.ts";

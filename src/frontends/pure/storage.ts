@@ -3,6 +3,7 @@ import * as sql from "../../ir/build.ts";
 import { decode, rawType } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import * as spark from "../../ir/types.ts";
+import { ISO_SPELLINGS } from "../../ir/utc.ts";
 import { convert, decimalTypeOf } from "./convert.ts";
 import { qualifiedName } from "./members.ts";
 import { beyondRow } from "./problems.ts";
@@ -62,7 +63,7 @@ export function scalarType(
 /** A DATE chosen for a type that may carry a time takes such values, and keeps their date. */
 export function storedAs(type: PureType, chosen: spark.DataType): spark.DataType {
   const losesTime = chosen.kind === "date" && scalarType(type).kind === "timestamp";
-  return losesTime ? { kind: "date", acceptsTime: true } : chosen;
+  return losesTime ? { kind: "date", spelling: ISO_SPELLINGS.timestamp } : chosen;
 }
 
 /** Whether a column of the chosen type can be read as the Pure type without parsing. */

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from decimal import Decimal
 
+from harness.fixtures import IS_SPARK_4
 from harness.purec import ROOT, load, records
 
 MALFORMED = "record is malformed"
@@ -88,6 +89,6 @@ def plain(value):
     return value.replace(".000000Z", "Z") if isinstance(value, str) else value
 
 
-GOLDENS = [
-    Golden(path.parent.name) for path in sorted(ROOT.glob("golden/*/cases.jsonl"))
-]
+ALL = [Golden(path.parent.name) for path in sorted(ROOT.glob("golden/*/cases.jsonl"))]
+# Exact checks need VARIANT.
+GOLDENS = [each for each in ALL if IS_SPARK_4 or each.options.get("json") != "exact"]

@@ -31,6 +31,20 @@ def compile_text(model, target, *args, name="model.pure"):
         return generate(path, "--target", target, *args)
 
 
+def compile_schemas(jobs):
+    """Each job is a schema's text and options. One process compiles all; a refusal gives None."""
+    command = ["node", ROOT / "test/spark/harness/compile-schemas.mjs"]
+    run = subprocess.run(command, input=json.dumps(jobs), stdout=subprocess.PIPE, encoding="utf-8", check=True)
+    return [code and load(code) for code in json.loads(run.stdout)]
+
+
+def json_violations(spark, module, texts):
+    """Through literal rows, which Spark evaluates without starting a job."""
+    rows = ", ".join(f"(CAST(X'{text.encode().hex()}' AS STRING))" for text in texts)
+    df = spark.sql(f"SELECT * FROM VALUES {rows} AS records(value)")
+    return [row["_violations"] for row in module.validate_json(df).collect()]
+
+
 def load(code):
     module = types.ModuleType("generated")
     exec(compile(code, "generated.py", "exec"), module.__dict__)

@@ -1,0 +1,120 @@
+import { closestName } from "../../diagnostics/suggest.ts";
+import * as sql from "../../ir/build.ts";
+import type { Entity } from "../../ir/entity.ts";
+import { containsType, type DataType, type Field, isInteger } from "../../ir/types.ts";
+import { snakeCase } from "../../text.ts";
+import { withinBudget } from "../budget.ts";
+import type { Workspace } from "../frontend.ts";
+import { descriptionOf, LayoutBuilder } from "./layout.ts";
+import type { Registry } from "./registry.ts";
+import { exactRules, typedRules } from "./rules.ts";
+import type { Schema } from "./schema.ts";
+import { enter, type Scoped } from "./scope.ts";
+import { leavesOf, specOf } from "./spec.ts";
+import { TypedInstance } from "./typed-instance.ts";
+import { Refusal } from "./walk.ts";
+
+/** The one column of a table whose records are not objects with named properties. */
+const WHOLE_RECORD = "value";
+
+/** What is lost in reading a record into columns of a type, whatever the keywords. */
+const GAPS_BY_TYPE: readonly (readonly [(type: DataType) => boolean, string])[] = [
+  [
+    ({ kind }) => kind === "struct",
+    "A null where the schema forbids one looks like an absent property.",
+  ],
+  [
+    ({ kind }) => kind === "string",
+    "A number, Boolean or object in a string column looks like its text.",
+  ],
+  [({ kind }) => kind === "decimal", "A number in quotes is accepted in a decimal column."],
+  [
+    isInteger,
+    "A whole number that is written as 1.0, or too large for its column, is valid but malformed.",
+  ],
+];
+
+export function buildEntity(
+  name: string,
+  schema: Schema,
+  registry: Registry,
+  workspace: Workspace,
+): Entity | undefined {
+  try {
+    return build(name, enter(schema), registry, workspace);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    workspace.reporter.add(error.found);
+    return undefined;
+  }
+}
+
+function build(name: string, root: Scoped, registry: Registry, workspace: Workspace): Entity {
+  const { settings, reporter } = workspace;
+  const { span } = root.schema;
+  const layout = withinBudget(workspace, { name, span }, (budget) =>
+    new LayoutBuilder(workspace, registry, budget).ofRecord(root),
+  );
+  const { type } = layout;
+  const input: readonly Field[] =
+    type.kind === "struct"
+      ? type.fields
+      : [{ name: WHOLE_RECORD, type, nullable: layout.allowsNull, span }];
+  const row =
+    type.kind === "struct"
+      ? new TypedInstance(
+          sql.struct(input.map((field) => [field.name, sql.column(field)])),
+          layout,
+          false,
+        )
+      : new TypedInstance(sql.column({ name: WHOLE_RECORD, type }), layout, true);
+  const { rules, undecided } = typedRules(root, row, registry, settings);
+  const isEnforced = settings.json === "exact";
+  if (undecided.length > 0 && !isEnforced)
+    reporter.report("needs-raw-json", span, { entity: name, rules: undecided });
+  const gaps = [
+    ...undecided,
+    ...GAPS_BY_TYPE.flatMap(([test, gap]) => (containsType(type, test) ? [gap] : [])),
+  ];
+  return {
+    name,
+    description: descriptionOf(root),
+    table: { name: snakeCase(name.split("::").at(-1) ?? "") || "entity" },
+    input,
+    fields: input.map((field) => ({ ...field, value: sql.column(field) })),
+    derived: [],
+    key: keyOf(root, input, registry, workspace),
+    rules,
+    inputRules: [],
+    json: {
+      rules: exactRules(root, registry, settings),
+      isEnforced,
+      isWhole: type.kind !== "struct",
+      gaps,
+    },
+    onMalformed: "drop",
+    span,
+  };
+}
+
+function keyOf(
+  root: Scoped,
+  fields: readonly Field[],
+  registry: Registry,
+  { reporter }: Workspace,
+): string[] {
+  const holder = leavesOf(specOf(root, registry)).findLast(
+    ({ schema }) => schema.raw("x-key") !== undefined,
+  )?.schema;
+  if (holder === undefined) return [];
+  const key = [holder.raw("x-key")].flat().map(String);
+  const names = fields.map(({ name }) => name);
+  for (const name of key.filter((each) => !names.includes(each))) {
+    reporter.report("unknown-property", holder.spanOf("x-key"), {
+      owner: "this schema",
+      name,
+      closest: closestName(name, names),
+    });
+  }
+  return key;
+}

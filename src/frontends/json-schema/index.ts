@@ -1,0 +1,169 @@
+import { type Document, normalizePath } from "../../input/sources.ts";
+import { isNumeric } from "../../ir/types.ts";
+import { groupBy, NamePool } from "../../text.ts";
+import { type Candidate, type FrontEnd, LEGEND_MARK, type Workspace } from "../frontend.ts";
+import { KEYWORDS } from "./dialects.ts";
+import { buildEntity } from "./entity.ts";
+import { UNCHECKABLE_FORMATS } from "./formats.ts";
+import { inspect } from "./inspect.ts";
+import { Registry } from "./registry.ts";
+import { isObject, pointerTo, type Schema } from "./schema.ts";
+
+const DRAFT_MARK = /\$schema["']?\s*:\s*["']?https?:\/\/(json-schema\.org|iglucentral\.com)/;
+const KEYWORD_NAMES = [...KEYWORDS.keys()]
+  .filter((name) => !["id", "title", "description"].includes(name))
+  .join("|")
+  .replaceAll("$", "\\$");
+const HAS_KEYWORD = new RegExp(`(^|[{,]\\s*)["']?(${KEYWORD_NAMES})["']?\\s*:`, "m");
+
+/** A file in a folder must look like a schema; one that is named need only be able to be one. */
+function accepts({ path, text, discovered }: Document): boolean {
+  const isStructured =
+    /\.(json|ya?ml)$/i.test(path) ||
+    (!/\.pure$/i.test(path) && (/^\s*\{/.test(text) || DRAFT_MARK.test(text)));
+  if (!isStructured || DRAFT_MARK.test(text)) return isStructured;
+  if (LEGEND_MARK.test(text)) return false;
+  if (discovered)
+    return (
+      /\btype["']?\s*:\s*["']?object\b/.test(text) &&
+      /\bproperties["']?\s*:/.test(text) &&
+      !/\b(openapi|swagger|asyncapi)["']?\s*:/.test(text)
+    );
+  return HAS_KEYWORD.test(text) || /^\s*(true|false|\{\s*\})\s*$/.test(text);
+}
+
+/** After the file and, where that is not enough, after as many of its folders as it takes. */
+function namesOf(paths: readonly string[]): string[] {
+  const parts = paths.map((path) =>
+    normalizePath(path)
+      .replace(/(\.schema)?\.(json|ya?ml)$/i, "")
+      .split("/"),
+  );
+  const groups = groupBy(parts, (segments) => segments.at(-1));
+  const names = parts.map((segments) => {
+    const rivals = groups.get(segments.at(-1)) ?? [];
+    const nameAt = (each: readonly string[], count: number): string =>
+      each.slice(-count).join("::");
+    let count = 1;
+    while (
+      count < segments.length &&
+      new Set(rivals.map((each) => nameAt(each, count))).size < rivals.length
+    )
+      count += 1;
+    return nameAt(segments, count);
+  });
+  const pool = new NamePool();
+  return names.map((name) => pool.take(name));
+}
+
+/** The definitions that describe objects, which `--entity` can choose. */
+function definitionsOf(root: Schema): [string, Schema][] {
+  return ["$defs", "definitions"].flatMap((keyword) => {
+    const definitions = root.raw(keyword);
+    return Object.keys(isObject(definitions) ? definitions : {}).flatMap(
+      (name): [string, Schema][] => {
+        const schema = root.resource.file.schemas.get(pointerTo("", keyword, name));
+        return schema && ["properties", "allOf", "oneOf", "anyOf"].some((each) => schema.has(each))
+          ? [[name, schema]]
+          : [];
+      },
+    );
+  });
+}
+
+function checkOptions({ settings, reporter, usedTypes }: Workspace): void {
+  if (settings.json === "exact" && settings.sourceFormat !== "json") {
+    reporter.report("invalid-option", undefined, {
+      option: "--json",
+      problem: `exact checks need JSON, not ${settings.sourceFormat}`,
+      hint: "leave out one of the two options",
+    });
+  }
+  for (const kind of ["integer", "number"]) {
+    const type = settings.types.get(kind);
+    usedTypes.add(kind);
+    if (type !== undefined && !isNumeric(type)) {
+      reporter.report("invalid-option", undefined, {
+        option: "--type",
+        problem: `a ${type.kind} cannot hold a JSON ${kind}`,
+        hint: "choose a numeric type",
+      });
+    }
+  }
+}
+
+function reportUncheckable(schemas: Iterable<Schema>, { reporter }: Workspace): void {
+  for (const schema of schemas) {
+    if (!UNCHECKABLE_FORMATS.includes(schema.text("format") ?? "")) continue;
+    reporter.report("rule-not-enforced", schema.spanOf("format"), {
+      rule: `format: ${schema.text("format")}`,
+      reason: "Spark SQL has no way to test it",
+    });
+  }
+}
+
+function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
+  const { reporter, settings } = workspace;
+  checkOptions(workspace);
+  const registry = new Registry(workspace);
+  const names = namesOf(documents.map(({ path }) => path));
+  const files = documents.flatMap((document, index) => {
+    const root = registry.load(document);
+    return root === undefined
+      ? []
+      : [{ root, name: names[index] ?? "", discovered: document.discovered }];
+  });
+  const inspected = new Set<Schema>();
+  const candidate = (name: string, schema: Schema, isDefault: boolean): Candidate => ({
+    name,
+    subject: name,
+    isDefault,
+    build: () => {
+      inspect(schema, registry, reporter, inspected);
+      if (settings.formats === "assert") reportUncheckable(inspected, workspace);
+      return reporter.hasErrors ? undefined : buildEntity(name, schema, registry, workspace);
+    },
+  });
+  const parts =
+    settings.entities.length === 0 && files.length > 1
+      ? partsAmong(
+          files.map(({ root }) => root),
+          registry,
+        )
+      : new Set();
+  return files.flatMap(({ root, name, discovered }) => {
+    const definitions = definitionsOf(root).map(([key, schema]) =>
+      candidate(`${name}::${key}`, schema, false),
+    );
+    const isLibrary = root.isTrivial && (root.has("$defs") || root.has("definitions"));
+    if (!isLibrary) return [candidate(name, root, !discovered || !parts.has(root)), ...definitions];
+    if (files.length > 1 || settings.entities.length > 0 || definitions.length === 0)
+      return definitions;
+    const choose: Candidate["build"] = () => {
+      reporter.report("choose-a-definition", root.span, {
+        names: definitionsOf(root).map(([key]) => key),
+      });
+      return undefined;
+    };
+    return [
+      ...definitions,
+      { name, subject: name, isDefault: true, isUnlisted: true, build: choose },
+    ];
+  });
+}
+
+/** The files that another takes in whole, as a base or a property. The items of a list are records of their own. */
+function partsAmong(roots: readonly Schema[], registry: Registry): Set<Schema> {
+  const parts = new Set<Schema>();
+  const held = new Map<Schema, Schema[]>();
+  for (const root of roots) {
+    const references = [...root.resource.file.schemas.values()].filter((each) => each.has("$ref") && !/\/items(\/|$)/.test(each.pointer));
+    const targets = references.flatMap((each) => registry.target(each, "$ref") ?? []);
+    held.set(root, targets);
+    // Of two files that hold each other, the first stays a table.
+    for (const target of targets) if (!held.get(target)?.includes(root)) parts.add(target);
+  }
+  return parts;
+}
+
+export const jsonSchemaFrontEnd: FrontEnd = { accepts, load };

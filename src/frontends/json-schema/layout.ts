@@ -1,0 +1,299 @@
+/** Chooses the columns that hold a schema's values. */
+import { finding } from "../../diagnostics/reporter.ts";
+import { faultOfName } from "../../ir/entity.ts";
+import type { Span } from "../../ir/span.ts";
+import {
+  BOOLEAN,
+  type DataType,
+  type Field,
+  isNumeric,
+  isTemporal,
+  STRING,
+  structOf,
+} from "../../ir/types.ts";
+import type { Budget } from "../budget.ts";
+import type { Workspace } from "../frontend.ts";
+import { KINDS, type Kind } from "./instance.ts";
+import { translatePattern } from "./patterns.ts";
+import type { Registry } from "./registry.ts";
+import { integerType, numberType, stringType } from "./scalars.ts";
+import type { Schema } from "./schema.ts";
+import { enter, type Scoped } from "./scope.ts";
+import { ANYTHING, always, kindsOf, leavesOf, project, type Spec, specOf } from "./spec.ts";
+
+/** How a value is held, and what a rule may assume about it. */
+export interface Layout {
+  readonly type: DataType;
+  /** A valid record may have null here. */
+  readonly allowsNull: boolean;
+  /** For a value that is kept as JSON text, the kinds that it may be. */
+  readonly textKinds?: ReadonlySet<Kind>;
+  /** For a struct. */
+  readonly fields?: ReadonlyMap<string, Layout>;
+  /** A valid object has no members but its fields. */
+  readonly isClosed?: boolean;
+  /** For an array or a map. */
+  readonly element?: Layout;
+}
+
+interface Route {
+  /** Property names; an array or a map adds none, so `--type` on it means its items. */
+  readonly names: readonly string[];
+  /** The schemas that gave each enclosing object or array its shape. */
+  readonly holders: readonly (readonly Schema[])[];
+  readonly span: Span;
+}
+
+/** Keywords that show which kind of value a schema without `type` was written for. */
+const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
+  object: ["properties", "patternProperties", "additionalProperties"],
+  array: ["items", "prefixItems"],
+  string: ["pattern", "format", "minLength", "maxLength"],
+  number: ["minimum", "maximum", "multipleOf"],
+};
+
+function hintedKinds(schema: Schema): Kind[] {
+  return KINDS.filter((kind) => HINTS[kind]?.some((keyword) => schema.has(keyword)));
+}
+
+/** Where only some branches speak of a value, as in a `oneOf` of objects, those that do decide its type. */
+function narrowed(spec: Spec): { readonly spec: Spec; readonly kinds: ReadonlySet<Kind> } {
+  const kinds = kindsOf(spec);
+  if (kinds.size < KINDS.length) return { spec, kinds };
+  const leaves = leavesOf(spec);
+  const typed = leaves.filter((leaf) => kindsOf(leaf).size < KINDS.length);
+  const stated = typed.flatMap((leaf) => [...kindsOf(leaf)]);
+  const hinted = stated.length > 0 ? stated : leaves.flatMap(({ schema }) => hintedKinds(schema));
+  return {
+    spec: typed.length > 0 ? { any: typed } : spec,
+    kinds: hinted.length > 0 ? new Set(hinted) : kinds,
+  };
+}
+
+export class LayoutBuilder {
+  readonly #workspace: Workspace;
+  readonly #registry: Registry;
+  readonly #budget: Budget;
+  readonly #specs = new Map<Schema, { readonly scope: Scoped["scope"]; readonly spec: Spec }>();
+
+  constructor(workspace: Workspace, registry: Registry, budget: Budget) {
+    this.#workspace = workspace;
+    this.#registry = registry;
+    this.#budget = budget;
+  }
+
+  ofRecord(root: Scoped): Layout {
+    return this.#layout(specOf(root, this.#registry), {
+      names: [],
+      holders: [],
+      span: root.schema.span,
+    });
+  }
+
+  #specIn(child: Schema | undefined, from: Scoped): Spec {
+    if (child === undefined) return ANYTHING;
+    const known = this.#specs.get(child);
+    const spec =
+      known?.scope === from.scope ? known.spec : specOf(enter(child, from), this.#registry);
+    this.#specs.set(child, { scope: from.scope, spec });
+    return spec;
+  }
+
+  #layout(spec: Spec, route: Route): Layout {
+    const allowsNull = kindsOf(spec).has("null");
+    const { spec: telling, kinds } = narrowed(spec);
+    const real = KINDS.filter(
+      (kind) => kinds.has(kind) && kind !== "null" && (kind !== "integer" || !kinds.has("number")),
+    );
+    const [kind] = real;
+    const asText = (reason?: string): Layout => {
+      if (reason !== undefined)
+        this.#budget.findings.push(
+          finding("kept-as-text", route.span, { path: pathText(route), reason }),
+        );
+      return { type: STRING, allowsNull, textKinds: kindsOf(spec) };
+    };
+    const chosen = kind === "array" && real.length === 1 ? undefined : this.#override(route, real);
+    if (chosen !== undefined)
+      return chosen.kind === "string" && real.join() !== "string"
+        ? asText()
+        : { type: chosen, allowsNull };
+    if (kind === undefined) return asText();
+    if (real.length > 1)
+      return asText(
+        kinds.size === KINDS.length ? "it may be any value" : `it may be ${real.join(" or ")}`,
+      );
+    if (kind !== "object" && kind !== "array")
+      return { type: this.#scalar(kind, telling), allowsNull };
+    const inner = this.#descend(spec, route);
+    if (inner === undefined) return asText();
+    const held = kind === "array" ? this.#array(spec, inner) : this.#object(spec, inner);
+    return typeof held === "string" ? asText(held) : { ...held, allowsNull };
+  }
+
+  #scalar(kind: Kind, spec: Spec): DataType {
+    const { settings } = this.#workspace;
+    if (kind === "string") return stringType(spec, settings);
+    if (kind === "boolean") return BOOLEAN;
+    return settings.types.get(kind) ?? (kind === "integer" ? integerType(spec) : numberType(spec));
+  }
+
+  #override({ names }: Route, kinds: readonly Kind[]): DataType | undefined {
+    const { settings, usedTypes, reporter } = this.#workspace;
+    const path = names.join(".");
+    const type = settings.types.get(path);
+    if (type === undefined || path === "integer" || path === "number") return undefined;
+    usedTypes.add(path);
+    const fitting: readonly Kind[] = isNumeric(type)
+      ? ["integer", "number"]
+      : isTemporal(type) || type.kind === "binary"
+        ? ["string"]
+        : ["boolean"];
+    if (type.kind === "string") return STRING;
+    if (kinds.some((kind) => fitting.includes(kind))) return type;
+    const problem = `${path} is ${kinds.join(" or ") || "null"}, which a ${type.kind} cannot hold`;
+    reporter.report("invalid-option", undefined, {
+      option: "--type",
+      problem,
+      hint: "choose a type of the same kind, or STRING",
+    });
+    return undefined;
+  }
+
+  /** Nothing, where recursion or size calls for a cut. */
+  #descend(spec: Spec, route: Route): Route | undefined {
+    const shaping = leavesOf(spec).flatMap(({ schema }) =>
+      hintedKinds(schema).some((kind) => kind === "object" || kind === "array") ? [schema] : [],
+    );
+    // A base that several objects share is no recursion: that needs the same schemas all over again.
+    const isSame = (holder: readonly Schema[]): boolean =>
+      shaping.length > 0 && shaping.every((schema) => holder.includes(schema));
+    if (route.holders.filter(isSame).length > this.#budget.repeats) {
+      const name = shaping.at(-1)?.pointer.split("/").at(-1) || "the record";
+      this.#budget.findings.push(
+        finding("recursion-cut", route.span, { cycle: [name, route.names.at(-1) ?? "[]", name] }),
+      );
+      return undefined;
+    }
+    return this.#budget.isTooDeep(route.holders.length)
+      ? undefined
+      : { ...route, holders: [...route.holders, shaping] };
+  }
+
+  /** A tuple is an array of whatever its items have in common. */
+  #array(spec: Spec, route: Route): Omit<Layout, "allowsNull"> {
+    const items = project(spec, "array", (scoped) => {
+      const { schema } = scoped;
+      const { prefix, rest = schema.child("unevaluatedItems") } = schema.itemSchemas;
+      const isFull = (schema.number("maxItems") ?? Number.POSITIVE_INFINITY) <= prefix.length;
+      const parts = [...prefix, ...(isFull && prefix.length > 0 ? [] : [rest])].map((child) =>
+        this.#specIn(child, scoped),
+      );
+      // What `unevaluatedItems` says holds only for the items that other schemas leave.
+      const isPartial = schema.itemSchemas.rest === undefined && rest !== undefined;
+      return parts.length === 1 && !isPartial
+        ? (parts[0] as Spec)
+        : { any: isPartial ? [...parts, ANYTHING] : parts };
+    });
+    const element = this.#layout(items, route);
+    return { type: { kind: "array", element: element.type }, element };
+  }
+
+  /** Or the reason why it is kept as text. */
+  #object(spec: Spec, route: Route): Omit<Layout, "allowsNull"> | string {
+    const leaves = leavesOf(spec);
+    const places = new Map<string, Span>();
+    for (const { schema } of leaves) {
+      for (const [name] of schema.entries("properties"))
+        if (!places.has(name)) places.set(name, schema.spanOf("properties", name));
+    }
+    const hasExtras = leaves.some(({ schema }) =>
+      extraSchemas(schema).some((child) => child.value !== false && !child.isTrivial),
+    );
+    if (places.size === 0) return hasExtras ? this.#map(spec, route) : "it names no properties";
+    // A member that is only required still has a value to keep.
+    for (const { schema } of leaves)
+      for (const name of schema.texts("required"))
+        if (!places.has(name)) places.set(name, schema.spanOf("required"));
+    const isTopLevel = route.holders.length === 1;
+    const unusable = [...places.keys()].find((name) => faultOfName(name, isTopLevel) !== undefined);
+    if (unusable !== undefined) return `${JSON.stringify(unusable)} cannot name a column`;
+    if (!isTopLevel) this.#budget.spend(places.size);
+    if (hasExtras)
+      this.#budget.findings.push(
+        finding("members-not-stored", route.span, { path: pathText(route) }),
+      );
+    const layouts = new Map<string, Layout>();
+    const fields = [...places].map(([name, span]): Field => {
+      const member = project(spec, "object", (scoped) => this.#member(scoped, name));
+      const layout = this.#layout(member, { ...route, names: [...route.names, name], span });
+      const isRequired = always(spec, "object", (schema) =>
+        schema.texts("required").includes(name),
+      );
+      layouts.set(name, layout);
+      return {
+        name,
+        type: layout.type,
+        nullable: layout.allowsNull || !isRequired,
+        description: descriptionOf(member),
+        span,
+      };
+    });
+    const isClosed = always(
+      spec,
+      "object",
+      (schema) => schema.get("additionalProperties") === false && !schema.has("patternProperties"),
+    );
+    return { type: structOf(fields), fields: layouts, isClosed };
+  }
+
+  #member(scoped: Scoped, name: string): Spec {
+    const { schema } = scoped;
+    const matching = schema.entries("patternProperties").flatMap(([pattern, child]) => {
+      const translation = translatePattern(pattern);
+      return "matches" in translation && translation.matches(name) ? [child] : [];
+    });
+    const named = [schema.child("properties", name) ?? [], matching].flat();
+    if (named.length > 1) return { all: named.map((child) => this.#specIn(child, scoped)) };
+    return this.#specIn(named[0] ?? schema.child("additionalProperties"), scoped);
+  }
+
+  #map(spec: Spec, route: Route): Omit<Layout, "allowsNull"> {
+    const values = project(spec, "object", (scoped) => {
+      const { schema } = scoped;
+      const parts = extraSchemas(schema).map((child) => this.#specIn(child, scoped));
+      const branches = schema.has("additionalProperties") ? parts : [...parts, ANYTHING];
+      return branches.length === 1 ? (branches[0] as Spec) : { any: branches };
+    });
+    const element = this.#layout(values, route);
+    return { type: { kind: "map", element: element.type }, element };
+  }
+}
+
+/** The schemas for members that `properties` does not name. */
+function extraSchemas(schema: Schema): Schema[] {
+  return [
+    ...schema.list("patternProperties"),
+    ...["additionalProperties", "unevaluatedProperties"].flatMap(
+      (keyword) => schema.child(keyword) ?? [],
+    ),
+  ];
+}
+
+/** The nearest one: a schema's own comes before that of what it refers to. */
+export function descriptionOf(spec: Spec): string | undefined {
+  if ("schema" in spec) {
+    const description = spec.schema.raw("description");
+    return (typeof description === "string" && description) || undefined;
+  }
+  const parts = "all" in spec ? spec.all.toReversed() : spec.any;
+  const nearestFirst = [
+    ...parts.filter((part) => "schema" in part),
+    ...parts.filter((part) => !("schema" in part)),
+  ];
+  return nearestFirst.map(descriptionOf).find(Boolean);
+}
+
+function pathText({ names }: Route): string {
+  return names.length === 0 ? "the record" : names.join(".");
+}

@@ -1,0 +1,74 @@
+import type { ErrorObject, ValidateFunction } from "ajv";
+import { validators } from "#generated/meta-schemas";
+import type { Reporter } from "../../diagnostics/reporter.ts";
+import { closestName } from "../../diagnostics/suggest.ts";
+import { type JsonDocument, pointerKeys } from "../../input/json.ts";
+import type { Draft } from "./dialects.ts";
+import { isObject, pointerTo, subschemaValues } from "./schema.ts";
+
+const ready = new Map<Draft, ValidateFunction>();
+
+function validatorOf(draft: Draft): ValidateFunction {
+  const validate = ready.get(draft) ?? validators[draft]?.();
+  if (validate === undefined) throw new Error(`no meta-schema for draft ${draft}`);
+  ready.set(draft, validate);
+  return validate;
+}
+
+/** Of the branches of an `anyOf`, the one that got furthest says the most. */
+function mostTelling(errors: readonly ErrorObject[]): ErrorObject | undefined {
+  return errors.toSorted((a, b) => b.instancePath.length - a.instancePath.length)[0];
+}
+
+function report(
+  error: ErrorObject,
+  value: unknown,
+  json: JsonDocument,
+  pointer: string,
+  draft: Draft,
+  reporter: Reporter,
+): void {
+  const keys = pointerKeys(error.instancePath);
+  const found = keys.reduce((current, key) => Reflect.get(Object(current), key), value);
+  const subject = keys.findLast((key) => !/^\d+$/.test(key));
+  const allowed: unknown = error.params.allowedValues;
+  const closest =
+    Array.isArray(allowed) && typeof found === "string"
+      ? closestName(found, allowed.map(String))
+      : undefined;
+  const demand = Array.isArray(allowed)
+    ? `must be one of ${allowed.join(", ")}`
+    : (error.message ?? "is not valid").replace("object,boolean", "a schema");
+  reporter.report("invalid-schema", json.spanAt(pointer + error.instancePath), {
+    problem: `${subject === undefined ? "this schema" : `'${subject}'`} ${demand}`,
+    hint:
+      closest === undefined
+        ? `it is read as draft ${draft}; $schema or --draft names another`
+        : `did you mean '${closest}'?`,
+  });
+}
+
+/** Ajv stops at its first error, so each faulty subschema is checked on its own, and one run shows them all. */
+export function checkAgainstMetaSchema(
+  value: unknown,
+  json: JsonDocument,
+  pointer: string,
+  draft: Draft,
+  reporter: Reporter,
+): boolean {
+  const validate = validatorOf(draft);
+  const isValid: boolean = validate(value);
+  if (isValid) return true;
+  const error = mostTelling(validate.errors ?? []);
+  if (error !== undefined) report(error, value, json, pointer, draft, reporter);
+  const inner = isObject(value) ? subschemaValues(value, { draft, without: [] }) : [];
+  for (const [keys, child] of inner) {
+    if (typeof child === "object")
+      checkAgainstMetaSchema(child, json, pointerTo(pointer, ...keys), draft, reporter);
+  }
+  return false;
+}
+
+export function isValidSchema(value: unknown, draft: Draft): boolean {
+  return validatorOf(draft)(value);
+}

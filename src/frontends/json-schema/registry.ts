@@ -1,0 +1,304 @@
+/** Loads schema files and resolves references between them. Nothing is fetched from the network. */
+import { texts as metaSchemaTexts } from "#generated/meta-schemas";
+import { closestName } from "../../diagnostics/suggest.ts";
+import { type JsonDocument, parseJson, pointerKeys } from "../../input/json.ts";
+import { type Document, normalizePath } from "../../input/sources.ts";
+import { parseYaml } from "../../input/yaml.ts";
+import type { Workspace } from "../frontend.ts";
+import { type Dialect, draftAt, isAtLeast } from "./dialects.ts";
+import { checkAgainstMetaSchema, isValidSchema } from "./meta-schema.ts";
+import {
+  isObject,
+  isSchemaValue,
+  type JsonObject,
+  pointerTo,
+  type Resource,
+  Schema,
+  type SchemaFile,
+  subschemaValues,
+} from "./schema.ts";
+
+/** Stands for the folder of a file that has no absolute `$id`. It is deep, so that `../` stays inside it. */
+const LOCAL = "local:/";
+const LOCAL_DEPTH = 16;
+
+function resolveUri(reference: string, base: string): string {
+  return URL.canParse(reference, base) ? new URL(reference, base).href : reference;
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function splitFragment(uri: string): [address: string, fragment: string] {
+  const [address = "", ...rest] = uri.split("#");
+  return [address, decoded(rest.join("#"))];
+}
+
+/** The way from the folder of `base` to `target`, if they are on one site. */
+function relativePath(base: string, target: string): string | undefined {
+  const site = /^[a-z]+:(\/\/[^/]*)?\//i.exec(base)?.[0];
+  if (site === undefined || !target.startsWith(site)) return undefined;
+  const [from, to] = [base.split("/").slice(0, -1), target.split("/")];
+  const shared = from.findIndex((segment, index) => segment !== to[index]);
+  const common = shared < 0 ? from.length : shared;
+  return decoded("../".repeat(from.length - common) + to.slice(common).join("/"));
+}
+
+export class Registry {
+  readonly #workspace: Workspace;
+  /** By path. A file that failed to load stands as nothing, so that it is reported once. */
+  readonly #files = new Map<string, SchemaFile | undefined>();
+  readonly #resources = new Map<string, Resource>();
+  readonly #targets = new Map<Schema, Map<string, Schema | undefined>>();
+
+  constructor(workspace: Workspace) {
+    this.#workspace = workspace;
+  }
+
+  /** `uri` is the address that the file was asked for by, and `fallback` the dialect of the schema that asked. */
+  load(document: Document, uri?: string, fallback?: Dialect): Schema | undefined {
+    const path = normalizePath(document.path);
+    if (!this.#files.has(path)) {
+      this.#files.set(path, undefined);
+      const isJson =
+        /\.json$/i.test(path) || (/^\s*[{[]/.test(document.text) && !/\.ya?ml$/i.test(path));
+      const parse = isJson ? parseJson : parseYaml;
+      const json = parse(document.path, document.text, this.#workspace.reporter);
+      const local = `${LOCAL}${this.#files.size}/${"_/".repeat(LOCAL_DEPTH)}${encodeURIComponent(path.split("/").at(-1) ?? "")}`;
+      if (json !== undefined) this.#index(path, json, uri ?? local, fallback);
+    }
+    return this.#files.get(path)?.schemas.get("");
+  }
+
+  #index(path: string, json: JsonDocument, uri: string, fallback: Dialect | undefined): void {
+    const { reporter, settings } = this.#workspace;
+    const { value } = json;
+    const file: SchemaFile = { path, json, schemas: new Map(), resources: new Map() };
+    const dialect = this.#dialectOf(
+      value,
+      json,
+      fallback ?? { draft: settings.draft, without: [] },
+    );
+    // A file that is only referred into may be a bare dictionary of schemas, whose entries are checked as they are used.
+    const isDictionary =
+      fallback !== undefined &&
+      isObject(value) &&
+      !("$schema" in value) &&
+      Object.values(value).every(isObject) &&
+      !("properties" in value);
+    if (!isDictionary && !checkAgainstMetaSchema(value, json, "", dialect.draft, reporter)) return;
+    if (!isSchemaValue(value)) return;
+    this.#files.set(path, file);
+    const resource = this.#addResource(uri, "", file, dialect);
+    if (isDictionary && !isValidSchema(value, dialect.draft))
+      file.schemas.set("", new Schema({}, "", resource));
+    else this.#addSchema(value, "", resource);
+  }
+
+  #dialectOf(value: unknown, json: JsonDocument, fallback: Dialect): Dialect {
+    const url = isObject(value) ? value.$schema : undefined;
+    if (!isObject(value) || typeof url !== "string") return fallback;
+    const draft = draftAt(url);
+    if (draft !== undefined) return { draft, without: [] };
+    const [address] = splitFragment(url);
+    const metaSchema = this.#rootOf(this.#resources.get(address)) ?? this.#fetch(address, fallback);
+    if (metaSchema === undefined) {
+      const unknown = {
+        keyword: "$schema",
+        reason: `it names no draft that purec knows, so draft ${fallback.draft} is used`,
+        hint: "--draft chooses the draft, and --ref finds a custom meta-schema",
+      };
+      this.#workspace.reporter.report("ignored-keyword", json.spanOf(value, "$schema"), unknown);
+      return fallback;
+    }
+    const vocabularies = metaSchema.get("$vocabulary");
+    const lacks = (name: string): boolean =>
+      isObject(vocabularies) && !Object.keys(vocabularies).some((uri) => uri.endsWith(`/${name}`));
+    return {
+      draft: metaSchema.resource.dialect.draft,
+      without: ["validation", "applicator"].filter(lacks),
+    };
+  }
+
+  #addResource(uri: string, pointer: string, file: SchemaFile, dialect: Dialect): Resource {
+    const resource = { uri, pointer, file, dialect, anchors: new Map(), dynamicAnchors: new Map() };
+    // A root with an `$id` is known by that and by the address that it was loaded from.
+    for (const [alias, other] of file.resources)
+      if (other.pointer === pointer) this.#register(alias, resource);
+    this.#register(uri, resource);
+    return resource;
+  }
+
+  #register(uri: string, resource: Resource): void {
+    resource.file.resources.set(uri, resource);
+    if ((this.#resources.get(uri)?.file ?? resource.file) === resource.file)
+      this.#resources.set(uri, resource);
+  }
+
+  #addSchema(value: JsonObject | boolean, pointer: string, outer: Resource): Schema {
+    const draft = new Schema(value, pointer, outer);
+    const id = draft.text("$id") ?? draft.text("id");
+    const [address, fragment] = splitFragment(resolveUri(id ?? "#", outer.uri));
+    const named = draftAt(draft.text("$schema") ?? "");
+    const dialect = named === undefined ? outer.dialect : { draft: named, without: [] };
+    const resource =
+      address === "" || address === outer.uri
+        ? outer
+        : this.#addResource(address, pointer, outer.file, dialect);
+    const schema = new Schema(value, pointer, resource);
+    outer.file.schemas.set(pointer, schema);
+    const dynamicAnchor = schema.text("$dynamicAnchor");
+    for (const anchor of [fragment, schema.text("$anchor"), dynamicAnchor])
+      if (anchor) resource.anchors.set(anchor, schema);
+    if (dynamicAnchor !== undefined) resource.dynamicAnchors.set(dynamicAnchor, schema);
+    for (const [keys, child] of typeof value === "object"
+      ? subschemaValues(value, resource.dialect)
+      : []) {
+      this.#addSchema(child, pointerTo(pointer, ...keys), resource);
+    }
+    return schema;
+  }
+
+  #rootOf(resource: Resource | undefined): Schema | undefined {
+    return resource?.file.schemas.get(resource.pointer);
+  }
+
+  /** By `--ref`, or among the official meta-schemas. */
+  #fetch(address: string, dialect: Dialect): Schema | undefined {
+    const { settings, open } = this.#workspace;
+    const mappings = settings.refs
+      .filter(({ prefix }) => address.startsWith(prefix))
+      .sort((a, b) => b.prefix.length - a.prefix.length);
+    for (const { prefix, folder } of mappings) {
+      const document = open(
+        normalizePath(`${folder || "."}/${decoded(address.slice(prefix.length))}`),
+      );
+      if (document !== undefined) return this.load(document, address, dialect);
+    }
+    const text = Object.hasOwn(metaSchemaTexts, address) ? metaSchemaTexts[address] : undefined;
+    return text === undefined
+      ? undefined
+      : this.load({ path: `${address}.json`, text, discovered: false }, address, dialect);
+  }
+
+  /** A file beside the referring one, or further up if that one's `$id` is a path from the top of a tree. */
+  #neighbour(address: string, from: Resource): Schema | undefined {
+    const { file, dialect } = from;
+    const root = file.schemas.get("")?.resource ?? from;
+    const isLocal = address.startsWith(LOCAL);
+    // A local address starts with a number that keeps files apart, unless it was written from the top.
+    const way =
+      isLocal && !/^local:\/\d+\//.test(address)
+        ? decoded(address.slice(LOCAL.length))
+        : relativePath(root.uri, address);
+    if (way === undefined) return undefined;
+    const hasRelativeId =
+      isLocal && (this.#rootOf(root)?.text("$id") ?? this.#rootOf(root)?.text("id")) !== undefined;
+    for (let up = 0; up <= (hasRelativeId ? LOCAL_DEPTH : 0); up++) {
+      const path = normalizePath(`${file.path}/../${"../".repeat(up)}${way}`);
+      const document =
+        this.#workspace.open(path) ??
+        (path.includes(".json") ? undefined : this.#withExtension(path));
+      if (document !== undefined)
+        return this.load(document, isLocal ? undefined : address, dialect);
+    }
+    return undefined;
+  }
+
+  #withExtension(path: string): Document | undefined {
+    return [".json", ".yaml", ".yml"]
+      .map((extension) => this.#workspace.open(path + extension))
+      .find(Boolean);
+  }
+
+  /** Where `$ref`, `$dynamicRef` or `$recursiveRef` leads, before the dynamic scope has its say. */
+  target(schema: Schema, keyword: string): Schema | undefined {
+    const known = this.#targets.get(schema) ?? new Map<string, Schema | undefined>();
+    this.#targets.set(schema, known);
+    if (!known.has(keyword)) known.set(keyword, this.#resolve(schema, keyword));
+    return known.get(keyword);
+  }
+
+  #resolve(schema: Schema, keyword: string): Schema | undefined {
+    const { resource } = schema;
+    const { reporter } = this.#workspace;
+    const reference = schema.text(keyword) ?? "";
+    const unresolved = (hint: string): undefined => {
+      reporter.report(
+        "unresolved-reference",
+        resource.file.json.spanAt(pointerTo(schema.pointer, keyword)),
+        { reference, hint },
+      );
+      return undefined;
+    };
+    const [address, fragment] = splitFragment(resolveUri(reference, resource.uri));
+    const root =
+      this.#rootOf(
+        address === ""
+          ? resource
+          : (resource.file.resources.get(address) ?? this.#resources.get(address)),
+      ) ??
+      this.#fetch(address, resource.dialect) ??
+      this.#neighbour(address, resource);
+    if (root === undefined) {
+      if (address.startsWith(LOCAL)) return unresolved("no such schema lies beside this file");
+      return unresolved(
+        `purec never uses the network; say where the file is with --ref ${address.replace(/[^/]*$/, "") || address}=<folder>`,
+      );
+    }
+    if (fragment === "") return root;
+    if (fragment.startsWith("/")) return this.#follow(root, fragment, unresolved);
+    const { anchors } = root.resource;
+    const closest = closestName(fragment, anchors.keys());
+    const anchorKeyword = isAtLeast(resource.dialect.draft, "2019-09") ? "$anchor" : "an id";
+    return (
+      anchors.get(fragment) ??
+      unresolved(
+        closest
+          ? `did you mean '#${closest}'?`
+          : `a pointer starts with #/, and no schema there has ${anchorKeyword} of that name`,
+      )
+    );
+  }
+
+  /** A pointer may lead to a place that no keyword marks as a schema. */
+  #follow(
+    root: Schema,
+    fragment: string,
+    unresolved: (hint: string) => undefined,
+  ): Schema | undefined {
+    const { file } = root.resource;
+    let { pointer, resource } = root;
+    let value = pointerKeys(pointer).reduce(
+      (current, key) => Reflect.get(Object(current), key),
+      file.json.value,
+    );
+    for (const key of pointerKeys(fragment)) {
+      if (typeof value !== "object" || value === null || !Object.hasOwn(value, key)) {
+        const closest = closestName(key, Object.keys(value ?? {}));
+        return unresolved(
+          closest === undefined ? `there is no '${key}' there` : `did you mean '${closest}'?`,
+        );
+      }
+      resource = file.schemas.get(pointer)?.resource ?? resource;
+      value = Reflect.get(value, key);
+      pointer = pointerTo(pointer, key);
+    }
+    const known = file.schemas.get(pointer);
+    if (known !== undefined) return known;
+    if (!isSchemaValue(value)) return unresolved("what stands there is not a schema");
+    const isValid = checkAgainstMetaSchema(
+      value,
+      file.json,
+      pointer,
+      resource.dialect.draft,
+      this.#workspace.reporter,
+    );
+    return isValid ? this.#addSchema(value, pointer, resource) : undefined;
+  }
+}
