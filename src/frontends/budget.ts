@@ -48,7 +48,10 @@ export function withinBudget<Result>(
   build: (budget: Budget) => Result,
 ): Result {
   const attempt = (
-    repeats: number, depth: number, fields: number): { budget: Budget; result: Result } | undefined => {
+    repeats: number,
+    depth: number,
+    fields: number,
+  ): { budget: Budget; result: Result } | undefined => {
     const budget = new Budget(repeats, depth, fields);
     try {
       return { budget, result: build(budget) };
@@ -60,8 +63,15 @@ export function withinBudget<Result>(
   let best = attempt(0, LIMITS.objectDepth, settings.maxFields);
   const isOverBudget = best === undefined;
   // Unasked, recursion may make a table a few times wider, but not make a small one huge.
-  const room = settings.maxDepth === undefined ? Math.min(settings.maxFields, RECURSION_FIELDS + 3 * (best?.budget.spent ?? 0)) : settings.maxFields;
-  for (let repeats = 1; best?.budget.isRecursive && repeats <= (settings.maxDepth ?? DEFAULT_REPEATS); repeats++) {
+  const room =
+    settings.maxDepth === undefined
+      ? Math.min(settings.maxFields, RECURSION_FIELDS + 3 * (best?.budget.spent ?? 0))
+      : settings.maxFields;
+  for (
+    let repeats = 1;
+    best?.budget.isRecursive && repeats <= (settings.maxDepth ?? DEFAULT_REPEATS);
+    repeats++
+  ) {
     const wider = attempt(repeats, LIMITS.objectDepth, room);
     if (wider === undefined) break;
     best = wider;

@@ -10,8 +10,57 @@ const constraint = (text: string) =>
 const mapping = (body: string, properties = "n: Integer[1];", table = "n INTEGER") =>
   `Class a::C { ${properties} }\n###Relational\nDatabase a::Db ( Table t (${table}) )\n###Mapping\nMapping a::M ( a::C: Relational { ${body} } )`;
 
+const schema = (more: string) =>
+  `{"type": "object", "properties": {"a": {"type": "integer"}}, ${more}}`;
+
+const property = (body: string) => `{"type": "object", "properties": {${body}}}`;
+
 /** The code, a model with `»` at the place, and a piece of the message or the hint. */
-const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
+type Case = [keyof typeof CATALOGUE, string, string, Options?, string?];
+
+const SCHEMA_CASES: Case[] = [
+  ["invalid-schema", property('"a": {"type": »"integr"}'), "did you mean 'integer'?"],
+  ["invalid-schema", schema('"required": »"a"'), "'required' must be array"],
+  ["unresolved-reference", property('"a": {"$ref": »"#/propertys"}'), "did you mean 'properties'?"],
+  [
+    "unresolved-reference",
+    property('"a": {"$ref": »"https://example.com/v1/a"}'),
+    "--ref https://example.com/v1/=<folder>",
+  ],
+  ["reference-cycle", schema('"allOf": [{»"$ref": "#"}]'), "back to itself"],
+  ["untranslatable-pattern", property('"a": {"pattern": »"(a"}'), "cannot be run"],
+  ["choose-a-definition", `»{"$defs": {"Bin": ${schema('"title": ""')}}}`, "--entity: Bin"],
+  ["ignored-keyword", schema('»"requird": ["a"]'), "did you mean 'required'?"],
+  ["ignored-keyword", schema('»"dependentRequired": {}'), "draft 7 does not", { draft: "7" }],
+  ["needs-raw-json", `»${schema('"additionalProperties": false')}`, "[$] additionalProperties"],
+  [
+    "kept-as-text",
+    property('»"a": {"type": ["string", "integer"]}'),
+    "it may be",
+    { json: "exact" },
+  ],
+  [
+    "members-not-stored",
+    `»${schema('"additionalProperties": {"type": "null"}')}`,
+    "no column",
+    { json: "exact" },
+  ],
+  ["recursion-cut", property('»"up": {"$ref": "#"}'), "is cut", { maxDepth: 0, json: "exact" }],
+  [
+    "rule-not-enforced",
+    property('"a": {"type": "string", »"format": "regex"}'),
+    "format: regex",
+    { formats: "assert" },
+  ],
+  [
+    "invalid-column-name",
+    property('»"id": {"type": "string"}, »"ID": {"type": "string"}'),
+    "ignores case",
+  ],
+  ["unknown-property", schema('»"x-key": "b"'), "no property 'b'"],
+];
+
+const CASES: Case[] = [
   [
     "invalid-option",
     "Class a::C { n: Integer[1]; }",
@@ -161,6 +210,8 @@ const CASES: [keyof typeof CATALOGUE, string, string, Options?, string?][] = [
     "another entity",
   ],
   ["nothing-to-compile", "»Enum a::E { X }", "no class"],
+  ["syntax", "type: object\nproperties: {}\n»type: array\n", "unique", {}, "a.yaml"],
+  ...SCHEMA_CASES.map(([code, text, wording, options]) => [code, text, wording, options, "a.json"]),
 ];
 
 describe("diagnostics", () => {

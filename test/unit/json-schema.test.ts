@@ -9,7 +9,11 @@ const object = (properties: object, more = {}) => ({ type: "object", properties,
 /** Each column as the DDL defines it, on one line. */
 function definitions(schema: object, options: Options = {}) {
   const ddl = output(JSON.stringify(schema), { ...options, target: "delta" }, "t.json");
-  return /EXISTS t \(\n(.*?)\n\)\nUSING/s.exec(ddl)[1].replace(/(?<=<)\s+|\s+(?=>)/g, "").replace(/\s+/g, " ").trim();
+  return /EXISTS t \(\n(.*?)\n\)\nUSING/s
+    .exec(ddl)[1]
+    .replace(/(?<=<)\s+|\s+(?=>)/g, "")
+    .replace(/\s+/g, " ")
+    .trim();
 }
 
 describe("types", () => {
@@ -30,68 +34,126 @@ describe("types", () => {
     [{ type: "object" }, "STRING"],
     [{ type: "array" }, "ARRAY<STRING>"],
     [{ type: "array", items: { $ref: "#/$defs/point" } }, "ARRAY<STRUCT<x: BIGINT>>"],
-    [{ type: "array", prefixItems: [{ type: "integer" }, { type: "number" }], maxItems: 2 }, "ARRAY<DOUBLE>"],
-    [{ type: "array", prefixItems: [{ type: "integer" }, { type: "boolean" }], items: false }, "ARRAY<STRING>"],
+    [
+      { type: "array", prefixItems: [{ type: "integer" }, { type: "number" }], maxItems: 2 },
+      "ARRAY<DOUBLE>",
+    ],
+    [
+      { type: "array", prefixItems: [{ type: "integer" }, { type: "boolean" }], items: false },
+      "ARRAY<STRING>",
+    ],
     [{ type: "object", additionalProperties: point }, "MAP<STRING, STRUCT<x: BIGINT>>"],
-    [{ type: "object", patternProperties: { "^a": { type: "boolean" } }, additionalProperties: false }, "MAP<STRING, BOOLEAN>"],
-    [{ allOf: [point, { properties: { tag: { maxLength: 4 } } }] }, "STRUCT<x: BIGINT, tag: STRING>"],
-    [{ oneOf: [point, object({ x: { type: "number" }, y: { type: "boolean" } })] }, "STRUCT<x: DOUBLE, y: BOOLEAN>"],
+    [
+      {
+        type: "object",
+        patternProperties: { "^a": { type: "boolean" } },
+        additionalProperties: false,
+      },
+      "MAP<STRING, BOOLEAN>",
+    ],
+    [
+      { allOf: [point, { properties: { tag: { maxLength: 4 } } }] },
+      "STRUCT<x: BIGINT, tag: STRING>",
+    ],
+    [
+      { oneOf: [point, object({ x: { type: "number" }, y: { type: "boolean" } })] },
+      "STRUCT<x: DOUBLE, y: BOOLEAN>",
+    ],
     [object({ "a\nb": { type: "integer" } }), "STRING"],
-  ])("%j is %s", (a, type) => expect(definitions(object({ a }, { $defs: { point } }))).toBe(`a ${type}`));
+  ])("%j is %s", (a, type) =>
+    expect(definitions(object({ a }, { $defs: { point } }))).toBe(`a ${type}`),
+  );
 
   test("a column is NOT NULL only if it is required and may not be null", () => {
-    const schema = object({ a: { type: "string" }, b: { type: ["string", "null"] }, c: object({ d: { type: "string" } }, { required: ["d"] }) }, { required: ["a", "b"] });
+    const schema = object(
+      {
+        a: { type: "string" },
+        b: { type: ["string", "null"] },
+        c: object({ d: { type: "string" } }, { required: ["d"] }),
+      },
+      { required: ["a", "b"] },
+    );
     expect(definitions(schema)).toBe("a STRING NOT NULL, b STRING, c STRUCT<d: STRING>");
   });
 
   test("a description beside a reference comes before the target's", () => {
-    const schema = object({ a: { $ref: "#/definitions/n", description: "near" }, b: { $ref: "#/definitions/n" } }, { definitions: { n: { type: "string", description: "far" } } });
-    expect(definitions(schema, { draft: "7" })).toBe("a STRING COMMENT 'near', b STRING COMMENT 'far'");
+    const schema = object(
+      { a: { $ref: "#/definitions/n", description: "near" }, b: { $ref: "#/definitions/n" } },
+      { definitions: { n: { type: "string", description: "far" } } },
+    );
+    expect(definitions(schema, { draft: "7" })).toBe(
+      "a STRING COMMENT 'near', b STRING COMMENT 'far'",
+    );
   });
 
   test("any field's type can be overridden, and keeps its children", () => {
-    const schema = object({ total: { type: "number" }, stops: { type: "array", items: object({ code: { type: "integer" } }) }, p: point });
-    expect(definitions(schema, { type: ["total=DECIMAL(18,2)", "stops.code=SMALLINT", "p=STRING"] })).toBe("total DECIMAL(18, 2), stops ARRAY<STRUCT<code: SMALLINT>>, p STRING");
-    expect(codes(JSON.stringify(schema), { type: "stops=ARRAY" }, "t.json")).toEqual(["invalid-option"]);
+    const schema = object({
+      total: { type: "number" },
+      stops: { type: "array", items: object({ code: { type: "integer" } }) },
+      p: point,
+    });
+    expect(
+      definitions(schema, { type: ["total=DECIMAL(18,2)", "stops.code=SMALLINT", "p=STRING"] }),
+    ).toBe("total DECIMAL(18, 2), stops ARRAY<STRUCT<code: SMALLINT>>, p STRING");
+    expect(codes(JSON.stringify(schema), { type: "stops=ARRAY" }, "t.json")).toEqual([
+      "invalid-option",
+    ]);
   });
 
   test("recursion is cut where --max-depth says", () => {
-    expect(definitions(object({ parent: { $ref: "#" } }), { maxDepth: 1 })).toBe("parent STRUCT<parent: STRING>");
+    expect(definitions(object({ parent: { $ref: "#" } }), { maxDepth: 1 })).toBe(
+      "parent STRUCT<parent: STRING>",
+    );
   });
 
   test("formats are plain strings under --formats annotate", () => {
-    expect(definitions(object({ a: { type: "string", format: "date" } }), { formats: "annotate" })).toBe("a STRING");
+    expect(
+      definitions(object({ a: { type: "string", format: "date" } }), { formats: "annotate" }),
+    ).toBe("a STRING");
   });
 
   test("a record that is not an object is one column", () => {
-    expect(definitions({ type: "array", items: { type: "integer" } })).toBe("value ARRAY<BIGINT> NOT NULL");
+    expect(definitions({ type: "array", items: { type: "integer" } })).toBe(
+      "value ARRAY<BIGINT> NOT NULL",
+    );
   });
 
   test("properties keep the order of the text", () => {
-    const text = '{"properties": {"b": {"type": "string"}, "2": {"type": "string"}, "__proto__": {"type": "string"}}}';
-    expect(JSON.parse(output(text, { target: "schema" }, "t.json")).fields.map(({ name }) => name)).toEqual(["b", "2", "__proto__"]);
+    const text =
+      '{"properties": {"b": {"type": "string"}, "2": {"type": "string"}, "__proto__": {"type": "string"}}}';
+    expect(
+      JSON.parse(output(text, { target: "schema" }, "t.json")).fields.map(({ name }) => name),
+    ).toEqual(["b", "2", "__proto__"]);
   });
 });
 
 test("a bound keeps all its digits", () => {
-  expect(rules('{"properties": {"n": {"type": "integer", "maximum": 9007199254740993}}}', {}, "t.json")).toEqual({ "[`n`] VALUE": "n IS NULL OR n <= 9007199254740993" });
+  expect(
+    rules('{"properties": {"n": {"type": "integer", "maximum": 9007199254740993}}}', {}, "t.json"),
+  ).toEqual({ "[`n`] VALUE": "n IS NULL OR n <= 9007199254740993" });
 });
 
 test("--compat lh4fs gives that tool's types and metadata", () => {
   const schema = JSON.stringify(object({ n: { type: "integer", description: "d" } }));
-  expect(JSON.parse(output(schema, { target: "schema", compat: "lh4fs" }, "t.json")).fields).toEqual([{ name: "n", type: "integer", nullable: true, metadata: { desc: "d" } }]);
+  expect(
+    JSON.parse(output(schema, { target: "schema", compat: "lh4fs" }, "t.json")).fields,
+  ).toEqual([{ name: "n", type: "integer", nullable: true, metadata: { desc: "d" } }]);
 });
 
 test("YAML gives what JSON gives", () => {
-  const yaml = "type: object\nproperties:\n  a: &day { type: string, enum: [2020-01-01, no] }\n  b: *day\n  c: { <<: *day, maxLength: 0x10 }\n";
+  const yaml =
+    "type: object\nproperties:\n  a: &day { type: string, enum: [2020-01-01, no] }\n  b: *day\n  c: { <<: *day, maxLength: 0x10 }\n";
   const day = { type: "string", enum: ["2020-01-01", "no"] };
   const json = JSON.stringify(object({ a: day, b: day, c: { ...day, maxLength: 16 } }));
   expect(rules(yaml, {}, "t.yaml")).toEqual(rules(json, {}, "t.json"));
 });
 
 describe("references", () => {
-  const leg = { $id: "https://example.com/leg", $anchor: "top", ...object({ km: { $anchor: "km", type: "number" } }) };
-  const files = { "shared/leg.json": leg, "shared/words.json": { type: { type: "boolean" }, code: { type: "integer" } } };
+  const leg = {
+    $id: "https://example.com/leg",
+    $anchor: "top",
+    ...object({ km: { $anchor: "km", type: "number" } }),
+  };
 
   test.each([
     ["../shared/leg.json#/properties/km", "double"],
@@ -99,15 +161,26 @@ describe("references", () => {
     ["https://elsewhere.example/v1/leg.json#km", "double"],
     ["https://json-schema.org/draft/2020-12/meta/validation#/$defs/nonNegativeInteger", "long"],
   ])("%s", ($ref, type) => {
-    const sources = Object.entries({ "shared/leg.json": files["shared/leg.json"], "app/t.json": object({ a: { $ref } }) }).map(([path, schema]) => ({ path, content: JSON.stringify(schema) }));
-    const result = compile(sources, { target: "schema", entity: "t", ref: "https://elsewhere.example/v1/=shared" });
+    const sources = Object.entries({
+      "shared/leg.json": leg,
+      "app/t.json": object({ a: { $ref } }),
+    }).map(([path, schema]) => ({ path, content: JSON.stringify(schema) }));
+    const result = compile(sources, {
+      target: "schema",
+      entity: "t",
+      ref: "https://elsewhere.example/v1/=shared",
+    });
     expect(result.diagnostics).toEqual([]);
     expect(JSON.parse(result.files[0].content).fields[0].type).toBe(type);
   });
 
   test("a definition can be the entity", () => {
-    const library = JSON.stringify({ $defs: { Bin: object({ n: { type: "integer", minimum: 1 } }) } });
-    expect(run(library, { target: "delta", entity: "Bin" }, "t.json").files).toMatchObject([{ path: "bin_delta.sql" }]);
+    const library = JSON.stringify({
+      $defs: { Bin: object({ n: { type: "integer", minimum: 1 } }) },
+    });
+    expect(run(library, { target: "delta", entity: "Bin" }, "t.json").files).toMatchObject([
+      { path: "bin_delta.sql" },
+    ]);
   });
 });
 
@@ -124,7 +197,12 @@ describe("limits", () => {
   const chain = (count: number, level: (next: object) => object) =>
     JSON.stringify({
       $ref: "#/$defs/0",
-      $defs: Object.fromEntries(Array.from({ length: count + 1 }, (_, index) => [index, index === count ? { type: "integer" } : level({ $ref: `#/$defs/${index + 1}` })])),
+      $defs: Object.fromEntries(
+        Array.from({ length: count + 1 }, (_, index) => [
+          index,
+          index === count ? { type: "integer" } : level({ $ref: `#/$defs/${index + 1}` }),
+        ]),
+      ),
     });
 
   test.each([
@@ -133,11 +211,16 @@ describe("limits", () => {
     ["a long chain of references", chain(5000, (next) => next)],
     ["deep nesting", `${'{"not": '.repeat(900)}{}${"}".repeat(900)}`],
   ])("refuse %s", (_, schema) => {
-    expect(run(schema, { target: TARGETS }, "t.json").diagnostics).toContainEqual(expect.objectContaining({ code: "limit-exceeded" }));
+    expect(run(schema, { target: TARGETS }, "t.json").diagnostics).toContainEqual(
+      expect.objectContaining({ code: "limit-exceeded" }),
+    );
   });
 
   test.each([
     ["an alias that holds itself", "type: object\nproperties: &p\n  a: { properties: *p }\n"],
-    ["aliases that multiply", `type: object\na0: &a0 [1, 1]\n${Array.from({ length: 40 }, (_, i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]`).join("\n")}`],
+    [
+      "aliases that multiply",
+      `type: object\na0: &a0 [1, 1]\n${Array.from({ length: 40 }, (_, i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]`).join("\n")}`,
+    ],
   ])("refuse %s", (_, yaml) => expect(codes(yaml, {}, "t.yaml")).toEqual(["syntax"]));
 });

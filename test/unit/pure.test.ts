@@ -186,17 +186,19 @@ Mapping a::M ( a::Place[p]: Relational { city: [a::Db]t.town } a::Base[b]: Relat
 test("every function has a case on Spark and a line in the manual", () => {
   const cases = readFileSync("test/spark/functions/expected.tsv", "utf8");
   const manual = readFileSync("docs/pure.md", "utf8");
-  const operators = {
-    equal: "==",
-    lessThan: "<",
-    lessThanEqual: "<=",
-    greaterThan: ">",
-    greaterThanEqual: ">=",
-  };
+  const operators = new Map(
+    Object.entries({
+      equal: "==",
+      lessThan: "<",
+      lessThanEqual: "<=",
+      greaterThan: ">",
+      greaterThanEqual: ">=",
+    }),
+  );
   for (const name of builtInNames()) {
     expect(cases, name).toMatch(
-      name in operators ? ` ${operators[name]} ` : new RegExp(`\\b${name}\\(`),
+      operators.has(name) ? ` ${operators.get(name)} ` : new RegExp(`\\b${name}\\(`),
     );
-    expect(manual, name).toContain(`\`${operators[name] ?? name}\``);
+    expect(manual, name).toContain(`\`${operators.get(name) ?? name}\``);
   }
 });

@@ -157,7 +157,9 @@ function partsAmong(roots: readonly Schema[], registry: Registry): Set<Schema> {
   const parts = new Set<Schema>();
   const held = new Map<Schema, Schema[]>();
   for (const root of roots) {
-    const references = [...root.resource.file.schemas.values()].filter((each) => each.has("$ref") && !/\/items(\/|$)/.test(each.pointer));
+    const references = [...root.resource.file.schemas.values()].filter(
+      (each) => each.has("$ref") && !/\/items(\/|$)/.test(each.pointer),
+    );
     const targets = references.flatMap((each) => registry.target(each, "$ref") ?? []);
     held.set(root, targets);
     // Of two files that hold each other, the first stays a table.

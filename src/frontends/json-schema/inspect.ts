@@ -22,8 +22,10 @@ function checkKeywords(schema: Schema, reporter: Reporter): void {
         ? undefined
         : closestName(keyword, [...KEYWORDS.keys()].filter(constrains), 2);
       // A keyword behind a prefix, as in `tsAdditionalProperties`, is a vendor's too.
-      const isPrefixed = /^[a-z]{2}[A-Z]/.test(keyword) && keyword.slice(2).toLowerCase() === closest?.toLowerCase();
-      if (closest !== undefined && !isPrefixed) ignore("it is not a keyword", `did you mean '${closest}'?`);
+      const isPrefixed =
+        /^[a-z]{2}[A-Z]/.test(keyword) && keyword.slice(2).toLowerCase() === closest?.toLowerCase();
+      if (closest !== undefined && !isPrefixed)
+        ignore("it is not a keyword", `did you mean '${closest}'?`);
     } else if (!constrains(keyword) || schema.has(keyword) || dialect.without.length > 0) continue;
     else if (knows(dialect, keyword))
       ignore(

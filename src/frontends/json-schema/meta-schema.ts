@@ -3,8 +3,10 @@ import { validators } from "#generated/meta-schemas";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import { type JsonDocument, pointerKeys } from "../../input/json.ts";
+import { LIMITS } from "../../limits.ts";
 import type { Draft } from "./dialects.ts";
 import { isObject, pointerTo, subschemaValues } from "./schema.ts";
+import { tooDeep } from "./walk.ts";
 
 const ready = new Map<Draft, ValidateFunction>();
 
@@ -48,6 +50,13 @@ function report(
   });
 }
 
+/** Ajv's validators recurse, so they are not shown more levels than the stack holds. */
+function isTooDeep(value: unknown, draft: Draft, depth = 0): boolean {
+  if (depth > LIMITS.schemaDepth) return true;
+  const inner = isObject(value) ? subschemaValues(value, { draft, without: [] }) : [];
+  return inner.some(([, child]) => isTooDeep(child, draft, depth + 1));
+}
+
 /** Ajv stops at its first error, so each faulty subschema is checked on its own, and one run shows them all. */
 export function checkAgainstMetaSchema(
   value: unknown,
@@ -56,6 +65,10 @@ export function checkAgainstMetaSchema(
   draft: Draft,
   reporter: Reporter,
 ): boolean {
+  if (isTooDeep(value, draft)) {
+    reporter.add(tooDeep(json.spanAt(pointer)).found);
+    return false;
+  }
   const validate = validatorOf(draft);
   const isValid: boolean = validate(value);
   if (isValid) return true;
@@ -70,5 +83,5 @@ export function checkAgainstMetaSchema(
 }
 
 export function isValidSchema(value: unknown, draft: Draft): boolean {
-  return validatorOf(draft)(value);
+  return !isTooDeep(value, draft) && validatorOf(draft)(value);
 }

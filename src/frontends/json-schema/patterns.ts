@@ -179,7 +179,11 @@ export function translatePattern(source: string): Translation {
     } catch (error) {
       if (!(error instanceof Error) || error instanceof TypeError) throw error;
       const isTooDeep = error.name === "RangeError";
-      translation = { problem: isTooDeep ? "it is nested too deeply" : error.message.replace(/^Invalid regular expression: .*: /s, "") };
+      translation = {
+        problem: isTooDeep
+          ? "it is nested too deeply"
+          : error.message.replace(/^Invalid regular expression: .*: /s, ""),
+      };
     }
     translations.set(source, translation);
   }

@@ -40,11 +40,20 @@ function sourceOf({ keyword, schema }: Check): string {
 
 /** `(g OR a) AND (g OR b)` as `g OR (a AND b)`: checks of one path share their guards. */
 function conjunction(tests: readonly Expr[]): Expr {
-  const alternatives = tests.filter((test) => !sql.isLiteral(test, true)).map((test) => (test.kind === "or" ? test.operands : [test]));
+  const alternatives = tests
+    .filter((test) => !sql.isLiteral(test, true))
+    .map((test) => (test.kind === "or" ? test.operands : [test]));
   const [first = []] = alternatives;
-  const isAmong = (list: readonly Expr[], test: Expr): boolean => list.some((each) => sameExpr(each, test));
-  const shared = alternatives.length > 1 ? first.filter((test) => alternatives.every((list) => isAmong(list, test))) : [];
-  return sql.any([...shared, sql.all(alternatives.map((list) => sql.any(list.filter((test) => !isAmong(shared, test)))))]);
+  const isAmong = (list: readonly Expr[], test: Expr): boolean =>
+    list.some((each) => sameExpr(each, test));
+  const shared =
+    alternatives.length > 1
+      ? first.filter((test) => alternatives.every((list) => isAmong(list, test)))
+      : [];
+  return sql.any([
+    ...shared,
+    sql.all(alternatives.map((list) => sql.any(list.filter((test) => !isAmong(shared, test))))),
+  ]);
 }
 
 /** Checks of one name become one rule. */
@@ -99,7 +108,7 @@ export function typedRules(
 
 /** Raw JSON costs no columns, so by default recursion goes deeper there, while the SQL stays small. */
 const DEFAULT_REPEATS = 8;
-const STEPS = { firstRepeat: 8000, furtherRepeats: 1000 };
+const STEPS = { firstRepeat: 20_000, furtherRepeats: 1000 };
 
 export function exactRules(
   root: Scoped,

@@ -120,11 +120,17 @@ export class VariantInstance implements Instance {
     const isBelow = (test: Expr): boolean => {
       const lookup = test.kind === "isNull" && !test.negated ? test.operand : undefined;
       const inner = lookup?.kind === "cast" ? lookup.operand : lookup;
-      const [root, path] = inner?.kind === "call" && inner.name === "try_variant_get" ? inner.args : [];
-      const rest = path && root === this.#root && sql.textOf(path)?.startsWith(this.#path) ? sql.textOf(path)?.slice(this.#path.length) : undefined;
+      const [root, path] =
+        inner?.kind === "call" && inner.name === "try_variant_get" ? inner.args : [];
+      const rest =
+        path && root === this.#root && sql.textOf(path)?.startsWith(this.#path)
+          ? sql.textOf(path)?.slice(this.#path.length)
+          : undefined;
       return rest !== undefined && /^($|[.[])/.test(rest);
     };
-    return verdict.may.kind === "or" && verdict.may.operands.some(isBelow) ? verdict : unlessNull(this.#value)(verdict);
+    return verdict.may.kind === "or" && verdict.may.operands.some(isBelow)
+      ? verdict
+      : unlessNull(this.#value)(verdict);
   }
 
   has(name: string): Verdict {

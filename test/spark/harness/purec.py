@@ -34,7 +34,13 @@ def compile_text(model, target, *args, name="model.pure"):
 def compile_schemas(jobs):
     """Each job is a schema's text and options. One process compiles all; a refusal gives None."""
     command = ["node", ROOT / "test/spark/harness/compile-schemas.mjs"]
-    run = subprocess.run(command, input=json.dumps(jobs), stdout=subprocess.PIPE, encoding="utf-8", check=True)
+    run = subprocess.run(
+        command,
+        input=json.dumps(jobs),
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+        check=True,
+    )
     return [code and load(code) for code in json.loads(run.stdout)]
 
 
