@@ -47,7 +47,7 @@ const DAY = String.raw`\d{4}-\d\d-\d\d`;
 const TIME = String.raw`[T ]\d\d:\d\d(:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)?)?`;
 
 /** Spark's casts also take a bare year, a bare time and trailing text, so the spelling is checked first. */
-export const ISO_SPELLINGS = { date: `^${DAY}z`, timestamp: `^${DAY}(${TIME})?z` };
+export const ISO_SPELLINGS = { date: `^${DAY}\\z`, timestamp: `^${DAY}(${TIME})?\\z` };
 
 /** Reads ISO text. Text without an offset is UTC, so the missing tail is filled in. */
 export function parseTimestamp(text: Expr): Expr {

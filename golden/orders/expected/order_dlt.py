@@ -151,7 +151,7 @@ ORDER_CONVERSIONS: _Conversions = {
         (
             "placedAt IS NULL "
             "OR ("
-            r"placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z' "
+            r"placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' "
             "AND try_cast(placedAt AS TIMESTAMP) IS NOT NULL)"
         ),
     ),
@@ -160,7 +160,7 @@ ORDER_CONVERSIONS: _Conversions = {
         "try_cast(due AS DATE)",
         (
             "due IS NULL "
-            r"OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
+            r"OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
             "AND try_cast(due AS DATE) IS NOT NULL)"
         ),
     ),
@@ -200,7 +200,7 @@ ORDER_CONVERSIONS: _Conversions = {
             "OR forall(lines, item -> item.parcels IS NULL "
             "OR forall(item.parcels, item2 -> item2.sentAt IS NULL "
             "OR ("
-            r"item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z' "
+            r"item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' "
             "AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL)))"
         ),
     ),

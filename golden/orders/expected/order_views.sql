@@ -83,13 +83,13 @@ SELECT
       AND (
         placedAt IS NULL
         OR (
-          placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z'
+          placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
           AND try_cast(placedAt AS TIMESTAMP) IS NOT NULL
         )
       )
       AND (
         due IS NULL
-        OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\dz' AND try_cast(due AS DATE) IS NOT NULL)
+        OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' AND try_cast(due AS DATE) IS NOT NULL)
       )
       AND (
         lines IS NULL
@@ -100,7 +100,7 @@ SELECT
               item.parcels,
               item2 -> item2.sentAt IS NULL
                 OR (
-                  item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z'
+                  item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
                   AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL
                 )
             )

@@ -18,7 +18,8 @@ SELECT
       AND (
         paidOn IS NULL
         OR (
-          paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\dz' AND try_cast(paidOn AS DATE) IS NOT NULL
+          paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
+          AND try_cast(paidOn AS DATE) IS NOT NULL
         )
       ) THEN NULL
     ELSE coalesce(_corrupt_record, to_json(struct(id, amount, paidOn, reference)))

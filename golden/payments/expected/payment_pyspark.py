@@ -68,7 +68,7 @@ _CONVERSIONS: _Conversions = {
         "try_cast(paidOn AS DATE)",
         (
             "paidOn IS NULL "
-            r"OR (paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
+            r"OR (paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
             "AND try_cast(paidOn AS DATE) IS NOT NULL)"
         ),
     ),

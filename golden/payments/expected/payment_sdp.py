@@ -113,7 +113,7 @@ PAYMENT_CONVERSIONS: _Conversions = {
         "try_cast(paidOn AS DATE)",
         (
             "paidOn IS NULL "
-            r"OR (paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
+            r"OR (paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
             "AND try_cast(paidOn AS DATE) IS NOT NULL)"
         ),
     ),

@@ -53,7 +53,7 @@ SELECT
           legs,
           item -> item.`on` IS NULL
             OR (
-              item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\dz'
+              item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
               AND try_cast(item.`on` AS DATE) IS NOT NULL
             )
         )

@@ -486,7 +486,7 @@ _CONVERSIONS: _Conversions = {
         (
             "legs IS NULL "
             "OR forall(legs, item -> item.`on` IS NULL "
-            r"OR (item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
+            r"OR (item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
             "AND try_cast(item.`on` AS DATE) IS NOT NULL))"
         ),
     ),

@@ -25,14 +25,14 @@ SELECT
       AND (
         birthDate IS NULL
         OR (
-          birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\dz'
+          birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
           AND try_cast(birthDate AS DATE) IS NOT NULL
         )
       )
       AND (
         hiredOn IS NULL
         OR (
-          hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z'
+          hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
           AND try_cast(hiredOn AS DATE) IS NOT NULL
         )
       ) THEN NULL

@@ -116,7 +116,7 @@ _CONVERSIONS: _Conversions = {
         "try_cast(birthDate AS DATE)",
         (
             "birthDate IS NULL "
-            r"OR (birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\dz' "
+            r"OR (birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' "
             "AND try_cast(birthDate AS DATE) IS NOT NULL)"
         ),
     ),
@@ -126,7 +126,7 @@ _CONVERSIONS: _Conversions = {
         (
             "hiredOn IS NULL "
             "OR ("
-            r"hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?z' "
+            r"hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' "
             "AND try_cast(hiredOn AS DATE) IS NOT NULL)"
         ),
     ),

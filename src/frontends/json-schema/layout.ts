@@ -49,7 +49,7 @@ const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
   object: ["properties", "patternProperties", "additionalProperties"],
   array: ["items", "prefixItems"],
   string: ["pattern", "format", "minLength", "maxLength"],
-  number: ["minimum", "maximum", "multipleOf"],
+  number: ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
 };
 
 function hintedKinds(schema: Schema): Kind[] {
@@ -123,8 +123,12 @@ export class LayoutBuilder {
       return asText(
         kinds.size === KINDS.length ? "it may be any value" : `it may be ${real.join(" or ")}`,
       );
-    if (kind !== "object" && kind !== "array")
-      return { type: this.#scalar(kind, telling), allowsNull };
+    if (kind !== "object" && kind !== "array") {
+      const type = this.#scalar(kind, telling);
+      // Without a `type`, a number is valid too, and a string column would show it as text.
+      const isGuessed = leavesOf(spec).every((leaf) => kindsOf(leaf).size === KINDS.length);
+      return type.kind === "string" && isGuessed ? asText() : { type, allowsNull };
+    }
     const inner = this.#descend(spec, route);
     if (inner === undefined) return asText();
     const held = kind === "array" ? this.#array(spec, inner) : this.#object(spec, inner);
