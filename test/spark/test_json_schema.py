@@ -293,9 +293,9 @@ EXACT = {
     ),
     "the meta-schema": (
         {"$ref": "http://json-schema.org/draft-07/schema#"},
-        {"draft": "7"},
+        {"draft": "7", "maxDepth": 0},
         {
-            '{"properties":{"a":{"type":"string"}}}': [],
+            '{"type":"string"}': [],
             '{"minLength":-1}': ["[`minLength`] VALUE"],
         },
     ),
