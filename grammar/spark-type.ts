@@ -22,6 +22,8 @@ const PLAIN_TYPES: ReadonlyMap<string, spark.DataType> = new Map(
   }),
 );
 
+export const SCALAR_TYPE_NAMES: readonly string[] = [...PLAIN_TYPES.keys(), "DECIMAL", "VARCHAR"];
+
 /** `name` is in upper case. A DECIMAL needs both its sizes: Spark's default scale of 0 drops fractions. */
 export function sparkType(name: string, sizes: readonly number[]): spark.DataType | undefined {
   const [first = 0, second = 0] = sizes;

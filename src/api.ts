@@ -8,7 +8,16 @@ export interface Source {
 }
 
 export type Target =
-  "schema" | "expectations" | "spark-sql" | "delta" | "dlt" | "dlt-sql" | "sdp" | "pyspark" | "ir";
+  | "schema"
+  | "expectations"
+  | "spark-sql"
+  | "delta"
+  | "dlt"
+  | "dlt-sql"
+  | "sdp"
+  | "pyspark"
+  | "pushcart"
+  | "ir";
 
 export interface Options {
   /** What to generate. Without a target, the model is only checked. */
@@ -16,7 +25,7 @@ export interface Options {
   /** Full names, or short ones that are unique. By default, the model's tables. */
   readonly entity?: string | readonly string[] | undefined;
   readonly mapping?: string | undefined;
-  readonly from?: "pure" | "json-schema" | undefined;
+  readonly from?: "pure" | "json-schema" | "pushcart" | undefined;
   readonly onViolation?: "log" | "drop" | "fail" | undefined;
   readonly compat?: "legend-delta" | "legend-delta-2021" | "lh4fs" | undefined;
   /** Each is `name=TYPE`, such as `Order.total=DECIMAL(18,2)` or `Integer=INT`. */

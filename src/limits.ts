@@ -19,6 +19,8 @@ export const LIMITS = {
   schemaExpansion: 100_000,
   /** Subschemas inside one another, once references are expanded. */
   schemaDepth: 200,
+  /** Steps of a sheet that each need the one before. Each is a subquery. */
+  stepLayers: 100,
   yamlAliases: 1000,
   syntaxErrorsPerFile: 100,
 } as const;

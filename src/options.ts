@@ -15,10 +15,11 @@ export const TARGETS = [
   "dlt-sql",
   "sdp",
   "pyspark",
+  "pushcart",
   "ir",
 ] as const satisfies Target[];
 
-const INPUT_KINDS = ["pure", "json-schema"] as const;
+const INPUT_KINDS = ["pure", "json-schema", "pushcart"] as const;
 const SOURCE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;
 
 export interface OptionDefinition {
@@ -46,7 +47,8 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   },
   entity: {
     value: "name",
-    description: "a class, mapping or schema to compile; repeatable (default: the model's tables)",
+    description:
+      "a class, mapping, schema or sheet to compile; repeatable (default: the model's tables)",
     repeatable: true,
   },
   mapping: { value: "name", description: "the mapping to apply to the chosen classes" },

@@ -52,3 +52,9 @@ export function groupBy<Item, Key>(
   }
   return groups;
 }
+
+export function csvText(rows: readonly (readonly string[])[]): string {
+  const cell = (text: string): string =>
+    /[",\n\r]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
+}

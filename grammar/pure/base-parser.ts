@@ -7,7 +7,7 @@ import {
   type TokenType,
   tokenMatcher,
 } from "chevrotain";
-import { type Finding, finding } from "../../src/diagnostics/reporter.ts";
+import { type Finding, finding, Refusal } from "../../src/diagnostics/reporter.ts";
 import { joinSpans, type Span } from "../../src/ir/span.ts";
 import { LIMITS } from "../../src/limits.ts";
 import { LazyLookahead } from "../lookahead.ts";
@@ -17,16 +17,6 @@ import type { Annotation, Annotations, Declaration, Name, Section, TaggedValue }
 import * as t from "./tokens.ts";
 
 export type Rule<Result, Args extends unknown[] = []> = ParserMethod<Args, Result>;
-
-/** Raised by a grammar action for a fault that no token mismatch shows. */
-class Refusal extends Error {
-  readonly found: Finding;
-
-  constructor(found: Finding) {
-    super(found.message);
-    this.found = found;
-  }
-}
 
 const OPENERS: ReadonlySet<TokenType> = new Set([t.LParen, t.LBracket, t.LBrace]);
 const CLOSERS: ReadonlySet<TokenType> = new Set([t.RParen, t.RBracket, t.RBrace]);

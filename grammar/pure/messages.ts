@@ -1,10 +1,5 @@
-import {
-  EOF,
-  type IParserErrorMessageProvider,
-  type IToken,
-  type TokenType,
-  tokenLabel,
-} from "chevrotain";
+import { EOF, type IParserErrorMessageProvider, type IToken } from "chevrotain";
+import { messagesFor } from "../messages.ts";
 import * as t from "./tokens.ts";
 
 function describe(token: IToken | undefined): string {
@@ -24,19 +19,7 @@ export function expectation(expected: string, found: IToken | undefined): string
   return `expected ${expected}, but found ${describe(found)}`;
 }
 
-function firstLabels(paths: readonly (readonly TokenType[])[]): string {
-  return [...new Set(paths.flatMap(([first]) => (first ? [tokenLabel(first)] : [])))].join(" or ");
-}
-
-export const MESSAGES: IParserErrorMessageProvider = {
-  buildMismatchTokenMessage: ({ expected, actual }) => expectation(tokenLabel(expected), actual),
-  buildNotAllInputParsedMessage: ({ firstRedundant }) =>
-    expectation("a declaration", firstRedundant),
-  buildNoViableAltMessage: ({ expectedPathsPerAlt, actual, customUserDescription }) =>
-    expectation(customUserDescription ?? firstLabels(expectedPathsPerAlt.flat()), actual[0]),
-  buildEarlyExitMessage: ({ expectedIterationPaths, actual, customUserDescription }) =>
-    expectation(customUserDescription ?? firstLabels(expectedIterationPaths), actual[0]),
-};
+export const MESSAGES: IParserErrorMessageProvider = messagesFor(describe, "a declaration");
 
 const HINTS_BY_TEXT: readonly (readonly [RegExp, string])[] = [
   [/^[‘’“”]/, "this is a curly quote; strings take the straight one, '"],

@@ -4,6 +4,7 @@ import { deltaBackend } from "./delta.ts";
 import { dltSqlBackend } from "./dlt-sql.ts";
 import { expectationsBackend, irBackend, schemaBackend } from "./json.ts";
 import { dltBackend, sdpBackend } from "./pipeline.ts";
+import { pushcartBackend } from "./pushcart.ts";
 import { pysparkBackend } from "./pyspark.ts";
 import { sparkSqlBackend } from "./spark-sql.ts";
 
@@ -16,5 +17,6 @@ export const BACKENDS: Readonly<Record<Target, Backend>> = {
   "dlt-sql": dltSqlBackend,
   sdp: sdpBackend,
   pyspark: pysparkBackend,
+  pushcart: pushcartBackend,
   ir: irBackend,
 };

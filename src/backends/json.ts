@@ -1,5 +1,5 @@
 /** The targets whose output is JSON. For several entities, it is one object keyed by their names. */
-import type { Entity, Rule } from "../ir/entity.ts";
+import type { Entity, Rule, Step } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import type { DataType, Field } from "../ir/types.ts";
 import type { Settings } from "../options.ts";
@@ -85,8 +85,9 @@ function fieldText({
   nullable,
   description,
   value,
-}: Field & { readonly value?: Expr }): string {
-  const head = JSON.stringify({ name, type, nullable, description }, withoutSpans);
+  explodes,
+}: Field & Partial<Step>): string {
+  const head = JSON.stringify({ name, type, nullable, description, explodes }, withoutSpans);
   return value === undefined ? head : `${head.slice(0, -1)},"value":${expressionText(value)}}`;
 }
 
@@ -106,6 +107,7 @@ export const irBackend: Backend = jsonBackend("_ir.json", (entity) =>
     ["table", JSON.stringify(entity.table)],
     ["key", JSON.stringify(entity.key)],
     ["input", listText(entity.input.map(fieldText))],
+    ...(entity.steps ? [["steps", listText(entity.steps.map(fieldText))] as const] : []),
     ["fields", listText(entity.fields.map(fieldText))],
     ["derived", listText(entity.derived.map(fieldText))],
     ["rules", listText(entity.rules.map(ruleText))],

@@ -9,6 +9,7 @@ import {
   body,
   conversionDict,
   lineSteps,
+  queryCalls,
   readOptions,
   ruleDict,
   schema,
@@ -142,7 +143,7 @@ class Datasets {
       summary: "Map, derive, and name the rules that each row fails.",
       body: body(
         this.#read("bronze"),
-        selectExpr(transformQuery(this.#entity, "", this.#stamps).select),
+        ...queryCalls(transformQuery(this.#entity, "", this.#stamps)),
         ...(derived.length > 0 ? [selectExpr(["*", ...derived])] : []),
         py.call("df.withColumn", [py.string(stages.VIOLATIONS.name), violations]),
       ),

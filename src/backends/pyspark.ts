@@ -1,5 +1,6 @@
 import * as sql from "../ir/build.ts";
-import { type Entity, type NamedEntity, PARSED_JSON } from "../ir/entity.ts";
+import { type Entity, type NamedEntity, PARSED_JSON, type Step } from "../ir/entity.ts";
+import { layersOf } from "../ir/steps.ts";
 import { columnsIn } from "../ir/traverse.ts";
 import type { Settings } from "../options.ts";
 import type { Backend, Omission } from "./backend.ts";
@@ -16,7 +17,14 @@ import {
 } from "./python/values.ts";
 import type { Selected } from "./sql/query.ts";
 import { identifier, tableName } from "./sql/quote.ts";
-import { hasInputVerdicts, hasLoggedRules, isRejected, transformStage } from "./stages.ts";
+import {
+  hasInputVerdicts,
+  hasLoggedRules,
+  isRejected,
+  needsItems,
+  stepValue,
+  transformStage,
+} from "./stages.ts";
 import { fill } from "./templates.ts";
 
 /** Each `withColumn` adds a projection, so planning a longer chain is slow. */
@@ -49,6 +57,22 @@ function stageCalls(stage: readonly Selected[]): py.Python[] {
   return steps.map((step) => py.call("df.withColumn", [py.string(step.name), columnValue(step)]));
 }
 
+/** One call for each step, as in pushcart's script, until that would make planning slow. */
+function stepCalls(steps: readonly Step[]): py.Python[] {
+  const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
+  return layers.flatMap((layer) => {
+    const hasItems = needsItems(layer);
+    const values = layer.map((step) => [step.name, columnValue(stepValue(step))] as const);
+    const [only] = values;
+    return [
+      ...(hasItems ? [py.call("_keep_with_malformed", ["df", sqlExpression(hasItems)])] : []),
+      only && values.length === 1
+        ? py.call("df.withColumn", [py.string(only[0]), only[1]])
+        : py.call("df.withColumns", [py.dict(values)]),
+    ];
+  });
+}
+
 function outputNames(entity: Entity): string[] {
   const stored = transformStage(entity);
   return [
@@ -60,7 +84,11 @@ function outputNames(entity: Entity): string[] {
 
 function render(entity: NamedEntity, { commentKey }: Settings): string {
   const { json } = entity;
-  const steps = [...stageCalls(transformStage(entity)), ...stageCalls(entity.derived)];
+  const steps = [
+    ...stepCalls(entity.steps ?? []),
+    ...stageCalls(transformStage(entity)),
+    ...stageCalls(entity.derived),
+  ];
   return fill("pyspark.py", {
     name: py.prose(entity.name),
     targetTable: py.string(tableName(entity.table)),
@@ -80,6 +108,7 @@ function render(entity: NamedEntity, { commentKey }: Settings): string {
     jsonRules: json ? py.statement("_JSON_RULES: dict[str, str] = ", ruleDict(json.rules)) : "",
     parseJson: py.statement("_PARSE_JSON = ", sqlExpression(parseJson(sql.column(PARSED_JSON)))),
     lineSteps: readsLines(entity, "json") && body(...lineSteps(entity, "_JSON_RULES")),
+    leavesRowsOut: entity.steps?.some(({ explodes }) => explodes === "inner") === true,
     keepsViolations: hasLoggedRules(entity),
   });
 }

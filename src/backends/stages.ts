@@ -8,6 +8,7 @@ import {
   MALFORMED_RULE,
   mapExpressions,
   type Rule,
+  type Step,
 } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { isClock, readsClock, replace } from "../ir/traverse.ts";
@@ -142,6 +143,17 @@ export function failedRules(rules: readonly Pick<Rule, "name" | "predicate">[]):
   return parts.length === 0 ? sql.array([], STRING) : sql.call("concat", parts, NAMES);
 }
 
+/** Every explosion keeps its row, and `needsItems` says which rows to leave out before it. */
+export function stepValue({ name, type, value, explodes }: Step): Selected {
+  return { name, value: explodes ? sql.opaque("explode_outer", [value], type) : value };
+}
+
+export function needsItems([step]: readonly Step[]): Expr | undefined {
+  return step?.explodes === "inner"
+    ? sql.compare(sql.size(step.value), ">", sql.int(0))
+    : undefined;
+}
+
 /** The stored columns and, if the input has rules of its own, their verdicts. */
 export function transformStage({ fields, inputRules }: Entity): Selected[] {
   return inputRules.length === 0
@@ -249,16 +261,18 @@ export function rejectedColumns(entity: Entity): Field[] {
 }
 
 /**
- * A pipeline's flows run at different moments. If rules read the clock, they read a column that
+ * A pipeline's flows run at different moments. If rules or steps read the clock, they read a column that
  * bronze stamps instead, or a row could miss both silver and quarantine.
  */
 export function withFixedClock<E extends Entity>(entity: E): { entity: E; stamps: Field[] } {
-  if (![...entity.rules, ...entity.inputRules].some(({ predicate }) => readsClock(predicate)))
+  const predicates = [...entity.rules, ...entity.inputRules].map(({ predicate }) => predicate);
+  if (![...predicates, ...(entity.steps ?? []).map(({ value }) => value)].some(readsClock))
     return { entity, stamps: [] };
   const fix = (predicate: Expr): Expr =>
     replace(predicate, (node) => (isClock(node) ? sql.column(LOADED_AT) : undefined));
+  const steps = entity.steps?.map((step) => ({ ...step, value: fix(step.value) }));
   return {
-    entity: { ...entity, ...mapExpressions(entity, fix, (value) => value) },
+    entity: { ...entity, ...mapExpressions(entity, fix, (value) => value), steps },
     stamps: [LOADED_AT],
   };
 }

@@ -1,9 +1,18 @@
-import type { GeneratedFile, Options } from "../api.ts";
+import type { Options } from "../api.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { emit } from "../driver/emit.ts";
 import { type Explanation, explain } from "../driver/explain.ts";
+import { importModels, type ModelKind } from "../driver/import.ts";
 import { Session } from "../driver/session.ts";
-import { readInputs, readReferenced, writeOutputs } from "./files.ts";
+import type { FrontEnd } from "../frontends/frontend.ts";
+import { tableFrontEnd } from "../frontends/table/index.ts";
+import {
+  type OutputFile,
+  readInputs,
+  readReferenced,
+  refuseToReplace,
+  writeOutputs,
+} from "./files.ts";
 import { counted, type Paint, paintFor, printable, renderDiagnostic } from "./terminal.ts";
 
 export interface Invocation {
@@ -11,6 +20,8 @@ export interface Invocation {
   readonly options: Options;
   readonly format: "text" | "json";
   readonly out: string | undefined;
+  /** The input itself, in place of paths. */
+  readonly text?: string | undefined;
 }
 
 /** What a command found: its text for standard output, and its part of the JSON report. */
@@ -46,14 +57,14 @@ function showDiagnostics(session: Session): void {
 
 /** Gives the exit code. */
 function run(
-  { paths, options, format }: Invocation,
+  { paths, options, format, text }: Invocation,
   command: (session: Session) => Report,
+  frontEnd?: FrontEnd,
 ): number {
   const reporter = new Reporter();
-  const session = new Session(readInputs(paths, reporter), options, {
-    reporter,
-    read: readReferenced,
-  });
+  const inputs =
+    text === undefined ? readInputs(paths, reporter) : [{ path: "table", content: text }];
+  const session = new Session(inputs, options, { reporter, read: readReferenced, frontEnd });
   const report = command(session);
   if (format === "json")
     process.stdout.write(
@@ -70,31 +81,43 @@ function run(
 }
 
 /** Several files on one stream each get a banner, as a comment where their language has one. */
-function concatenated(files: readonly GeneratedFile[]): string {
+function concatenated(files: readonly OutputFile[]): string {
   if (files.length === 1) return files[0]?.content ?? "";
   return files
     .map(({ path, content }) => `${path.endsWith(".sql") ? "--" : "#"} ==> ${path} <==\n${content}`)
     .join("\n");
 }
 
+function deliver(files: readonly OutputFile[], out: string | undefined): Report {
+  if (out === undefined) {
+    const summary =
+      files.length > 1
+        ? `This is ${files.length} files, one after another. --out writes them apart.`
+        : undefined;
+    return { text: concatenated(files), json: { files }, ...(summary && { summary }) };
+  }
+  if (files.length > 0) writeOutputs(out, files);
+  return {
+    text: "",
+    json: { files: files.map((file) => ({ ...file, content: undefined })) },
+    summary: `Wrote ${counted(files.length, "file")} to ${out}`,
+  };
+}
+
 export function compileCommand(invocation: Invocation): number {
   const { out } = invocation;
-  return run(invocation, (session) => {
-    const files = emit(session, out === undefined);
-    if (out === undefined) {
-      const summary =
-        files.length > 1
-          ? `This is ${files.length} files, one after another. --out writes them apart.`
-          : undefined;
-      return { text: concatenated(files), json: { files }, ...(summary && { summary }) };
-    }
-    if (files.length > 0) writeOutputs(out, files);
-    return {
-      text: "",
-      json: { files: files.map(({ path, target }) => ({ path, target })) },
-      summary: `Wrote ${counted(files.length, "file")} to ${out}`,
-    };
-  });
+  return run(invocation, (session) => deliver(emit(session, out === undefined), out));
+}
+
+/** A model is edited after it is imported, so one that exists is never replaced. */
+export function importCommand(invocation: Invocation, kind: ModelKind, isFlat: boolean): number {
+  const { out } = invocation;
+  const command = (session: Session): Report => {
+    const files = importModels(session, kind);
+    if (out !== undefined) refuseToReplace(out, files);
+    return deliver(files, out);
+  };
+  return run(invocation, command, tableFrontEnd(isFlat));
 }
 
 export function listCommand(invocation: Invocation): number {

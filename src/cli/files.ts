@@ -74,7 +74,7 @@ export function readInputs(paths: readonly string[], reporter: Reporter): Input[
         /\.pure$/i.test(path) ||
         /"(_type|classifierPath)"/.test(headOf(path))
       ) {
-        // Any other large JSON file in a folder is data.
+        // Any other large file in a folder is data.
         reportTooLarge(
           shown,
           /\.(jar|zip)$/i.test(path) ? LIMITS.archiveBytes : LIMITS.fileBytes,
@@ -113,8 +113,15 @@ function headOf(path: string): string {
   }
 }
 
+export type OutputFile = Pick<GeneratedFile, "path" | "content">;
+
+export function refuseToReplace(folder: string, files: readonly OutputFile[]): void {
+  const taken = files.map(({ path }) => join(folder, path)).find((path) => existsSync(path));
+  if (taken !== undefined) throw new CommandError(`${taken} exists already; move it away first`, 1);
+}
+
 /** Every file is written in full beside its place before any is moved into it. */
-export function writeOutputs(folder: string, files: readonly GeneratedFile[]): void {
+export function writeOutputs(folder: string, files: readonly OutputFile[]): void {
   const staged = files.map(({ path, content }) => ({
     content,
     final: join(folder, path),

@@ -3,12 +3,14 @@ import { Command, CommanderError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import type { Options } from "../api.ts";
 import { closestName } from "../diagnostics/suggest.ts";
+import { MODEL_KINDS, type ModelKind } from "../driver/import.ts";
 import { flagOf, OPTIONS, type OptionDefinition, TARGETS } from "../options.ts";
 import {
   checkCommand,
   compileCommand,
   explainCommand,
   type Invocation,
+  importCommand,
   listCommand,
 } from "./commands.ts";
 import { CommandError } from "./files.ts";
@@ -23,6 +25,7 @@ Targets:
   dlt, dlt-sql  Databricks pipeline: bronze, silver and quarantine
   sdp           the same pipeline for open-source Spark
   pyspark       Python module with read, transform, validate and split
+  pushcart      a pushcart sheet, as CSV
   ir            the typed IR as JSON
 
 Examples:
@@ -30,6 +33,8 @@ Examples:
   purec model/ --target delta,pyspark --out generated
   purec entities.jar --entity Order --mapping Lakehouse --target spark-sql
   purec order.schema.json --target sdp --json exact
+  purec mapping.xlsx --target pyspark
+  purec import orders.sql --to pure
   purec check model/ --strict
   purec explain model.pure --entity Order
 
@@ -67,6 +72,13 @@ function flagFor(
   return option.argParser((text, earlier: readonly string[] = []) => [...earlier, ...items(text)]);
 }
 
+function formatOption(): Option {
+  return new Option("--format <format>", "print one JSON object, and not text").choices([
+    "text",
+    "json",
+  ]);
+}
+
 function configure(
   command: Command,
   generates: boolean,
@@ -78,13 +90,11 @@ function configure(
       command.option("--out <folder>", "write files there, and not to standard output");
   }
   return command
-    .addOption(
-      new Option("--format <format>", "print one JSON object, and not text").choices([
-        "text",
-        "json",
-      ]),
+    .addOption(formatOption())
+    .argument(
+      "<file|folder...>",
+      "Pure text, entity JSON, JSON Schema or a sheet, also in a .jar or .zip",
     )
-    .argument("<file|folder...>", "Pure text, entity JSON or JSON Schema, also in a .jar or .zip")
     .action(
       (
         paths: string[],
@@ -93,14 +103,49 @@ function configure(
     );
 }
 
+type ImportFlags = Options &
+  Partial<Pick<Invocation, "out" | "format">> & {
+    readonly to: ModelKind;
+    readonly flatten?: boolean;
+  };
+
+function configureImport(command: Command, finish: (exitCode: number) => void): void {
+  command
+    .description("start a model from an existing table's schema")
+    .argument("<schema...>", "files of StructType JSON, DDL or CREATE TABLE, or that text itself")
+    .addOption(
+      new Option("--to <kind>", "the model to write").choices(MODEL_KINDS).makeOptionMandatory(),
+    )
+    .option("--flatten", "unnest structs and arrays into columns")
+    .option("--out <folder>", "write files there, and not to standard output");
+  for (const key of ["entity", "schema", "table", "strict"] as const)
+    command.addOption(flagFor(key, OPTIONS[key]));
+  command
+    .addOption(formatOption())
+    .action(
+      (paths: string[], { to, flatten = false, out, format = "text", ...options }: ImportFlags) => {
+        const [first = ""] = paths;
+        const isText =
+          paths.length === 1 &&
+          /\w`?[ :]+\w|[<{]/.test(first) &&
+          !/\.\w+$/.test(first) &&
+          !existsSync(first);
+        finish(
+          importCommand(
+            { paths, options, out, format, text: isText ? first : undefined },
+            to,
+            flatten,
+          ),
+        );
+      },
+    );
+}
+
 function requireTarget({ paths: [first = ""], options }: Invocation): void {
   if (options.target !== undefined) return;
   const closest = existsSync(first)
     ? undefined
-    : closestName(
-        first,
-        REPORTS.map(({ name }) => name),
-      );
+    : closestName(first, ["import", ...REPORTS.map(({ name }) => name)]);
   if (closest !== undefined)
     throw new CommandError(`there is no command '${first}'; did you mean '${closest}'?`, 2);
   throw new CommandError(`say what to generate with --target: ${TARGETS.join(", ")}`, 2);
@@ -112,7 +157,7 @@ export function main(args: readonly string[]): number {
   const program = new Command("purec")
     .description(`${manifest.description}.`)
     .usage(
-      "<file|folder>... --target <targets> [options]\n       purec list|check|explain <file|folder>... [options]",
+      "<file|folder>... --target <targets> [options]\n       purec list|check|explain <file|folder>... [options]\n       purec import <schema> --to <kind> [options]",
     )
     .version(manifest.version)
     .enablePositionalOptions()
@@ -124,6 +169,9 @@ export function main(args: readonly string[]): number {
       exitCode = run(invocation);
     });
   }
+  configureImport(program.command("import"), (code) => {
+    exitCode = code;
+  });
   configure(program, true, (invocation) => {
     requireTarget(invocation);
     exitCode = compileCommand(invocation);

@@ -87,9 +87,12 @@ export const CATALOGUE = {
     `${p.owner} declares '${p.name}' twice; the first is used`,
     "remove or rename one of them",
   ]),
-  "unknown-name": error((p: { what: string; name: string } & Suggestion) => [
+  "unknown-name": error((p: { what: string; name: string; advice?: string } & Suggestion) => [
     `there is no ${p.what} '${p.name}'`,
-    didYouMean(p, "check the spelling and the imports, and pass every file of the model"),
+    didYouMean(
+      p,
+      p.advice ?? "check the spelling and the imports, and pass every file of the model",
+    ),
   ]),
   "ambiguous-name": error((p: { name: string; candidates: readonly string[] }) => [
     `'${p.name}' could be ${p.candidates.join(" or ")}`,
@@ -194,6 +197,25 @@ export const CATALOGUE = {
   "members-not-stored": note((p: { path: string }) => [
     `${p.path} may have properties besides those that it names, and they get no column`,
     "--type <path>=STRING keeps the whole object as JSON text",
+  ]),
+  "invalid-sheet": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "invalid-call": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "doubtful-cell": warning((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "unchecked-function": warning((p: { name: string }) => [
+    `purec has no signature for ${p.name}, and passes it to Spark unchecked`,
+    "check that your Spark has it, and that it does not raise on bad data in ANSI mode",
+  ]),
+  "type-not-applied": note((p: { declared: string; found: string; reason: string }) => [
+    `the column is ${p.found}, not ${p.declared}: ${p.reason}`,
+    "add .cast(...) to the function to force a type",
+  ]),
+  "column-renamed": warning((p: { from: string; to: string }) => [
+    `this becomes ${p.to}, since another column is named ${p.from}`,
+    "give it a better name in the model",
+  ]),
+  "not-imported": warning((p: { what: string; reason: string }) => [
+    `${p.what} is not carried over: ${p.reason}`,
+    "add it to the model by hand if you need it",
   ]),
   "table-renamed": warning((p: { entity: string; from: string; to: string; reason: string }) => [
     `${p.entity} is written to ${p.to}, not ${p.from}: ${p.reason}`,

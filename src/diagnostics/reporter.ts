@@ -17,6 +17,16 @@ export function finding<C extends Code>(
   return { code, span, ...word(parameters) };
 }
 
+/** Raised to abandon a piece of work whose fault is found deep inside it. */
+export class Refusal extends Error {
+  readonly found: Finding;
+
+  constructor(found: Finding) {
+    super(found.message);
+    this.found = found;
+  }
+}
+
 /** Collects findings. One that is reached by several routes is kept once. */
 export class Reporter {
   readonly #findings = new Map<string, Finding>();
@@ -31,6 +41,17 @@ export class Reporter {
     if (this.#findings.has(key)) return;
     this.#findings.set(key, found);
     if (CATALOGUE[found.code].severity === "error") this.#errorCount += 1;
+  }
+
+  /** Gives nothing, and reports why, if the work is refused. */
+  attempt<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.add(error.found);
+      return undefined;
+    }
   }
 
   get findings(): readonly Finding[] {

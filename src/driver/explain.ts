@@ -38,7 +38,7 @@ export interface Explanation {
 }
 
 /** The targets that never see the input. */
-const TABLE_ONLY: readonly Target[] = ["delta", "expectations"];
+const TABLE_ONLY: readonly Target[] = ["delta", "expectations", "pushcart"];
 
 function explainEntity(entity: Entity, session: Session, width: number | undefined): Explanation {
   const enforcers = TARGETS.flatMap((target) => {

@@ -5,6 +5,7 @@ import { Reporter } from "../diagnostics/reporter.ts";
 import type { Candidate, FrontEnd, Workspace } from "../frontends/frontend.ts";
 import { jsonSchemaFrontEnd } from "../frontends/json-schema/index.ts";
 import { pureFrontEnd } from "../frontends/pure/index.ts";
+import { pushcartFrontEnd } from "../frontends/pushcart/index.ts";
 import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import { startOf } from "../ir/span.ts";
@@ -17,6 +18,7 @@ import { nameTables } from "./table-names.ts";
 
 const FRONT_ENDS: Readonly<Record<NonNullable<Options["from"]>, FrontEnd>> = {
   "json-schema": jsonSchemaFrontEnd,
+  pushcart: pushcartFrontEnd,
   pure: pureFrontEnd,
 };
 
@@ -25,6 +27,8 @@ export interface Host {
   readonly reporter?: Reporter;
   /** Reads a file that a model refers to. Without it, only the inputs can be referred to. */
   readonly read?: (path: string) => Uint8Array | undefined;
+  /** Reads every input, in place of the front ends of models. */
+  readonly frontEnd?: FrontEnd | undefined;
 }
 
 /** One run over one set of inputs: what every command shares. */
@@ -53,7 +57,7 @@ export class Session {
     this.#firstFile = documents[0]?.path ?? inputs[0]?.path;
     const candidates =
       this.settings && !reporter.hasErrors
-        ? this.#load(documents, {
+        ? this.#load(documents, host.frontEnd, {
             settings: this.settings,
             reporter,
             open,
@@ -65,17 +69,22 @@ export class Session {
       : candidates.sort((a, b) => compareText(a.name, b.name));
   }
 
-  #load(documents: readonly Document[], workspace: Workspace): Candidate[] {
+  #load(
+    documents: readonly Document[],
+    only: FrontEnd | undefined,
+    workspace: Workspace,
+  ): Candidate[] {
     const { from } = workspace.settings;
+    const chosen = only ?? (from && FRONT_ENDS[from]);
     const groups = groupBy(documents, (document) => {
-      const frontEnds = from === undefined ? Object.values(FRONT_ENDS) : [FRONT_ENDS[from]];
+      const frontEnds = chosen ? [chosen] : Object.values(FRONT_ENDS);
       return frontEnds.find(
-        ({ accepts }) => accepts(document) || (from !== undefined && !document.discovered),
+        ({ accepts }) => accepts(document) || (chosen !== undefined && !document.discovered),
       );
     });
     for (const { path } of (groups.get(undefined) ?? []).filter(({ discovered }) => !discovered)) {
       const hint =
-        "purec reads Pure text, Legend entity JSON and JSON Schema; --from names the kind if it is one of those";
+        "purec reads Pure text, Legend entity JSON, JSON Schema and pushcart sheets; --from names the kind if it is one of those";
       this.reporter.report("unreadable-input", startOf(path), {
         problem: "this does not look like a model",
         hint,

@@ -1,6 +1,6 @@
 /** JSON with the place of every value, and numbers with all their digits. */
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { type Finding, finding, type Reporter } from "../diagnostics/reporter.ts";
+import { finding, Refusal, type Reporter } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
 import { LIMITS } from "../limits.ts";
 
@@ -24,14 +24,6 @@ export interface Place {
   readonly span: Span;
   readonly members: Map<string, Span>;
   readonly keys: Map<string, Span>;
-}
-
-class Refusal {
-  readonly found: Finding;
-
-  constructor(found: Finding) {
-    this.found = found;
-  }
 }
 
 const PROBLEMS: Readonly<Record<string, string>> = {

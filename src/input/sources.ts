@@ -2,10 +2,12 @@
 import { unzipSync } from "fflate/browser";
 import type { Source } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
+import { findHeader } from "../ir/sheet.ts";
 import { startOf } from "../ir/span.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
 import { compareText } from "../text.ts";
 import { decodeText } from "./decode.ts";
+import { worksheets } from "./xlsx.ts";
 
 export interface Document {
   readonly path: string;
@@ -18,8 +20,8 @@ export type Input = Source & { readonly discovered?: boolean };
 
 /** The files in a folder or archive that may be part of a model. */
 export function mayBeModel(path: string): boolean {
-  const isHidden = /(^|\/)(\.[^/]|__MACOSX\/|node_modules\/)/.test(path);
-  return /\.(pure|json|ya?ml)$/i.test(path) && !isHidden;
+  const isHidden = /(^|\/)(\.[^/]|~\$|__MACOSX\/|node_modules\/)/.test(path);
+  return /\.(pure|json|ya?ml|[ct]sv|xlsx)$/i.test(path) && !isHidden;
 }
 
 function isArchive({ path, content }: Source): boolean {
@@ -38,19 +40,39 @@ export function reportTooLarge(path: string, limit: number, reporter: Reporter):
   });
 }
 
-function unpack(path: string, bytes: Uint8Array, reporter: Reporter): Input[] {
+const WORKBOOK_PART = /^xl\/((workbook|sharedStrings|styles|worksheets\/[^/]+)\.xml|_rels\/[^/]+)$/;
+
+/** The worksheets that have a header. If only one does, it stands for the workbook. */
+function sheetsIn(
+  { path, discovered = false }: Input,
+  files: Readonly<Record<string, Uint8Array>>,
+): Input[] {
+  const sheets = worksheets(files).filter(({ text }) => findHeader(text) !== undefined);
+  if (sheets.length < 2) return [{ path, content: sheets[0]?.text ?? "", discovered }];
+  return sheets.map(({ name, text }) => ({
+    path: `${path}!/${name}.csv`,
+    content: text,
+    discovered,
+  }));
+}
+
+function unpack(input: Input, reporter: Reporter): Input[] {
+  const { path, content } = input;
+  const isWanted = (name: string): boolean =>
+    WORKBOOK_PART.test(name) || (mayBeModel(name) && !/\.xlsx$/i.test(name));
   let total = 0;
   try {
-    const files = unzipSync(bytes, {
+    const files = unzipSync(content as Uint8Array, {
       filter: ({ name, originalSize }) => {
-        if (mayBeModel(name)) total += originalSize;
-        return mayBeModel(name) && total <= LIMITS.archiveBytes;
+        if (isWanted(name)) total += originalSize;
+        return isWanted(name) && total <= LIMITS.archiveBytes;
       },
     });
     if (total > LIMITS.archiveBytes) {
       reportTooLarge(path, LIMITS.archiveBytes, reporter);
       return [];
     }
+    if ("xl/workbook.xml" in files) return sheetsIn(input, files);
     // A published jar may carry the model twice, as entities and as text.
     const hasEntities = Object.keys(files).some((name) => /^entities\/.*\.json$/.test(name));
     return Object.entries(files)
@@ -69,9 +91,7 @@ function unpack(path: string, bytes: Uint8Array, reporter: Reporter): Input[] {
 /** Unpacks and decodes. The result is sorted, so that the order of the inputs does not matter. */
 export function openDocuments(inputs: readonly Input[], reporter: Reporter): Document[] {
   return inputs
-    .flatMap((input) =>
-      isArchive(input) ? unpack(input.path, input.content as Uint8Array, reporter) : [input],
-    )
+    .flatMap((input) => (isArchive(input) ? unpack(input, reporter) : [input]))
     .flatMap(({ path, content, discovered = false }) => {
       if (content.length > LIMITS.fileBytes) {
         reportTooLarge(path, LIMITS.fileBytes, reporter);
@@ -79,9 +99,12 @@ export function openDocuments(inputs: readonly Input[], reporter: Reporter): Doc
       }
       const text = decodeText(content);
       if (!text.slice(0, 1024).includes("\0")) return [{ path, text, discovered }];
+      if (discovered && /\.([ct]sv|xlsx)$/i.test(path)) return [];
       reporter.report("unreadable-input", startOf(path), {
         problem: "this is not a text file",
-        hint: "save it as UTF-8",
+        hint: /\.xls\w?$/i.test(path)
+          ? "save it as .xlsx without a password, or as CSV"
+          : "save it as UTF-8",
       });
       return [];
     })

@@ -125,6 +125,11 @@ export function call(name: FunctionName, args: readonly Expr[], type: DataType):
   return { kind: "call", name, args, type };
 }
 
+/** The null type stands for one that is not known. */
+export function opaque(name: string, args?: readonly Expr[], type: DataType = NULL_TYPE): Expr {
+  return { kind: "opaque", name, args, type };
+}
+
 export function fromJson(
   text: Expr,
   schema: DataType,

@@ -14,6 +14,8 @@ export interface Rule {
   readonly action: Action;
   /** The rule in the model's own language. */
   readonly source: string;
+  /** That language is Spark SQL. */
+  readonly isSparkSql?: boolean | undefined;
   /** Someone wrote it as an expression; it does not merely follow from a declaration. */
   readonly isWritten?: boolean | undefined;
   /** What the model says about a failure, in the model's own language. */
@@ -25,6 +27,24 @@ export interface Rule {
 
 export interface Column extends Field {
   readonly value: Expr;
+}
+
+export interface WrittenStep {
+  readonly source: Expr | undefined;
+  /** PySpark. */
+  readonly formula: string | undefined;
+  readonly fallback: { readonly text: string; readonly isFormula: boolean } | undefined;
+}
+
+/** Sets one working column, for the steps after it and for the stored columns to read. */
+export interface Step extends Column {
+  /**
+   * `value` is an array, and the row is repeated for each of its items, which have `type`. A row
+   * without items is left out if this is `inner`, and kept with NULL if it is `outer`.
+   */
+  readonly explodes?: "inner" | "outer" | undefined;
+  /** A sheet's own cells for it, which read better than any that could be made from `value`. */
+  readonly written?: WrittenStep | undefined;
 }
 
 export interface TableName {
@@ -52,7 +72,9 @@ export interface Entity {
   readonly table: TableName;
   /** The fields of a source record. */
   readonly input: readonly Field[];
-  /** The stored columns. Their values read the input. */
+  /** In order. Each reads the input and the steps before it, and replaces any column of its name. */
+  readonly steps?: readonly Step[] | undefined;
+  /** The stored columns. Their values read the input, as the steps leave it. */
   readonly fields: readonly Column[];
   /** Further columns. Their values read the stored columns. */
   readonly derived: readonly Column[];
@@ -102,9 +124,13 @@ export function mapExpressions(
   onValue: (value: Expr) => Expr,
 ): Entity {
   const mapRule = (rule: Rule): Rule => ({ ...rule, predicate: onPredicate(rule.predicate) });
-  const mapColumn = (column: Column): Column => ({ ...column, value: onValue(column.value) });
+  const mapColumn = <C extends Column>(column: C): C => ({
+    ...column,
+    value: onValue(column.value),
+  });
   return {
     ...entity,
+    steps: entity.steps?.map(mapColumn),
     fields: entity.fields.map(mapColumn),
     derived: entity.derived.map(mapColumn),
     rules: entity.rules.map(mapRule),

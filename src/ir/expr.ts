@@ -19,7 +19,8 @@ export type Expr =
   | In
   | Case
   | Cast
-  | Struct;
+  | Struct
+  | Opaque;
 
 interface Node<Kind extends string> {
   readonly kind: Kind;
@@ -106,4 +107,11 @@ export interface Struct extends Node<"struct"> {
   readonly values: readonly Expr[];
   /** The struct is NULL when all its values are, as an object spread over columns is. */
   readonly nullWhenEmpty: boolean;
+}
+
+/** A Spark function or constant that a user wrote, about which purec assumes nothing but its type. */
+export interface Opaque extends Node<"opaque"> {
+  readonly name: string;
+  /** A constant has none. */
+  readonly args?: readonly Expr[] | undefined;
 }

@@ -44,6 +44,7 @@ export function nullSources(expr: Expr): NullSources {
     case "and":
     case "or":
     case "case":
+    case "opaque":
       return UNKNOWN;
   }
 }

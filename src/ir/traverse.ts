@@ -28,6 +28,8 @@ export function children(expr: Expr): readonly Expr[] {
       return [...expr.branches.flatMap(({ when, value }) => [when, value]), expr.otherwise];
     case "struct":
       return expr.values;
+    case "opaque":
+      return expr.args ?? [];
   }
 }
 
@@ -76,6 +78,8 @@ function rebuild(expr: Expr, visit: (child: Expr) => Expr): Expr {
       );
     case "struct":
       return { ...expr, values: expr.values.map(visit) };
+    case "opaque":
+      return { ...expr, args: expr.args?.map(visit) };
   }
 }
 

@@ -97,3 +97,10 @@ def _failed_json_rules(rules: dict[str, str]) -> Column:
     """The names of the rules that the VARIANT in `_parsed_json` fails."""
     malformed = F.array(F.lit("record is malformed"))
     return F.when(F.isnull("_parsed_json"), malformed).otherwise(_failed_rules(rules))
+
+
+def _keep_with_malformed(df: DataFrame, test: str) -> DataFrame:
+    """Keep the rows that pass, and malformed ones, which must still be rejected."""
+    if "_corrupt_record" in df.columns:
+        return df.where(f"{test} OR _corrupt_record IS NOT NULL")
+    return df.where(test)

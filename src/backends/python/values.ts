@@ -4,7 +4,7 @@ import type { Expr } from "../../ir/expr.ts";
 import type { DataType, Field } from "../../ir/types.ts";
 import { IS_NOT_BLANK, parseStage, unpackStage } from "../json-lines.ts";
 import { printSql } from "../sql/printer.ts";
-import { type Selected, selectItem } from "../sql/query.ts";
+import { type Query, type Selected, selectItem } from "../sql/query.ts";
 import { conversionsOf, INPUT_VIOLATIONS, passThrough, READ_OPTIONS } from "../stages.ts";
 import * as py from "./syntax.ts";
 
@@ -123,6 +123,15 @@ export function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
 
 export function where(condition: Expr): py.Python {
   return py.call("df.where", [sqlExpression(condition)]);
+}
+
+/** The calls that do to `df` what the query does to its innermost source. */
+export function queryCalls({ select, from, where: condition }: Query): py.Python[] {
+  return [
+    ...(typeof from === "string" ? [] : queryCalls(from)),
+    ...(condition ? [where(condition)] : []),
+    selectExpr(select),
+  ];
 }
 
 /** From a frame of text lines to the raw fields. `rules` names the dict of exact rules. */

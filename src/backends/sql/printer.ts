@@ -184,6 +184,15 @@ export class Printer {
           items.splice(1, 0, [this.#protect(string(typeName(expr.schema)))]);
         return { kind: "list", open: [`${expr.name}(`], items, close: ")" };
       }
+      case "opaque":
+        return expr.args === undefined
+          ? { kind: "word", text: expr.name }
+          : {
+              kind: "list",
+              open: [`${expr.name}(`],
+              items: expr.args.map((arg) => [operand(arg)]),
+              close: ")",
+            };
       case "lambda": {
         const names = expr.parameters.map((parameter) => name(parameter.name)).join(", ");
         return row(`${expr.parameters.length > 1 ? `(${names})` : names} -> `, operand(expr.body));

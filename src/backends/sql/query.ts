@@ -2,6 +2,7 @@
 import { type DialectOptions, formatDialect, spark } from "sql-formatter";
 import type { Expr } from "../../ir/expr.ts";
 import { FUNCTIONS } from "../../ir/functions.ts";
+import { some } from "../../ir/traverse.ts";
 import { Printer, printSql } from "./printer.ts";
 import { identifier } from "./quote.ts";
 import { indent } from "./types.ts";
@@ -65,7 +66,8 @@ export function formatQuery(query: Query): string {
   const print = (expr: Expr): string => {
     const { length } = printSql(expr);
     budget -= length;
-    return length <= MAX_FORMATTED.expression
+    // The formatter would take a function that it does not know for a name or a clause.
+    return length <= MAX_FORMATTED.expression && !some(expr, ({ kind }) => kind === "opaque")
       ? printer.flat(expr)
       : hide(printSql(expr, WIDTH - 6));
   };

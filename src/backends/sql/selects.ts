@@ -1,6 +1,7 @@
 /** The shared stages as SQL queries. */
 import * as sql from "../../ir/build.ts";
 import type { Entity } from "../../ir/entity.ts";
+import { layersOf } from "../../ir/steps.ts";
 import type { Field } from "../../ir/types.ts";
 import {
   IS_NOT_BLANK,
@@ -15,10 +16,12 @@ import {
   decodeStage,
   exactColumns,
   isTextFormat,
+  needsItems,
   passThrough,
   READ_OPTIONS,
   rawFields,
   sourcePathOf,
+  stepValue,
   transformStage,
   VIOLATIONS,
   violationsOf,
@@ -68,18 +71,31 @@ export function describeSource(entity: Entity, format: string): SourceDescriptio
   return { format, fields: entity.input, options: {}, query: selecting(select) };
 }
 
+/** A query for each layer of steps, the last of which also picks the stored columns where it can. */
 export function transformQuery(
   entity: Entity,
-  from: string,
+  source: string,
   carried: readonly Field[] = [],
 ): Query {
-  return {
-    select: [
-      ...transformStage(entity),
-      ...[CORRUPT_RECORD, ...exactColumns(entity), ...carried].map(passThrough),
-    ],
-    from,
-  };
+  const helpers = [CORRUPT_RECORD, ...exactColumns(entity), ...carried];
+  const columns = new Map(
+    [...entity.input, ...helpers].map((field) => [field.name.toLowerCase(), field]),
+  );
+  const layers = layersOf(entity.steps ?? []);
+  const last = layers.at(-1)?.[0]?.explodes ? [] : (layers.pop() ?? []);
+  let from: Query["from"] = source;
+  for (const layer of layers) {
+    const replaces = layer.filter(({ name }) => columns.delete(name.toLowerCase())).length > 0;
+    const kept = replaces ? [...columns.values()].map(passThrough) : ["*" as const];
+    const hasItems = needsItems(layer);
+    // A malformed record must still reach the rejected rows.
+    const where = hasItems && sql.or(hasItems, sql.isNotNull(sql.column(CORRUPT_RECORD)));
+    from = { select: [...kept, ...layer.map(stepValue)], from, where };
+    for (const step of layer) columns.set(step.name.toLowerCase(), step);
+  }
+  const values = new Map(last.map((step) => [step.name, step]));
+  const stored = transformStage(entity).map((column) => values.get(column.name) ?? column);
+  return { select: [...stored, ...helpers.map(passThrough)], from };
 }
 
 export function checkQuery(entity: Entity, from: Query["from"]): Query {

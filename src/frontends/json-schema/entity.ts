@@ -12,7 +12,6 @@ import type { Schema } from "./schema.ts";
 import { enter, type Scoped } from "./scope.ts";
 import { leavesOf, specOf } from "./spec.ts";
 import { TypedInstance } from "./typed-instance.ts";
-import { Refusal } from "./walk.ts";
 
 /** The one column of a table whose records are not objects with named properties. */
 const WHOLE_RECORD = "value";
@@ -40,13 +39,7 @@ export function buildEntity(
   registry: Registry,
   workspace: Workspace,
 ): Entity | undefined {
-  try {
-    return build(name, enter(schema), registry, workspace);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    workspace.reporter.add(error.found);
-    return undefined;
-  }
+  return workspace.reporter.attempt(() => build(name, enter(schema), registry, workspace));
 }
 
 function build(name: string, root: Scoped, registry: Registry, workspace: Workspace): Entity {

@@ -1,6 +1,6 @@
-import { type Document, normalizePath } from "../../input/sources.ts";
+import type { Document } from "../../input/sources.ts";
 import { isNumeric } from "../../ir/types.ts";
-import { groupBy, NamePool } from "../../text.ts";
+import { namesAfterFiles } from "../file-names.ts";
 import { type Candidate, type FrontEnd, LEGEND_MARK, type Workspace } from "../frontend.ts";
 import { KEYWORDS } from "./dialects.ts";
 import { buildEntity } from "./entity.ts";
@@ -30,30 +30,6 @@ function accepts({ path, text, discovered }: Document): boolean {
       !/\b(openapi|swagger|asyncapi)["']?\s*:/.test(text)
     );
   return HAS_KEYWORD.test(text) || /^\s*(true|false|\{\s*\})\s*$/.test(text);
-}
-
-/** After the file and, where that is not enough, after as many of its folders as it takes. */
-function namesOf(paths: readonly string[]): string[] {
-  const parts = paths.map((path) =>
-    normalizePath(path)
-      .replace(/(\.schema)?\.(json|ya?ml)$/i, "")
-      .split("/"),
-  );
-  const groups = groupBy(parts, (segments) => segments.at(-1));
-  const names = parts.map((segments) => {
-    const rivals = groups.get(segments.at(-1)) ?? [];
-    const nameAt = (each: readonly string[], count: number): string =>
-      each.slice(-count).join("::");
-    let count = 1;
-    while (
-      count < segments.length &&
-      new Set(rivals.map((each) => nameAt(each, count))).size < rivals.length
-    )
-      count += 1;
-    return nameAt(segments, count);
-  });
-  const pool = new NamePool();
-  return names.map((name) => pool.take(name));
 }
 
 /** The definitions that describe objects, which `--entity` can choose. */
@@ -106,7 +82,9 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
   const { reporter, settings } = workspace;
   checkOptions(workspace);
   const registry = new Registry(workspace);
-  const names = namesOf(documents.map(({ path }) => path));
+  const names = namesAfterFiles(
+    documents.map(({ path }) => path.replace(/(\.schema)?\.(json|ya?ml)$/i, "")),
+  );
   const files = documents.flatMap((document, index) => {
     const root = registry.load(document);
     return root === undefined

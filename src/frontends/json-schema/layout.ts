@@ -1,5 +1,6 @@
 /** Chooses the columns that hold a schema's values. */
-import { finding } from "../../diagnostics/reporter.ts";
+import { parseSparkType } from "../../../grammar/spark-type.ts";
+import { finding, Refusal } from "../../diagnostics/reporter.ts";
 import { faultOfName } from "../../ir/entity.ts";
 import type { Span } from "../../ir/span.ts";
 import {
@@ -51,6 +52,18 @@ const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
   string: ["pattern", "format", "minLength", "maxLength"],
   number: ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
 };
+
+const SPARK_TYPE = "x-spark-type";
+
+function canHold(type: DataType, kinds: readonly Kind[]): boolean {
+  const isText = isTemporal(type) || type.kind === "binary";
+  const fitting: readonly Kind[] = isNumeric(type)
+    ? ["integer", "number"]
+    : isText
+      ? ["string"]
+      : ["boolean"];
+  return kinds.some((kind) => fitting.includes(kind));
+}
 
 function hintedKinds(schema: Schema): Kind[] {
   return KINDS.filter((kind) => HINTS[kind]?.some((keyword) => schema.has(keyword)));
@@ -113,7 +126,10 @@ export class LayoutBuilder {
         );
       return { type: STRING, allowsNull, textKinds: kindsOf(spec) };
     };
-    const chosen = kind === "array" && real.length === 1 ? undefined : this.#override(route, real);
+    const chosen =
+      kind === "array" && real.length === 1
+        ? undefined
+        : (this.#override(route, real) ?? this.#declared(telling, real));
     if (chosen !== undefined)
       return chosen.kind === "string" && real.join() !== "string"
         ? asText()
@@ -142,19 +158,35 @@ export class LayoutBuilder {
     return settings.types.get(kind) ?? (kind === "integer" ? integerType(spec) : numberType(spec));
   }
 
+  /** The type that the schema itself asks for. */
+  #declared(spec: Spec, kinds: readonly Kind[]): DataType | undefined {
+    const schema = leavesOf(spec).find((leaf) => leaf.schema.raw(SPARK_TYPE) !== undefined)?.schema;
+    if (schema === undefined) return undefined;
+    const type = parseSparkType(String(schema.raw(SPARK_TYPE)));
+    if (type === undefined || (type.kind !== "string" && !canHold(type, kinds))) {
+      const problem = `${SPARK_TYPE} must be a scalar Spark type that can hold this value`;
+      throw new Refusal(
+        finding("invalid-schema", schema.spanOf(SPARK_TYPE), {
+          problem,
+          hint: "write, for example, decimal(18,2) for a number",
+        }),
+      );
+    }
+    return type.kind === "decimal"
+      ? { ...type, exact: true }
+      : type.kind === "string"
+        ? STRING
+        : type;
+  }
+
   #override({ names }: Route, kinds: readonly Kind[]): DataType | undefined {
     const { settings, usedTypes, reporter } = this.#workspace;
     const path = names.join(".");
     const type = settings.types.get(path);
     if (type === undefined || path === "integer" || path === "number") return undefined;
     usedTypes.add(path);
-    const fitting: readonly Kind[] = isNumeric(type)
-      ? ["integer", "number"]
-      : isTemporal(type) || type.kind === "binary"
-        ? ["string"]
-        : ["boolean"];
     if (type.kind === "string") return STRING;
-    if (kinds.some((kind) => fitting.includes(kind))) return type;
+    if (canHold(type, kinds)) return type;
     const problem = `${path} is ${kinds.join(" or ") || "null"}, which a ${type.kind} cannot hold`;
     reporter.report("invalid-option", undefined, {
       option: "--type",

@@ -1,4 +1,6 @@
 /** From checks to named rules. */
+
+import { Refusal } from "../../diagnostics/reporter.ts";
 import * as sql from "../../ir/build.ts";
 import { PARSED_JSON, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
@@ -11,7 +13,7 @@ import type { Instance } from "./instance.ts";
 import type { Registry } from "./registry.ts";
 import type { Scoped } from "./scope.ts";
 import { VariantInstance } from "./variant-instance.ts";
-import { type Check, Refusal } from "./walk.ts";
+import type { Check } from "./walk.ts";
 
 /** lh4fs's four kinds of rule, which users have on their dashboards. Any other keyword is its own name. */
 const KIND_NAMES: ReadonlyMap<string, string> = new Map(

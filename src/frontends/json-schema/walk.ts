@@ -1,5 +1,5 @@
 /** What the keywords that apply subschemas share: the place in the record, and the limits on expansion. */
-import { type Finding, finding } from "../../diagnostics/reporter.ts";
+import { finding, Refusal } from "../../diagnostics/reporter.ts";
 import type { Span } from "../../ir/span.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Reading } from "./assertions.ts";
@@ -37,15 +37,6 @@ export interface Walker {
   verdict(scoped: Scoped, place: Place): Verdict;
   /** The targets of the schema's references, each with the place as it is after following that one. */
   references(scoped: Scoped, place: Place): [Scoped, Place][];
-}
-
-/** Ends the compilation of one entity. */
-export class Refusal {
-  readonly found: Finding;
-
-  constructor(found: Finding) {
-    this.found = found;
-  }
 }
 
 export function tooLarge(span: Span): Refusal {

@@ -1,0 +1,30 @@
+/** Each parser is built on first use, and without Chevrotain's own checks, which a test runs instead. */
+import type { DataType } from "../../src/ir/types.ts";
+import { PythonParser } from "./python-parser.ts";
+import type { Snippet } from "./snippet-parser.ts";
+import { SqlParser } from "./sql-parser.ts";
+import type { PythonNode, SqlNode, TableDefinition } from "./syntax.ts";
+import { TableParser } from "./table-parser.ts";
+
+let sqlParser: SqlParser | undefined;
+let pythonParser: PythonParser | undefined;
+
+export function parseSql(snippet: Snippet): SqlNode {
+  sqlParser ??= new SqlParser(true);
+  return sqlParser.parseExpression(snippet);
+}
+
+/** A type, or a list of fields as `from_json` takes one. */
+export function parseType(snippet: Snippet): DataType {
+  sqlParser ??= new SqlParser(true);
+  return sqlParser.parseType(snippet);
+}
+
+export function parsePython(snippet: Snippet): PythonNode {
+  pythonParser ??= new PythonParser(true);
+  return pythonParser.parseExpression(snippet);
+}
+
+export function parseTables(snippet: Snippet): TableDefinition[] {
+  return new TableParser(true).parseTables(snippet);
+}

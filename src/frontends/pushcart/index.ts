@@ -1,0 +1,29 @@
+import type { Document } from "../../input/sources.ts";
+import { findHeader } from "../../ir/sheet.ts";
+import { startOf } from "../../ir/span.ts";
+import { namesAfterFiles } from "../file-names.ts";
+import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
+import { buildEntity } from "./entity.ts";
+import { readRows } from "./rows.ts";
+
+function accepts({ path, text, discovered }: Document): boolean {
+  if (/\.(pure|json|ya?ml)$/i.test(path)) return false;
+  return findHeader(text) !== undefined || (!discovered && /\.(csv|tsv|xls[xm])$/i.test(path));
+}
+
+function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
+  const { reporter } = workspace;
+  const names = namesAfterFiles(
+    documents.map(({ path }) => path.replace(/(\.\w+)?$/, "").replace(/\.xls[xm]!/i, "")),
+  );
+  return documents.map((document, index) => {
+    const name = names[index] ?? "";
+    const build: Candidate["build"] = () =>
+      reporter.attempt(() =>
+        buildEntity(name, readRows(document, reporter), startOf(document.path), workspace),
+      );
+    return { name, subject: name, isDefault: true, build };
+  });
+}
+
+export const pushcartFrontEnd: FrontEnd = { accepts, load };

@@ -1,0 +1,222 @@
+/** Resolves and type-checks a Spark SQL expression, and gives it as IR. */
+import type { SqlNode } from "../../../grammar/spark/syntax.ts";
+import { type Finding, finding, Refusal } from "../../diagnostics/reporter.ts";
+import { closestName } from "../../diagnostics/suggest.ts";
+import * as sql from "../../ir/build.ts";
+import type { Expr } from "../../ir/expr.ts";
+import type { Span } from "../../ir/span.ts";
+import { sizeOf } from "../../ir/traverse.ts";
+import type { DataType } from "../../ir/types.ts";
+import { LIMITS } from "../../limits.ts";
+import { convertChecked, isUntyped, mismatch } from "./coerce.ts";
+import { BEYOND_ONE_ROW, UNSIGNED_NAMES } from "./function-names.ts";
+import {
+  convertArgument,
+  lambdaTypes,
+  parameterAt,
+  signatureOf,
+  signedNames,
+} from "./functions.ts";
+import { OPERATORS } from "./operators.ts";
+
+export interface Scope {
+  /** By lower-case name, since Spark ignores case. */
+  readonly columns: ReadonlyMap<string, Expr>;
+  /** What to do about a name that is not among them. */
+  readonly advice: string;
+  readonly warn: (found: Finding) => void;
+}
+
+type Variables = ReadonlyMap<string, Expr>;
+
+export const EXPLODERS: ReadonlyMap<string, "inner" | "outer"> = new Map([
+  ["explode", "inner"],
+  ["explode_outer", "outer"],
+]);
+
+export function invalidCall(span: Span, problem: string, hint: string): never {
+  throw new Refusal(finding("invalid-call", span, { problem, hint }));
+}
+
+export function unknown(
+  what: string,
+  name: string,
+  candidates: Iterable<string>,
+  span: Span,
+  advice: string,
+): never {
+  throw new Refusal(
+    finding("unknown-name", span, { what, name, closest: closestName(name, candidates), advice }),
+  );
+}
+
+export function tooComplex(span: Span): never {
+  const limit = `${LIMITS.expressionDepth} levels or ${LIMITS.expressionSize.toLocaleString("en-US")} nodes`;
+  throw new Refusal(
+    finding("limit-exceeded", span, {
+      what: "this expression",
+      limit,
+      hint: "split it into several steps",
+    }),
+  );
+}
+
+/** As in Spark, a field of an array of structs is the array of that field. */
+function member(operand: Expr, name: string, span: Span): Expr {
+  const { type } = operand;
+  if (type.kind === "array")
+    return sql.eachItem("transform", operand, (item) => member(item, name, span));
+  if (type.kind === "map")
+    return sql.call("try_element_at", [operand, sql.string(name)], type.element);
+  if (type.kind !== "struct")
+    mismatch(
+      span,
+      `what holds '${name}'`,
+      isUntyped(operand) ? "cast to a struct" : "a struct",
+      type,
+    );
+  const names = type.fields.map((field) => field.name);
+  const found = names.find((each) => each.toLowerCase() === name.toLowerCase());
+  return sql.field(
+    operand,
+    found ?? unknown("field", name, names, span, `the fields are ${names.slice(0, 20).join(", ")}`),
+  );
+}
+
+class Checker {
+  readonly #scope: Scope;
+  #depth = 0;
+
+  constructor(scope: Scope) {
+    this.#scope = scope;
+  }
+
+  value(node: SqlNode, variables: Variables): Expr {
+    if (++this.#depth > LIMITS.expressionDepth) tooComplex(node.span);
+    const result = this.#value(node, variables);
+    if (sizeOf(result) > LIMITS.expressionSize) tooComplex(node.span);
+    this.#depth -= 1;
+    return result;
+  }
+
+  #value(node: SqlNode, variables: Variables): Expr {
+    const { span } = node;
+    switch (node.kind) {
+      case "constant":
+        return node.value;
+      case "name": {
+        const { columns, advice } = this.#scope;
+        const key = node.name.toLowerCase();
+        const names = (): string[] =>
+          [...columns.values()].flatMap((each) => ("name" in each ? [each.name] : []));
+        return (
+          variables.get(key) ??
+          columns.get(key) ??
+          unknown("column", node.name, names(), span, advice)
+        );
+      }
+      case "member":
+        return member(this.value(node.operand, variables), node.name, span);
+      case "cast":
+        return convertChecked(this.value(node.operand, variables), node.type, span);
+      case "lambda":
+        return invalidCall(
+          span,
+          "a lambda cannot stand here",
+          "transform, filter, exists, forall and aggregate take one",
+        );
+      case "call":
+        return this.#call(node.name, node.args, variables, span);
+    }
+  }
+
+  #call(name: string, nodes: readonly SqlNode[], variables: Variables, span: Span): Expr {
+    const values = (): Expr[] => nodes.map((node) => this.value(node, variables));
+    const operator = OPERATORS.get(name);
+    if (operator !== undefined) {
+      const args = values();
+      const [holder, key = sql.NULL] = args;
+      const field = name === "[]" && holder?.type.kind === "struct" ? sql.textOf(key) : undefined;
+      return holder && field !== undefined ? member(holder, field, span) : operator(args, span);
+    }
+    const signature = signatureOf(name);
+    if (signature === undefined) {
+      if (EXPLODERS.has(name))
+        invalidCall(
+          span,
+          `${name} must be the whole of a transform_function`,
+          "explode in one step, and use its column in the next",
+        );
+      if (BEYOND_ONE_ROW.includes(name))
+        invalidCall(
+          span,
+          `${name} does not give one value for one row`,
+          "a step or a rule sees one row",
+        );
+      if (!UNSIGNED_NAMES.includes(name))
+        unknown(
+          "Spark function",
+          name,
+          [...signedNames(), ...UNSIGNED_NAMES, ...EXPLODERS.keys()],
+          span,
+          "functions of your own cannot be called",
+        );
+      this.#scope.warn(finding("unchecked-function", span, { name }));
+      return sql.opaque(name, values());
+    }
+    const least = signature.parameters.filter(({ isOptional }) => !isOptional).length;
+    if (
+      nodes.length < least ||
+      (nodes.length > 0 && parameterAt(signature, nodes.length - 1) === undefined)
+    ) {
+      const form = signature.parameters.map(({ kind, isOptional, repeats }) =>
+        repeats ? "..." : isOptional ? `[${kind}]` : kind,
+      );
+      invalidCall(
+        span,
+        `${name} does not take ${nodes.length} argument${nodes.length === 1 ? "" : "s"}`,
+        `it is ${name}(${form.join(", ")})`,
+      );
+    }
+    const args: Expr[] = [];
+    for (const [index, node] of nodes.entries()) {
+      const parameter = parameterAt(signature, index);
+      if (parameter?.kind === "lambda")
+        args.push(this.#lambda(node, lambdaTypes(name, args), variables));
+      else if (parameter)
+        args.push(convertArgument(this.value(node, variables), parameter, node.span));
+    }
+    const last = args.at(-1);
+    if (
+      ["forall", "exists", "filter"].includes(name) &&
+      last &&
+      !["boolean", "null"].includes(last.type.kind)
+    )
+      mismatch(span, "the lambda's result", "boolean", last.type);
+    return signature.build(args, span, name);
+  }
+
+  #lambda(node: SqlNode, types: readonly DataType[], outer: Variables): Expr {
+    if (
+      node.kind !== "lambda" ||
+      node.parameters.length > types.length ||
+      node.parameters.length === 0
+    )
+      invalidCall(
+        node.span,
+        `this must be a lambda of ${types.length === 1 ? "one parameter" : "one or two parameters"}`,
+        "write x -> x > 0 in SQL, or lambda x: x > 0 in Python",
+      );
+    const parameters = node.parameters.map(
+      (name, index) => [name.toLowerCase(), sql.variable(name, types[index] as DataType)] as const,
+    );
+    return sql.lambda(
+      parameters.map(([, variable]) => variable),
+      this.value(node.body, new Map([...outer, ...parameters])),
+    );
+  }
+}
+
+export function checkExpression(node: SqlNode, scope: Scope): Expr {
+  return new Checker(scope).value(node, new Map());
+}

@@ -1,0 +1,173 @@
+/** An existing table's schema as an entity, for `purec import`. */
+import { parseSql, parseTables } from "../../../grammar/spark/parse.ts";
+import { refuse, snippetAt } from "../../../grammar/spark/snippet-parser.ts";
+import type { Check, TableDefinition } from "../../../grammar/spark/syntax.ts";
+import { Refusal, type Reporter } from "../../diagnostics/reporter.ts";
+import { parseJson } from "../../input/json.ts";
+import type { Document } from "../../input/sources.ts";
+import * as sql from "../../ir/build.ts";
+import type { Column, Entity, Rule, Step } from "../../ir/entity.ts";
+import type { Expr } from "../../ir/expr.ts";
+import { isPath } from "../../ir/nulls.ts";
+import { type Span, startOf } from "../../ir/span.ts";
+import { columnsIn, replace, sameExpr } from "../../ir/traverse.ts";
+import { type Field, INT, sameType } from "../../ir/types.ts";
+import { snakeCase } from "../../text.ts";
+import type { Candidate, FrontEnd } from "../frontend.ts";
+import { checkExpression } from "../spark/check.ts";
+import { asCondition } from "../spark/coerce.ts";
+import { flatten } from "./flatten.ts";
+import { readStructJson } from "./struct-json.ts";
+
+function readTables({ path, text }: Document, reporter: Reporter): TableDefinition[] {
+  if (/^\s*\{/.test(text)) {
+    const json = parseJson(path, text, reporter);
+    return json
+      ? [
+          {
+            name: [],
+            description: undefined,
+            fields: readStructJson(json, path),
+            checks: [],
+            key: [],
+          },
+        ]
+      : [];
+  }
+  const tables = parseTables({ text, locate: (start, end) => ({ file: path, start, end }) });
+  return tables.length > 0
+    ? tables
+    : refuse(startOf(path), "there is no table here", "give a CREATE TABLE with its columns");
+}
+
+/** What NOT NULL and VARCHAR say about a value and all that it holds. */
+function declaredTests(value: Expr, nullable: boolean): Expr[] {
+  const { type } = value;
+  const inner = (): Expr[] => {
+    if (type.kind === "struct")
+      return type.fields.flatMap((field) =>
+        declaredTests(sql.field(value, field.name), field.nullable),
+      );
+    if (type.kind === "string" && type.maxLength !== undefined)
+      return [sql.compare(sql.call("length", [value], INT), "<=", sql.int(type.maxLength))];
+    const item = type.kind === "array" ? sql.variable("item", type.element) : undefined;
+    return item
+      ? declaredTests(item, true).map((test) => sql.overItems("forall", value, item, test))
+      : [];
+  };
+  return [
+    ...(nullable ? [] : [sql.isNotNull(value)]),
+    ...inner().map((test) => sql.or(sql.isNull(value), test)),
+  ];
+}
+
+function rule(name: string, predicate: Expr, source: string, span: Span): Rule {
+  return { name, path: [], predicate, action: "drop", source, span };
+}
+
+function checkRule(
+  { name, text, span }: Check,
+  input: readonly Field[],
+  fields: readonly Column[],
+  steps: readonly Step[],
+  reporter: Reporter,
+): Rule[] {
+  const leaveOut = (reason: string): Rule[] => {
+    reporter.report("not-imported", span, { what: `CHECK (${text})`, reason });
+    return [];
+  };
+  try {
+    const columns = new Map(input.map((field) => [field.name.toLowerCase(), sql.column(field)]));
+    const test = asCondition(
+      checkExpression(parseSql(snippetAt(text, span)), {
+        columns,
+        advice: "",
+        warn: (found) => reporter.add(found),
+      }),
+      span,
+      "a CHECK",
+    );
+    const predicate = replace(test, (node) => {
+      const step = isPath(node)
+        ? steps.find(({ value, explodes }) => !explodes && sameExpr(value, node))
+        : undefined;
+      return step && sql.column(step);
+    });
+    const isStored = columnsIn(predicate).every((column) =>
+      fields.some((field) => field.name === column.name && sameType(field.type, column.type)),
+    );
+    return isStored
+      ? [{ ...rule(name ?? (snakeCase(text) || "check"), predicate, text, span), isWritten: true }]
+      : leaveOut("it reads a column that flattening replaces");
+  } catch (error) {
+    if (error instanceof Refusal) return leaveOut(error.found.message);
+    throw error;
+  }
+}
+
+function buildEntity(
+  name: string,
+  table: TableDefinition,
+  span: Span,
+  isFlat: boolean,
+  reporter: Reporter,
+): Entity {
+  const { fields: input, description, checks } = table;
+  const steps = isFlat ? flatten(input, reporter) : undefined;
+  const stored = new Map((steps ?? input).map((field) => [field.name, field]));
+  const fields = [...stored.values()].map(({ name, type, nullable, description, span }) => ({
+    name,
+    type,
+    nullable,
+    description,
+    span,
+    value: sql.column({ name, type }),
+  }));
+  const declared = fields.flatMap((field) =>
+    declaredTests(field.value, field.nullable).map((test) =>
+      rule(field.name, test, "", field.span ?? span),
+    ),
+  );
+  const isExploded = steps?.some(({ explodes }) => explodes) === true;
+  return {
+    name,
+    description,
+    table: { schema: table.name.at(-2), name: table.name.at(-1) ?? (snakeCase(name) || "entity") },
+    input,
+    steps,
+    fields,
+    derived: [],
+    key: isExploded
+      ? []
+      : fields
+          .filter((field) =>
+            table.key.some((key) => key.toLowerCase() === field.name.toLowerCase()),
+          )
+          .map((field) => field.name),
+    rules: [
+      ...declared,
+      ...checks.flatMap((check) => checkRule(check, input, fields, steps ?? [], reporter)),
+    ],
+    inputRules: [],
+    onMalformed: "drop",
+    span,
+  };
+}
+
+export function tableFrontEnd(isFlat: boolean): FrontEnd {
+  const load: FrontEnd["load"] = (documents, { reporter }) =>
+    documents.flatMap((document) =>
+      (reporter.attempt(() => readTables(document, reporter)) ?? []).map((table): Candidate => {
+        const name =
+          table.name.slice(-2).join("::") ||
+          document.path.replace(/^.*\/|([._]schema)?\.\w+$/g, "");
+        return {
+          name,
+          subject: name,
+          isDefault: true,
+          build: () => buildEntity(name, table, startOf(document.path), isFlat, reporter),
+        };
+      }),
+    );
+  return { accepts: ({ text }) => /^\s*\{[\s\S]*"fields"/.test(text), load };
+}
