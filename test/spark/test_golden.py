@@ -92,7 +92,8 @@ def test_spark_sql_into_delta(spark, golden, tmp_path):
 
 
 @each_golden
-def test_delta_takes_valid_rows_and_refuses_each_other(spark, golden, tmp_path):
+def test_delta_takes_valid_rows_and_refuses_each_other(default_spark, golden, tmp_path):
+    spark = default_spark
     module = golden.module()
     table = create_table(spark, golden)
     valid, _ = module.split(
@@ -139,7 +140,8 @@ def no_views_left(session):
 
 @each_golden
 @pytest.mark.parametrize("target", ["dlt", "dlt-sql"])
-def test_databricks_pipeline(spark, golden, target, tmp_path):
+def test_databricks_pipeline(default_spark, golden, target, tmp_path):
+    spark = default_spark
     set_source(spark, golden, tmp_path, golden.runnable)
     run_pipeline(spark, golden, target, tmp_path)
     golden.assert_split(
@@ -175,7 +177,8 @@ def test_a_failing_rule_stops_the_write(default_spark, golden, target, tmp_path)
 # Spark 3.5 has no declarative pipelines.
 if IS_SPARK_4:
 
-    def test_sdp(spark, tmp_path):
+    def test_sdp(default_spark, tmp_path):
+        spark = default_spark
         settings = {"spark.sql.shuffle.partitions": "1"}
         for key in ("spark.sql.ansi.enabled", "spark.sql.session.timeZone"):
             settings[key] = spark.conf.get(key)

@@ -187,9 +187,12 @@ def test_cells_give_what_pyspark_gives(spark, tmp_path):
         }
 
     ours, theirs = by_cell(types, valid), by_cell(expected.dtypes, records(expected))
-    assert {
-        cell: (ours[cell], theirs[cell]) for cell in CELLS if ours[cell] != theirs[cell]
-    } == {}
+    wrong = [
+        f"{cell}: {ours[cell]}, not {theirs[cell]}"
+        for cell in CELLS
+        if ours[cell] != theirs[cell]
+    ]
+    assert not wrong, "\n".join(wrong)
     assert rejected == []
 
 

@@ -60,7 +60,30 @@ const SCHEMA_CASES: Case[] = [
   ["unknown-property", schema('»"x-key": "b"'), "no property 'b'"],
 ];
 
+const sheet = (row: string) =>
+  `source_column_name,dest_column_name,dest_column_type,transform_function,validation_rule\n${row}`;
+
+const SHEET_CASES: Case[] = [
+  ["invalid-sheet", "»id,name", "no header"],
+  ["invalid-sheet", sheet("a,b,int,,,»more"), "more cells"],
+  ["invalid-sheet", sheet('»a,b,int,"F.col(a)'), "never closed"],
+  ["invalid-sheet", sheet("»a,b,int,,b > 0"), "needs an action"],
+  [
+    "invalid-sheet",
+    "source_column_name,dest_column_name,»validation_rules",
+    "did you mean 'validation_rule'?",
+  ],
+  ["invalid-call", sheet("a,b,int,»print(1)"), "never run as Python"],
+  ["doubtful-cell", sheet("a,b\nc,,,»F.lit(1)"), "no destination"],
+  ["unchecked-function", sheet("a,b,int,F.»hex('a')"), "no signature for hex"],
+  ["type-not-applied", sheet("a,b,»array<int>,F.array('a')"), "array<string>, not array<int>"],
+];
+
+/** Only `purec import` gives these, and its own tests have them. */
+const IMPORT_CODES = ["not-imported", "column-renamed"];
+
 const CASES: Case[] = [
+  ...SHEET_CASES.map(([code, text, wording]) => [code, text, wording, {}, "a.csv"]),
   [
     "invalid-option",
     "Class a::C { n: Integer[1]; }",
@@ -88,7 +111,7 @@ const CASES: Case[] = [
     "a::C or b::C",
     { entity: "C" },
   ],
-  ["unreadable-input", "»id,name", "does not look like a model", {}, "people.txt.csv"],
+  ["unreadable-input", "»id,name", "does not look like a model", {}, "people.yaml"],
   ["unreadable-input", "»a\0\0\0b", "not a text file"],
   ["limit-exceeded", constraint(`${"(".repeat(100)}»(true`), "100 levels"],
   ["syntax", "Class a::C { n: Integer[1] »}", "expected ';', but found '}'"],
@@ -227,7 +250,7 @@ describe("diagnostics", () => {
   test("every code has a case and a line in the manual", () => {
     const manual = readFileSync("docs/diagnostics.md", "utf8");
     for (const code of Object.keys(CATALOGUE)) {
-      expect(CASES.map(([covered]) => covered)).toContain(code);
+      expect([...IMPORT_CODES, ...CASES.map(([covered]) => covered)]).toContain(code);
       expect(manual).toContain(`\`${code}\``);
     }
   });

@@ -52,7 +52,8 @@ function name(text: string): string {
 }
 
 function storeName(text: string): string {
-  return /^[a-z_][a-z0-9_]*$/.test(text) && !/^(and|or|is|not|null|include|scope)$/.test(text)
+  return /^[a-z_][a-z0-9_]*$/.test(text) &&
+    !/^(and|or|is|not|null|true|false|include|scope|all|let)$/.test(text)
     ? text
     : `"${text.replaceAll('"', "_")}"`;
 }

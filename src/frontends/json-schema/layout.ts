@@ -141,8 +141,14 @@ export class LayoutBuilder {
       );
     if (kind !== "object" && kind !== "array") {
       const type = this.#scalar(kind, telling);
-      // Without a `type`, a number is valid too, and a string column would show it as text.
-      const isGuessed = leavesOf(spec).every((leaf) => kindsOf(leaf).size === KINDS.length);
+      // Where other kinds are valid too, a string column would show them as text. A property
+      // that some branch of its object declares as a string is still taken for one.
+      const isDeclared =
+        route.names.length > 0 &&
+        leavesOf(spec)
+          .map(kindsOf)
+          .some((each) => each.size < KINDS.length && each.has("string"));
+      const isGuessed = kindsOf(spec).size === KINDS.length && !isDeclared;
       return type.kind === "string" && isGuessed ? asText() : { type, allowsNull };
     }
     const inner = this.#descend(spec, route);

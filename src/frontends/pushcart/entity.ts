@@ -4,7 +4,14 @@ import type { SqlNode } from "../../../grammar/spark/syntax.ts";
 import { type Finding, finding, Refusal } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
-import { ACTIONS, type Column, type Entity, type Rule, type Step } from "../../ir/entity.ts";
+import {
+  ACTIONS,
+  type Column,
+  type Entity,
+  type Rule,
+  type Step,
+  type WrittenStep,
+} from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
 import { layersOf } from "../../ir/steps.ts";
@@ -32,6 +39,10 @@ function destinationOf({ dest_column_name: { text } }: Row): string {
 /** pushcart's own checks allow these words without their parts, and then the value decides. */
 function typeIn(cell: Cell): DataType | undefined {
   return /^(struct|array|map|)$/i.test(cell.text) ? undefined : parseType(cell);
+}
+
+function fallbackOf({ default_value: { text } }: Row): WrittenStep["fallback"] {
+  return text === "" ? undefined : { text, isFormula: FORMULA.test(text) };
 }
 
 function isUnsettled(type: DataType): boolean {
@@ -246,14 +257,14 @@ class SheetReader {
       this.#columns.set(column.name.toLowerCase(), sql.column({ ...column, type: sql.NULL.type }));
     else if (this.#steps.length === before)
       this.#push({ ...column, type: value.type, value, written: this.#asWritten(row) });
-    else if (value !== computed) this.#push({ ...column, type: value.type, value });
+    else if (value !== computed) {
+      const written = { source: computed, formula: undefined, fallback: fallbackOf(row) };
+      this.#push({ ...column, type: value.type, value, written });
+    }
   }
 
-  #asWritten({
-    source_column_name: source,
-    transform_function: formula,
-    default_value: { text },
-  }: Row): Step["written"] {
+  #asWritten(row: Row): WrittenStep {
+    const { source_column_name: source, transform_function: formula } = row;
     return {
       source:
         source.text === ""
@@ -262,7 +273,7 @@ class SheetReader {
               checkExpression(pathNode(source.text, source.span), this.#scope(source)),
             ),
       formula: formula.text || undefined,
-      fallback: text === "" ? undefined : { text, isFormula: FORMULA.test(text) },
+      fallback: fallbackOf(row),
     };
   }
 

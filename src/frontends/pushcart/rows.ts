@@ -22,22 +22,26 @@ export function invalidSheet(span: Span, problem: string, hint: string): never {
   throw new Refusal(finding("invalid-sheet", span, { problem, hint }));
 }
 
-/** Each value with its place. Inside quotes, the file has every `"` twice. */
+/**
+ * The cells of one record, with their places. They are cut from its raw text, because the parser
+ * gives no places, and half undoes the quotes of a cell that goes on after its closing one.
+ */
 function locateCells(
-  values: readonly string[],
+  count: number,
   raw: string,
   offset: number,
   file: string,
   delimiter: string,
 ): Snippet[] {
   let cursor = 0;
-  return values.map((value) => {
-    const doubled = value.replaceAll('"', '""');
-    const opening = cursor + (/^ *"/.exec(raw.slice(cursor, cursor + 200))?.[0].length ?? 0);
-    const isQuoted = opening > cursor && raw.startsWith(`${doubled}"`, opening);
-    const start = isQuoted ? opening : Math.max(raw.indexOf(value, cursor), cursor);
-    const next = raw.indexOf(delimiter, start + (isQuoted ? doubled : value).length);
-    cursor = next < 0 ? raw.length : next + 1;
+  return Array.from({ length: count }, () => {
+    const [opened = "", inside = ""] = /^[ \u00a0]*"((?:[^"]|"")*)"/.exec(raw.slice(cursor)) ?? [];
+    const next = raw.indexOf(delimiter, cursor + opened.length);
+    const written = raw.slice(cursor, next < 0 ? undefined : next);
+    const isQuoted = opened !== "" && written.slice(opened.length).trim() === "";
+    const value = isQuoted ? inside.replaceAll('""', '"') : written;
+    const start = cursor + (isQuoted ? opened.length - inside.length - 1 : 0);
+    cursor += written.length + 1;
     const padding = value.length - value.trimStart().length;
     const text = value.trim().replaceAll(ESCAPED_PIPE, "|");
     const at = (index: number): number =>
@@ -51,19 +55,16 @@ function locateCells(
 }
 
 function readRecords({ path, text }: Document, start: number, delimiter: string): Snippet[][] {
-  // A pipe table ends at the first line that has no pipe.
-  const body =
-    delimiter === "|"
-      ? text
-          .slice(start)
-          .replace(/\n[^|\n]*[^|\s][^|\n]*(\n[\s\S]*)?$/, "\n")
-          .replaceAll("\\|", ESCAPED_PIPE)
-      : text.slice(start);
+  // In Markdown, a table ends at a blank line, and other text may follow.
+  const table = /\.md$/i.test(path)
+    ? text.slice(start).replace(/\n\s*\n[\s\S]*/, "\n")
+    : text.slice(start);
+  const body = delimiter === "|" ? table.replaceAll("\\|", ESCAPED_PIPE) : table;
   const records: Snippet[][] = [];
   let offset = start;
   const keep = (entry: unknown): null => {
     const { record, raw } = entry as { record: string[]; raw: string };
-    records.push(locateCells(record, raw, offset, path, delimiter));
+    records.push(locateCells(record.length, raw, offset, path, delimiter));
     offset += raw.length;
     return null;
   };
@@ -178,13 +179,12 @@ export function readRows(document: Document, reporter: Reporter): Row[] {
     }
     const cells = pieces ? record.toSpliced(at, 1, ...pieces) : record;
     const extra = cells.slice(columns.length).find((cell) => cell.text !== "");
-    if (extra !== undefined) {
-      reporter.report("invalid-sheet", spanOf(extra), {
-        problem: `${place} has more cells than the header`,
-        hint: "put a cell that holds the separator in double quotes",
-      });
-      return [];
-    }
+    if (extra !== undefined)
+      invalidSheet(
+        spanOf(extra),
+        `${place} has more cells than the header`,
+        "put a cell that holds the separator in double quotes",
+      );
     const absent: Snippet = { text: "", locate: () => spanOf(record[0] as Snippet) };
     const entries = SHEET_COLUMNS.map((name) => {
       const cell = cells[columns.indexOf(name)] ?? absent;

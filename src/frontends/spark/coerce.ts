@@ -81,11 +81,10 @@ export function widerNumber(a: Expr, b: Expr): spark.DataType {
 export function unify(values: readonly Expr[], span: Span): Expr[] {
   const [first, ...rest] = values.filter(({ type }) => type.kind !== "null");
   if (first === undefined || values.some(isUntyped)) return [...values];
-  const common = rest.reduce((known, value): spark.DataType => {
-    const { type } = value;
+  const common = rest.reduce((known, { type }): spark.DataType => {
     if (spark.sameType(known, type)) return known;
     if (spark.isNumeric(known) && spark.isNumeric(type))
-      return widerNumber(known === first.type ? first : sql.nullOf(known), value);
+      return widerNumber(sql.nullOf(known), sql.nullOf(type));
     if (spark.isTemporal(known) && spark.isTemporal(type)) return spark.TIMESTAMP;
     if (known.kind === type.kind && canCast(type, known))
       return spark.containsType(known, ({ kind }) => kind === "null") ? type : known;

@@ -87,12 +87,10 @@ function isModule(node: PythonNode): boolean {
 }
 
 /** Whether Python would compute it itself, without a column. */
-function isPlain(node: PythonNode): boolean {
-  return (
-    node.kind === "constant" ||
-    node.kind === "list" ||
-    (node.kind === "operator" && node.args.every(isPlain))
-  );
+function isPlain(node: PythonNode, depth = 0): boolean {
+  if (depth > LIMITS.expressionDepth) tooComplex(node.span);
+  if (node.kind === "operator") return node.args.every((arg) => isPlain(arg, depth + 1));
+  return node.kind === "constant" || node.kind === "list";
 }
 
 function isWhenChain(node: PythonNode): boolean {

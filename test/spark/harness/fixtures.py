@@ -66,5 +66,5 @@ def spark(request, session):
 
 @pytest.fixture
 def default_spark(session):
-    """In the mode that each version starts in, for what ANSI mode cannot affect."""
-    return fresh(session, str(IS_SPARK_4).lower())
+    """For slow tests: in the mode that each version starts in, unless `PUREC_ANSI` gives one."""
+    return fresh(session, os.environ.get("PUREC_ANSI", str(IS_SPARK_4).lower()))

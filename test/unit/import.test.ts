@@ -1,0 +1,167 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { importModels, type ModelKind } from "../../src/driver/import.ts";
+import { Session } from "../../src/driver/session.ts";
+import { tableFrontEnd } from "../../src/frontends/table/index.ts";
+import { columns, marked, output, rules } from "./helpers.ts";
+
+const SEED = Number(process.env.PUREC_SEED ?? 1);
+const RUNS = Number(process.env.PUREC_RUNS ?? 150);
+
+function imported(content: string, kind: ModelKind, isFlat = false) {
+  const session = new Session(
+    [{ path: "t.sql", content }],
+    {},
+    { frontEnd: tableFrontEnd(isFlat) },
+  );
+  const [file] = importModels(session, kind);
+  return { ...file, diagnostics: session.diagnostics };
+}
+
+describe("a schema comes back as it went in", () => {
+  const name = fc.oneof(
+    fc.stringMatching(/^[a-zA-Z_]\w{0,5}$/),
+    fc.constantFrom(
+      "unit cost",
+      "o'clock",
+      "1st",
+      "a.b",
+      "Class",
+      "all",
+      "é",
+      "x`y",
+      "true",
+      "type",
+      "Table",
+      "$ref",
+      "a\\b",
+      "toOne",
+      "scope",
+    ),
+  );
+  const scalar = fc.constantFrom(
+    ..."string boolean byte short integer long float double binary date timestamp decimal(10,2) decimal(38,0) decimal(38,18) decimal(5,5)".split(
+      " ",
+    ),
+  );
+  const arrayOf = (elementType: unknown) => ({ type: "array", elementType, containsNull: true });
+  const mapOf = (valueType: unknown) => ({
+    type: "map",
+    keyType: "string",
+    valueType,
+    valueContainsNull: true,
+  });
+
+  /** Pure has no maps and no lists of lists, and inside an object no list that must be there. */
+  function struct(depth: number, isPure: boolean, isTop = false) {
+    const item = depth === 0 ? scalar : fc.oneof(scalar, scalar, struct(depth - 1, isPure));
+    const type = isPure
+      ? fc.oneof(item, item, item.map(arrayOf))
+      : fc.oneof(item, item.map(arrayOf), item.map(mapOf), item.map(arrayOf).map(arrayOf));
+    const metadata = fc.oneof(
+      fc.constant({}),
+      fc.constantFrom("it's", 'a "b"\\\n${c}', "###Pure").map((comment) => ({ comment })),
+    );
+    const field = fc.record({ name, type, nullable: fc.boolean(), metadata }).map((each) => ({
+      ...each,
+      nullable: each.nullable || (isPure && !isTop && each.type.type === "array"),
+    }));
+    return fc
+      .uniqueArray(field, {
+        minLength: 1,
+        maxLength: 4,
+        selector: (each) => each.name.toLowerCase(),
+      })
+      .map((fields) => ({ type: "struct", fields }));
+  }
+
+  test.each(["pure", "json-schema"] as const)("through %s", (kind) => {
+    fc.assert(
+      fc.property(struct(2, kind === "pure", true), (schema) => {
+        const { content, path, diagnostics } = imported(JSON.stringify(schema), kind);
+        expect(diagnostics).toEqual([]);
+        expect(JSON.parse(output(content, { target: "schema" }, path))).toEqual(schema);
+      }),
+      { seed: SEED, numRuns: RUNS },
+    );
+  });
+});
+
+test("a DDL string, a struct type and JSON are one schema", () => {
+  const json =
+    '{"type": "struct", "fields": [{"name": "id", "type": "long", "nullable": false, "metadata": {"comment": "key"}}]}';
+  const models = [
+    json,
+    "id BIGINT NOT NULL COMMENT 'key'",
+    "struct<id:bigint not null comment 'key'>",
+  ].map((text) => imported(text, "pure").content);
+  expect(new Set(models)).toEqual(
+    new Set([expect.stringContaining("{doc.doc = 'key'} id: Integer[1];")]),
+  );
+});
+
+describe("CREATE TABLE", () => {
+  const table = `USE main; -- comments; are passed over
+CREATE OR REPLACE TABLE main.shop.stock (
+  id BIGINT GENERATED ALWAYS AS IDENTITY (START WITH 1, INCREMENT BY 2) NOT NULL COMMENT 'key',
+  qty BIGINT DEFAULT 0 CHECK (0 < qty), code STRING, CONSTRAINT pk PRIMARY KEY (id)
+) USING delta PARTITIONED BY (day DATE) COMMENT 'On hand' TBLPROPERTIES ('delta.constraints.known' = 'code IS NULL OR code IN (\\'a\\', \\'b\\')');
+ALTER TABLE stock ADD CONSTRAINT small CHECK (qty <= 9);`;
+
+  test.each(["pure", "json-schema", "pushcart"] as const)(
+    "keeps its columns and CHECKs in %s",
+    (kind) => {
+      const { content, path, diagnostics } = imported(table, kind);
+      expect(diagnostics).toEqual([]);
+      expect(columns(content, {}, path)).toEqual({
+        id: "long",
+        qty: "long",
+        code: "string",
+        day: "date",
+      });
+      const all = Object.values(rules(content, {}, path)).join("\n");
+      for (const part of [
+        /id IS NOT NULL/,
+        /qty IS NOT NULL/,
+        /qty > 0|0 < qty/,
+        /qty <= 9/,
+        /code IS NULL OR code IN \('a', 'b'\)/,
+      ])
+        expect(all).toMatch(part);
+    },
+  );
+
+  test("keeps its name, key and comments in Pure", () => {
+    expect(JSON.parse(output(imported(table, "pure").content, { target: "ir" }))).toMatchObject({
+      table: { schema: "shop", name: "stock" },
+      key: ["id"],
+      description: "On hand",
+    });
+  });
+});
+
+test("flattening reaches every depth", () => {
+  const { content, path } = imported(
+    "a STRUCT<b: STRUCT<c: INT>, d: ARRAY<STRUCT<e: STRUCT<f: DATE>>>>",
+    "pushcart",
+    true,
+  );
+  expect(Object.keys(columns(content, {}, path))).toEqual(["a_b_c", "a_d", "a_d_e_f"]);
+});
+
+test.each([
+  ["syntax", "id BIGINT, name »STRNG", "did you mean 'string'?"],
+  ["syntax", "id BIGINT »name STRING", "expected ','"],
+  ["syntax", "m »MAP<INT, STRING>", "keys are strings"],
+  ["syntax", '{"fields": [»{"type": "long"}]}', "needs a 'name'"],
+  ["syntax", "CREATE TABLE t »AS SELECT 1", "expected '('"],
+  ["not-imported", "CREATE TABLE t (a INT, b INT, CHECK (»a < b))", "--to pushcart keeps"],
+  ["not-imported", "CREATE TABLE t (a INT CHECK (»a IN (SELECT 1)))", "expected"],
+  ["not-imported", "»m MAP<STRING, INT>", "no maps"],
+  ["column-renamed", "a STRUCT<»b: INT>, a_b INT", "a_b_2"],
+])("%s: %s", (code, input, wording) => {
+  const { text, places } = marked(input);
+  const { diagnostics } = imported(text, "pure", true);
+  expect(diagnostics).toMatchObject([{ code, ...places[0] }]);
+  expect(`${diagnostics[0].message} ${diagnostics[0].hint}`).toContain(wording);
+});
