@@ -58,6 +58,17 @@ describe("the command", () => {
     expect(readdirSync(join(cwd, "out/sql"))).toEqual(["order_delta.sql", "order_pyspark.py"]);
   });
 
+  test("imports a table, and replaces no model", () => {
+    const { cwd, purec } = workspace({ "stock.sql": "id BIGINT NOT NULL", "data/rows.csv": "id\n1" });
+    expect(purec("import stock.sql --to pushcart --out data").status).toBe(0);
+    expect(purec("list data").stdout).toBe("stock\n");
+    writeFileSync(join(cwd, "data/stock.csv"), "edited");
+    expect(purec("import stock.sql --to pushcart --out data").status).toBe(1);
+    expect(readFileSync(join(cwd, "data/stock.csv"), "utf8")).toBe("edited");
+    expect(purec("import struct<id:int> --to pure").stdout).toContain("id: Int[0..1];");
+    expect(purec("import stock.sql").status).toBe(2);
+  });
+
   test("shows a wrong model, and writes nothing", () => {
     const { cwd, purec } = workspace({ "m.pure": BAD });
     expect(purec("m.pure --target dlt --out out")).toMatchObject({

@@ -131,6 +131,27 @@ ALTER TABLE stock ADD CONSTRAINT small CHECK (qty <= 9);`;
     },
   );
 
+  test("when damaged, only ever gets diagnostics", () => {
+    const tokens = table.match(/\s*(\w+|\S)/g);
+    const edits = fc.array(
+      fc.tuple(fc.nat(tokens.length), fc.option(fc.constantFrom(...tokens), { freq: 2 })),
+      { minLength: 1, maxLength: 3 },
+    );
+    fc.assert(
+      fc.property(edits, fc.constantFrom("pure", "json-schema", "pushcart"), (changes, kind) => {
+        const damaged = changes.reduce(
+          (all, [at, token]) => all.toSpliced(at, 1, token ?? ""),
+          tokens,
+        );
+        const { content, diagnostics } = imported(damaged.join(""), kind as ModelKind);
+        expect(content === undefined).toBe(
+          diagnostics.some(({ severity }) => severity === "error"),
+        );
+      }),
+      { seed: SEED, numRuns: RUNS },
+    );
+  });
+
   test("keeps its name, key and comments in Pure", () => {
     expect(JSON.parse(output(imported(table, "pure").content, { target: "ir" }))).toMatchObject({
       table: { schema: "shop", name: "stock" },

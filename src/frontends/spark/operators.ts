@@ -81,13 +81,21 @@ function arithmetic(operator: keyof typeof TRY): Operation {
   });
 }
 
+function remainderType(left: Expr, right: Expr): spark.DataType {
+  const wider = widerNumber(left, right);
+  if (wider.kind !== "decimal") return wider;
+  const [a, b] = [asDecimal(left), asDecimal(right)];
+  const scale = Math.max(a.scale, b.scale);
+  return spark.decimalType(Math.min(a.precision - a.scale, b.precision - b.scale) + scale, scale);
+}
+
 /** For the operations that have no `try_` form in Spark 3.5. */
 function dividing(
   build: (left: Expr, right: Expr, type: spark.DataType, span: Span) => Expr,
 ): Operation {
   return binary((a, b, span) => {
     const [left, right] = [asNumber(a, span), asNumber(b, span)];
-    const type = isUntyped(left) || isUntyped(right) ? spark.NULL_TYPE : widerNumber(left, right);
+    const type = isUntyped(left) || isUntyped(right) ? spark.NULL_TYPE : remainderType(left, right);
     return sql.when(sql.compare(right, "<>", sql.int(0)), build(left, right, type, span));
   });
 }
