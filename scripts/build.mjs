@@ -8,6 +8,15 @@ import { generate } from "./generate.mjs";
 
 process.chdir(fileURLToPath(new URL("../", import.meta.url)));
 
+/** Those of `src/libraries.ts`, and the files that they get. */
+const LIBRARIES = {
+  yaml: "./yaml.cjs",
+  "csv-parse/sync": "./csv.cjs",
+  "fast-xml-parser": "./xml.cjs",
+  "@eslint-community/regexpp": "./regexpp.cjs",
+  "#generated/meta-schemas": "./meta-schemas.cjs",
+};
+
 /**
  * @param {string} entry
  * @param {string} outfile
@@ -20,6 +29,7 @@ function bundle(entry, outfile, banner) {
     outfile,
     banner: { js: banner },
     bundle: true,
+    ...(entry in LIBRARIES ? {} : { alias: LIBRARIES, external: Object.values(LIBRARIES) }),
     platform: "node",
     target: "node20",
     format: "cjs",
@@ -76,7 +86,10 @@ function warmCodeCache() {
 
 generate();
 rmSync("dist", { recursive: true, force: true });
-writeLicences(bundle("src/cli/main.ts", "dist/command.cjs", ""));
+writeLicences([
+  ...bundle("src/cli/main.ts", "dist/command.cjs", ""),
+  ...Object.entries(LIBRARIES).flatMap(([name, file]) => bundle(name, join("dist", file), "")),
+]);
 bundle("src/cli/launcher.ts", "dist/purec.cjs", "#!/usr/bin/env node");
 chmodSync("dist/purec.cjs", 0o755);
 bundle("src/index.ts", "dist/index.cjs", "");

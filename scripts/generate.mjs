@@ -18,9 +18,9 @@ function read(path) {
  * @param {string} name
  * @param {string} code
  */
-function write(name, code) {
+function write(name, code, extension = "js") {
   mkdirSync(new URL("build/", root), { recursive: true });
-  writeFileSync(new URL(`build/${name}.js`, root), code);
+  writeFileSync(new URL(`build/${name}.${extension}`, root), code);
 }
 
 /**
@@ -99,11 +99,11 @@ function generateMetaSchemas() {
       texts[key] = JSON.stringify(entry?.schema);
     return `${JSON.stringify(draft)}: () => { const module = {}; ${code}; return module.exports; }`;
   });
-  const equal =
-    'import runtime from "ajv/dist/runtime/equal.js";\nconst equal = runtime.default ?? runtime;';
+  const equal = 'const equal = require("ajv/dist/runtime/equal.js").default;';
   write(
     "meta-schemas",
-    `${equal}\nexport const validators = {\n${validators.join(",\n")}\n};\nexport const texts = ${JSON.stringify(texts)};\n`,
+    `${equal}\nexports.validators = {\n${validators.join(",\n")}\n};\nexports.texts = ${JSON.stringify(texts)};\n`,
+    "cjs",
   );
 }
 

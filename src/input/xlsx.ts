@@ -1,5 +1,5 @@
 /** The worksheets of a workbook, as CSV text whose rows keep their numbers. */
-import { XMLParser } from "fast-xml-parser";
+import { xml } from "../libraries.ts";
 import { csvText } from "../text.ts";
 import { decodeText } from "./decode.ts";
 
@@ -54,7 +54,7 @@ const MAX_COLUMNS = 2 ** 14;
 export function worksheets(
   files: Readonly<Record<string, Uint8Array>>,
 ): { name: string; text: string }[] {
-  const parser = new XMLParser({
+  const parser = new (xml().XMLParser)({
     preserveOrder: true,
     ignoreAttributes: false,
     attributeNamePrefix: "",

@@ -1,6 +1,6 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument } from "yaml";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
+import { yaml } from "../libraries.ts";
 import { LIMITS } from "../limits.ts";
 import { type JsonDocument, locatedDocument, type Place } from "./json.ts";
 
@@ -10,6 +10,7 @@ export function parseYaml(
   text: string,
   reporter: Reporter,
 ): JsonDocument | undefined {
+  const { isAlias, isMap, isNode, isScalar, isSeq, parseDocument } = yaml();
   const document = parseDocument(text, {
     schema: "core",
     merge: true,

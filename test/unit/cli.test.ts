@@ -59,7 +59,10 @@ describe("the command", () => {
   });
 
   test("imports a table, and replaces no model", () => {
-    const { cwd, purec } = workspace({ "stock.sql": "id BIGINT NOT NULL", "data/rows.csv": "id\n1" });
+    const { cwd, purec } = workspace({
+      "stock.sql": "id BIGINT NOT NULL",
+      "data/rows.csv": "id\n1",
+    });
     expect(purec("import stock.sql --to pushcart --out data").status).toBe(0);
     expect(purec("list data").stdout).toBe("stock\n");
     writeFileSync(join(cwd, "data/stock.csv"), "edited");

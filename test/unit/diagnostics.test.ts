@@ -20,6 +20,11 @@ type Case = [keyof typeof CATALOGUE, string, string, Options?, string?];
 
 const SCHEMA_CASES: Case[] = [
   ["invalid-schema", property('"a": {"type": »"integr"}'), "did you mean 'integer'?"],
+  [
+    "invalid-schema",
+    property('"a": {"type": "boolean", »"x-spark-type": "int"}'),
+    "can hold this value",
+  ],
   ["invalid-schema", schema('"required": »"a"'), "'required' must be array"],
   ["unresolved-reference", property('"a": {"$ref": »"#/propertys"}'), "did you mean 'properties'?"],
   [

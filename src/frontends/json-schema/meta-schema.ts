@@ -1,8 +1,8 @@
 import type { ErrorObject, ValidateFunction } from "ajv";
-import { validators } from "#generated/meta-schemas";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import { type JsonDocument, pointerKeys } from "../../input/json.ts";
+import { metaSchemas } from "../../libraries.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Draft } from "./dialects.ts";
 import { isObject, pointerTo, subschemaValues } from "./schema.ts";
@@ -11,7 +11,7 @@ import { tooDeep } from "./walk.ts";
 const ready = new Map<Draft, ValidateFunction>();
 
 function validatorOf(draft: Draft): ValidateFunction {
-  const validate = ready.get(draft) ?? validators[draft]?.();
+  const validate = ready.get(draft) ?? metaSchemas().validators[draft]?.();
   if (validate === undefined) throw new Error(`no meta-schema for draft ${draft}`);
   ready.set(draft, validate);
   return validate;

@@ -1,5 +1,6 @@
 /** Translates ECMA-262 regular expressions into Java ones that match the same strings. */
-import { type AST, RegExpParser } from "@eslint-community/regexpp";
+import type { AST } from "@eslint-community/regexpp";
+import { regexpp } from "../../libraries.ts";
 
 export type Translation =
   | { readonly java: string; readonly matches: (text: string) => boolean }
@@ -157,7 +158,7 @@ function translate(pattern: AST.Pattern): string {
 const FOREIGN = /(?:^|[^\\])(?:\\\\)*(\\[AZzhQER]|\\[pP]\{|\[\[:[a-z]+:\])/;
 
 function parse(source: string): { readonly tree: AST.Pattern; readonly flags: string } {
-  const parser = new RegExpParser({ ecmaVersion: 2022 });
+  const parser = new (regexpp().RegExpParser)({ ecmaVersion: 2022 });
   try {
     return { tree: parser.parsePattern(source, 0, source.length, { unicode: true }), flags: "u" };
   } catch (error) {

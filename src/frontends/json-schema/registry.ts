@@ -1,9 +1,10 @@
 /** Loads schema files and resolves references between them. Nothing is fetched from the network. */
-import { texts as metaSchemaTexts } from "#generated/meta-schemas";
+
 import { closestName } from "../../diagnostics/suggest.ts";
 import { type JsonDocument, parseJson, pointerKeys } from "../../input/json.ts";
 import { type Document, normalizePath } from "../../input/sources.ts";
 import { parseYaml } from "../../input/yaml.ts";
+import { metaSchemas } from "../../libraries.ts";
 import type { Workspace } from "../frontend.ts";
 import { type Dialect, draftAt, isAtLeast } from "./dialects.ts";
 import { checkAgainstMetaSchema, isValidSchema } from "./meta-schema.ts";
@@ -180,7 +181,8 @@ export class Registry {
       );
       if (document !== undefined) return this.load(document, address, dialect);
     }
-    const text = Object.hasOwn(metaSchemaTexts, address) ? metaSchemaTexts[address] : undefined;
+    const { texts } = metaSchemas();
+    const text = Object.hasOwn(texts, address) ? texts[address] : undefined;
     return text === undefined
       ? undefined
       : this.load({ path: `${address}.json`, text, discovered: false }, address, dialect);

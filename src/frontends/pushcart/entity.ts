@@ -156,7 +156,7 @@ class SheetReader {
     const numbered = steps.map((row) => {
       const { text, span } = row.column_order;
       const order = this.#within(row.column_order, () =>
-        /^-?\d+([.,]\d+)?$/.test(text)
+        /^-?\d+([.,]\d+)?(e[+-]?\d+)?$/i.test(text)
           ? Number(text.replace(",", "."))
           : invalidSheet(
               span,

@@ -1,11 +1,12 @@
 /** From the text of a sheet to rows of located cells. */
-import { CsvError, parse } from "csv-parse/sync";
+
 import type { Snippet } from "../../../grammar/spark/snippet-parser.ts";
 import { finding, Refusal, type Reporter } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import type { Document } from "../../input/sources.ts";
 import { findHeader, SHEET_COLUMNS, type SheetColumn, squashed } from "../../ir/sheet.ts";
 import type { Span } from "../../ir/span.ts";
+import { csv } from "../../libraries.ts";
 
 export interface Cell extends Snippet {
   readonly span: Span;
@@ -60,6 +61,7 @@ function readRecords({ path, text }: Document, start: number, delimiter: string)
     ? text.slice(start).replace(/\n\s*\n[\s\S]*/, "\n")
     : text.slice(start);
   const body = delimiter === "|" ? table.replaceAll("\\|", ESCAPED_PIPE) : table;
+  const { CsvError, parse } = csv();
   const records: Snippet[][] = [];
   let offset = start;
   const keep = (entry: unknown): null => {

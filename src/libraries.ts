@@ -1,0 +1,9 @@
+/** What few runs need. The build bundles each apart, so that the others start without reading it. */
+
+export const yaml = (): typeof import("yaml") => require("yaml");
+export const csv = (): typeof import("csv-parse/sync") => require("csv-parse/sync");
+export const xml = (): typeof import("fast-xml-parser") => require("fast-xml-parser");
+export const regexpp = (): typeof import("@eslint-community/regexpp") =>
+  require("@eslint-community/regexpp");
+export const metaSchemas = (): typeof import("#generated/meta-schemas") =>
+  require("#generated/meta-schemas");
