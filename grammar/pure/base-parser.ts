@@ -216,7 +216,8 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 
   protected checkEscapes(token: IToken): void {
     const found = unknownEscape(token.image);
-    if (found !== undefined) this.note(finding("unknown-escape", this.spanOf(token), { found }));
+    if (found !== undefined)
+      this.note(finding("unknown-escape", this.spanOf(token), { language: "Pure", found }));
   }
 
   protected refuse(span: Span, problem: string, hint: string): never {

@@ -40,7 +40,13 @@ export function sqlString(image: string): string {
   return unescaped(image, pattern, (character) => SQL_ESCAPES[character] ?? character);
 }
 
-/** Python keeps it. */
+/** The first such escape, as in a pattern's `\d`. */
+export function lostEscape(image: string): string | undefined {
+  const escapes = /^r/i.test(image) ? [] : (image.match(/\\[\s\S]/g) ?? []);
+  return escapes.find((each) => !/[01bnrtZuU%_'"\\]/.test(each.charAt(1)));
+}
+
+/** Python keeps the backslash. */
 export function pythonString(image: string): string {
   const pattern =
     /\\(?:(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4})|([0-7]{1,3})|([\s\S]))/g;

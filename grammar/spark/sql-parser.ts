@@ -1,7 +1,7 @@
 import type { IToken } from "chevrotain";
 import * as sql from "../../src/ir/build.ts";
 import { DATE, type DataType, type Field, structOf, TIMESTAMP } from "../../src/ir/types.ts";
-import { sqlName, sqlNumber, sqlString } from "./literals.ts";
+import { lostEscape, sqlName, sqlNumber, sqlString } from "./literals.ts";
 import { type Rule, refuse, type Snippet } from "./snippet-parser.ts";
 import { call, constant, type SqlNode } from "./syntax.ts";
 import * as t from "./tokens.ts";
@@ -264,7 +264,17 @@ export class SqlParser extends TypeParser {
             return this.ACTION(() => constant(sqlNumber(first.image, span), span));
           },
         },
-        { ALT: (): SqlNode => constant(sql.string(sqlString(this.CONSUME(t.Text).image)), span) },
+        {
+          ALT: (): SqlNode => {
+            const { image } = this.CONSUME(t.Text);
+            return {
+              kind: "constant",
+              value: sql.string(sqlString(image)),
+              lostEscape: lostEscape(image),
+              span,
+            };
+          },
+        },
         {
           ALT: (): SqlNode => {
             this.CONSUME(t.LParen);

@@ -5,7 +5,7 @@ import type { DataType, Field } from "../../src/ir/types.ts";
 
 /** An operator is a call of its symbol, or of its keyword in capitals. */
 export type SqlNode = { readonly span: Span } & (
-  | { readonly kind: "constant"; readonly value: Expr }
+  | { readonly kind: "constant"; readonly value: Expr; readonly lostEscape?: string | undefined }
   | { readonly kind: "name"; readonly name: string }
   | { readonly kind: "member"; readonly operand: SqlNode; readonly name: string }
   | { readonly kind: "call"; readonly name: string; readonly args: readonly SqlNode[] }

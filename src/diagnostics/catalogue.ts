@@ -67,8 +67,8 @@ export const CATALOGUE = {
     `Legend's engine groups this as ${p.reading}; purec follows conventional precedence`,
     "add parentheses, so that both compute the same value",
   ]),
-  "unknown-escape": warning((p: { found: string }) => [
-    `${p.found} is not an escape in Pure, so the backslash is dropped`,
+  "unknown-escape": warning((p: { found: string; language: string }) => [
+    `${p.found} is not an escape in ${p.language}, so the backslash is dropped`,
     `write \\${p.found} to keep it, as a regular expression needs`,
   ]),
   "unknown-section": warning((p: { name: string; closest: string }) => [

@@ -79,6 +79,7 @@ const SHEET_CASES: Case[] = [
     "did you mean 'validation_rule'?",
   ],
   ["invalid-call", sheet("a,b,int,»print(1)"), "never run as Python"],
+  ["unknown-escape", sheet('a,b,,"F.expr(»r\'a RLIKE ""\\d""\')"'), "write \\\\d"],
   ["doubtful-cell", sheet("a,b\nc,,,»F.lit(1)"), "no destination"],
   ["unchecked-function", sheet("a,b,int,F.»hex('a')"), "no signature for hex"],
   ["type-not-applied", sheet("a,b,»array<int>,F.array('a')"), "array<string>, not array<int>"],

@@ -17,7 +17,7 @@ import type { Span } from "../../ir/span.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { some } from "../../ir/traverse.ts";
 import { typeText } from "../../ir/type-text.ts";
-import { containsType, type DataType, type Field, sameType } from "../../ir/types.ts";
+import { containsType, type DataType, type Field, STRING, sameType } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
 import { snakeCase } from "../../text.ts";
 import type { Workspace } from "../frontend.ts";
@@ -38,7 +38,10 @@ function destinationOf({ dest_column_name: { text } }: Row): string {
 
 /** pushcart's own checks allow these words without their parts, and then the value decides. */
 function typeIn(cell: Cell): DataType | undefined {
-  return /^(struct|array|map|)$/i.test(cell.text) ? undefined : parseType(cell);
+  if (/^(struct|array|map|)$/i.test(cell.text)) return undefined;
+  const type = parseType(cell);
+  // Spark's casts ignore the width of a varchar.
+  return type.kind === "string" ? STRING : type;
 }
 
 function fallbackOf({ default_value: { text } }: Row): WrittenStep["fallback"] {

@@ -103,6 +103,10 @@ class Checker {
     const { span } = node;
     switch (node.kind) {
       case "constant":
+        if (node.lostEscape)
+          this.#scope.warn(
+            finding("unknown-escape", span, { found: node.lostEscape, language: "Spark SQL" }),
+          );
         return node.value;
       case "name": {
         const { columns, advice } = this.#scope;
