@@ -10,14 +10,9 @@ import type { DataType } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
 import { convertChecked, isUntyped, mismatch } from "./coerce.ts";
 import { BEYOND_ONE_ROW, UNSIGNED_NAMES } from "./function-names.ts";
-import {
-  convertArgument,
-  lambdaTypes,
-  parameterAt,
-  signatureOf,
-  signedNames,
-} from "./functions.ts";
+import { lambdaTypes, signatureOf, signedNames } from "./functions.ts";
 import { OPERATORS } from "./operators.ts";
+import { convertArgument, parameterAt } from "./parameters.ts";
 
 export interface Scope {
   /** By lower-case name, since Spark ignores case. */

@@ -1,204 +1,32 @@
-/** The Spark functions that purec has signatures for. */
-import { parseType } from "../../../grammar/spark/parse.ts";
-import { snippetAt } from "../../../grammar/spark/snippet-parser.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
-import type { FunctionName } from "../../ir/functions.ts";
-import type { Span } from "../../ir/span.ts";
 import * as spark from "../../ir/types.ts";
 import {
-  asCondition,
-  asDecimal,
-  asNumber,
-  comparable,
-  convert,
-  convertChecked,
-  isComplex,
-  isUntyped,
-  mismatch,
-  unify,
-} from "./coerce.ts";
-import { OPERATORS, type Operation, ofOneType } from "./operators.ts";
+  type Build,
+  concat,
+  fromJson,
+  itemOf,
+  known,
+  map,
+  now,
+  operator,
+  pairs,
+  round,
+  same,
+  searching,
+  typed,
+  whole,
+} from "./builders.ts";
+import { comparable, convert, mismatch } from "./coerce.ts";
+import { ofOneType } from "./operators.ts";
+
+import { KINDS, parametersOf, type Signature } from "./parameters.ts";
 import { parseTime } from "./times.ts";
-
-type Converter = (value: Expr, span: Span) => Expr;
-
-function to(type: spark.DataType): Converter {
-  return (value, span) =>
-    isComplex(value.type)
-      ? mismatch(span, "this argument", "a single value", value.type)
-      : convertChecked(value, type, span);
-}
-
-function holding(...kinds: string[]): Converter {
-  return (value, span) =>
-    kinds.includes(value.type.kind) || isUntyped(value)
-      ? value
-      : mismatch(span, "this argument", kinds.join(" or "), value.type);
-}
-
-const asItIs: Converter = (value) => value;
-
-const KINDS = {
-  any: asItIs,
-  lambda: asItIs,
-  value: asItIs,
-  text: to(spark.STRING),
-  string: to(spark.STRING),
-  bytes: (value, span): Expr =>
-    value.type.kind === "binary" ? value : to(spark.STRING)(value, span),
-  int: to(spark.INT),
-  long: to(spark.LONG),
-  double: to(spark.DOUBLE),
-  number: asNumber,
-  boolean: (value, span): Expr => asCondition(value, span, "this argument"),
-  date: to(spark.DATE),
-  timestamp: to(spark.TIMESTAMP),
-  array: holding("array"),
-  map: holding("map"),
-  collection: holding("array", "map"),
-} satisfies Record<string, Converter>;
-
-export interface Parameter {
-  /** PySpark's keyword for it, where calls commonly use one. */
-  readonly keyword: string | undefined;
-  readonly kind: keyof typeof KINDS;
-  readonly isOptional: boolean;
-  readonly repeats: boolean;
-}
-
-export interface Signature {
-  readonly parameters: readonly Parameter[];
-  readonly build: (args: readonly Expr[], span: Span, name: string) => Expr;
-}
-
-/** In Python, a bare string is a constant for these, and the name of a column for any other. */
-export function takesConstant({ kind }: Parameter): boolean {
-  return kind === "text" || kind === "value";
-}
-
-export function parameterAt({ parameters }: Signature, index: number): Parameter | undefined {
-  return parameters[index] ?? parameters.find(({ repeats }) => repeats);
-}
-
-export function convertArgument(value: Expr, { kind }: Parameter, span: Span): Expr {
-  return KINDS[kind](value, span);
-}
-
-type Build = Signature["build"];
 
 const { BOOLEAN, DATE, DOUBLE, INT, LONG, STRING, TIMESTAMP } = spark;
 const STRINGS = spark.arrayOf(STRING);
 
-function itemOf({ type }: Expr): spark.DataType {
-  return "element" in type ? type.element : spark.NULL_TYPE;
-}
-
-function typed(typeOf: (first: Expr, last: Expr) => spark.DataType, rename?: string): Build {
-  return (args, _, name) =>
-    sql.opaque(rename ?? name, args, typeOf(args[0] ?? sql.NULL, args.at(-1) ?? sql.NULL));
-}
-
-/** For those whose NULLs the passes can reason about, which gives plainer rules. */
-function known(type: spark.DataType, rename?: FunctionName): Build {
-  return (args, _, name) => sql.call(rename ?? (name as FunctionName), args, type);
-}
-
-function operator(name: string): Build {
-  return (args, span) => (OPERATORS.get(name) as Operation)(args, span);
-}
-
-const same = typed((first) => first.type);
-const now = (): Expr => sql.call("current_timestamp", [], TIMESTAMP);
-
-const concat: Build = (args, span) => {
-  const keepsType =
-    args.some(isUntyped) ||
-    args.every(({ type }) => type.kind === "binary") ||
-    args.some(({ type }) => type.kind === "array");
-  if (keepsType)
-    return ofOneType(args, span, (values) => sql.opaque("concat", values, values[0]?.type));
-  return sql.call(
-    "concat",
-    args.map((arg) => KINDS.string(arg, span)),
-    STRING,
-  );
-};
-
-const round: Build = ([value = sql.NULL, places], span, name) => {
-  const count =
-    places === undefined
-      ? 0n
-      : (sql.integerOf(places) ??
-        mismatch(span, "the number of places", "a constant", places.type));
-  const { precision, scale } = asDecimal(value);
-  const kept = Math.max(Math.min(scale, Number(count)), 0);
-  const type =
-    value.type.kind === "decimal"
-      ? spark.decimalType(Math.min(precision - scale + 1 + kept, spark.MAX_PRECISION), kept)
-      : value.type;
-  return sql.opaque(name, places ? [value, places] : [value], type);
-};
-
-const whole = typed(({ type }) =>
-  type.kind === "decimal"
-    ? spark.decimalType(type.precision - type.scale + Math.sign(type.scale), 0)
-    : type.kind === "null"
-      ? type
-      : LONG,
-);
-
-const fromJson: Build = ([text = sql.NULL, schema = sql.NULL, ...options], span) => {
-  const written =
-    sql.textOf(schema) ?? mismatch(span, "the schema", "a constant string", schema.type);
-  const type = parseType(snippetAt(written, span));
-  if (!isComplex(type)) mismatch(span, "the schema", "a struct, an array or a map", type);
-  return { kind: "call", name: "from_json", args: [text, ...options], schema: type, type };
-};
-
-function pairs(args: readonly Expr[], span: Span): [Expr, Expr][] {
-  return args.flatMap((key, index): [Expr, Expr][] =>
-    index % 2 === 0
-      ? [[key, args[index + 1] ?? mismatch(span, "the last name", "followed by a value", key.type)]]
-      : [],
-  );
-}
-
-const map: Build = (args, span) => {
-  const entries = pairs(args, span);
-  const values = unify(
-    entries.map(([, value]) => value),
-    span,
-  );
-  const flat = entries.flatMap(([key], index) => [
-    KINDS.string(key, span),
-    values[index] ?? sql.NULL,
-  ]);
-  return sql.opaque(
-    "map",
-    flat,
-    values.some(isUntyped) ? spark.NULL_TYPE : spark.mapOf(values[0]?.type ?? STRING),
-  );
-};
-
-function searching(type?: spark.DataType): Build {
-  return ([list = sql.NULL, item = sql.NULL], span, name) => {
-    const sought =
-      itemOf(list).kind === "null"
-        ? item
-        : unify([sql.opaque("", [], itemOf(list)), item], span)[1];
-    return sql.opaque(
-      name,
-      [
-        list,
-        item.type.kind === "string" ? convertChecked(item, itemOf(list), span) : (sought ?? item),
-      ],
-      type ?? list.type,
-    );
-  };
-}
-
-/** The names, the parameters, and the result's type or how to build it. `?` is optional and `*` repeats. */
+/** The names, the parameters, and the result's type or how to build it. */
 const TABLE: readonly (readonly [
   names: string,
   parameters: string,
@@ -425,15 +253,6 @@ export function lambdaTypes(
   if (name === "aggregate") return [start.type, itemOf(holder)];
   if (name === "transform_values") return [STRING, itemOf(holder)];
   return name === "transform" || name === "filter" ? [itemOf(holder), INT] : [itemOf(holder)];
-}
-
-function parametersOf(text: string): Parameter[] {
-  return Array.from(text.matchAll(/(?:(\w+):)?(\w+)([?*]?)/g), ([, keyword, kind, mark]) => ({
-    keyword,
-    kind: kind as Parameter["kind"],
-    isOptional: mark !== "",
-    repeats: mark === "*",
-  }));
 }
 
 export function signedNames(): string[] {
