@@ -14,6 +14,8 @@ const LIBRARIES = {
   "csv-parse/sync": "./csv.cjs",
   "fast-xml-parser": "./xml.cjs",
   "@eslint-community/regexpp": "./regexpp.cjs",
+  "fflate/browser": "./zip.cjs",
+  "#generated/legend-protocol": "./legend-protocol.cjs",
   "#generated/meta-schemas": "./meta-schemas.cjs",
 };
 

@@ -59,14 +59,14 @@ function generateTemplates() {
 
 function generateValidators() {
   const ajv = new Ajv({
-    code: { source: true, esm: true },
+    code: { source: true },
     inlineRefs: false,
     allowUnionTypes: true,
     strictRequired: false,
     strictTypes: false,
   });
   const schema = JSON.parse(read("src/frontends/pure/json/protocol.schema.json"));
-  write("legend-protocol", standalone(ajv, ajv.compile(schema)));
+  write("legend-protocol", standalone(ajv, ajv.compile(schema)), "cjs");
 }
 
 /** One module with a validator for each draft's meta-schema, and the meta-schemas themselves for `$ref`. */

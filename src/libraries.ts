@@ -7,3 +7,7 @@ export const regexpp = (): typeof import("@eslint-community/regexpp") =>
   require("@eslint-community/regexpp");
 export const metaSchemas = (): typeof import("#generated/meta-schemas") =>
   require("#generated/meta-schemas");
+export const legendProtocol = (): typeof import("#generated/legend-protocol") =>
+  require("#generated/legend-protocol");
+// The browser build, since the Node one loads worker threads that `unzipSync` does not need.
+export const zip = (): typeof import("fflate/browser") => require("fflate/browser");

@@ -1,9 +1,8 @@
-// The browser build, since the Node one loads worker threads that `unzipSync` does not need.
-import { unzipSync } from "fflate/browser";
 import type { Source } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { findHeader } from "../ir/sheet.ts";
 import { startOf } from "../ir/span.ts";
+import { zip } from "../libraries.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
 import { compareText } from "../text.ts";
 import { decodeText } from "./decode.ts";
@@ -62,7 +61,7 @@ function unpack(input: Input, reporter: Reporter): Input[] {
     WORKBOOK_PART.test(name) || (mayBeModel(name) && !/\.xlsx$/i.test(name));
   let total = 0;
   try {
-    const files = unzipSync(content as Uint8Array, {
+    const files = zip().unzipSync(content as Uint8Array, {
       filter: ({ name, originalSize }) => {
         if (isWanted(name)) total += originalSize;
         return isWanted(name) && total <= LIMITS.archiveBytes;

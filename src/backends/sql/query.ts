@@ -26,22 +26,23 @@ const MAX_FORMATTED = { expression: 160, query: 4000 };
 
 let dialect: DialectOptions | undefined;
 
-/** As it comes, the dialect takes `transform` and `filter` for clauses, and does not know `try_cast`. */
+/**
+ * Only the words that the printer writes, which is quicker to set up. As it comes, the dialect also
+ * takes `transform` and `filter` for clauses, and does not know `try_cast`.
+ */
 function sparkDialect(): DialectOptions {
-  const functions = [...Object.keys(FUNCTIONS), "try_cast", "named_struct"].map((name) =>
-    name.toUpperCase(),
-  );
-  const others = (words: readonly string[]): string[] =>
-    words.filter((word) => !functions.includes(word));
-  const options = spark.tokenizerOptions;
+  const functions = [...Object.keys(FUNCTIONS), "cast", "try_cast", "named_struct"];
   return {
     ...spark,
     tokenizerOptions: {
-      ...options,
+      ...spark.tokenizerOptions,
       reservedClauses: ["FROM", "WHERE"],
-      reservedKeywords: others(options.reservedKeywords),
-      reservedDataTypes: others(options.reservedDataTypes),
-      reservedFunctionNames: [...functions, "CAST"],
+      reservedKeywords: ["AS", "DIV", "IN", "IS", "NOT", "NULL", "RLIKE", "THEN"],
+      reservedSetOperations: [],
+      reservedJoins: [],
+      reservedKeywordPhrases: [],
+      reservedDataTypes: [],
+      reservedFunctionNames: functions.map((name) => name.toUpperCase()),
     },
   };
 }

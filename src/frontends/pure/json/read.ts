@@ -1,8 +1,8 @@
-import validate from "#generated/legend-protocol";
 import type * as ast from "../../../../grammar/pure/syntax.ts";
 import type { Reporter } from "../../../diagnostics/reporter.ts";
 import { type JsonDocument, parseJson } from "../../../input/json.ts";
 import type { Document } from "../../../input/sources.ts";
+import { legendProtocol } from "../../../libraries.ts";
 import { ElementReader, pathOf } from "./elements.ts";
 import type * as json from "./protocol.ts";
 
@@ -31,6 +31,7 @@ function dropNulls(value: unknown): void {
 }
 
 function validElements(document: JsonDocument, reporter: Reporter): json.Element[] {
+  const { default: validate } = legendProtocol();
   dropNulls(document.value);
   return elementsOf(document.value, "").flatMap(({ value, pointer }) => {
     if (validate(value)) return [value as json.Element];
