@@ -10,6 +10,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from "node:fs";
@@ -17,6 +18,7 @@ import { basename, join, sep } from "node:path";
 import type { GeneratedFile } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { type Input, mayBeModel, reportTooLarge } from "../input/sources.ts";
+import { findHeader } from "../ir/sheet.ts";
 import { startOf } from "../ir/span.ts";
 import { LIMITS } from "../limits.ts";
 
@@ -46,6 +48,12 @@ function isSkipped(folder: string, name: string): boolean {
   );
 }
 
+/** A large CSV file in a folder is passed over unread, unless it starts as a sheet does. */
+function isTableOfData(path: string, stats: Stats): boolean {
+  const isLargeTable = stats.isFile() && stats.size > 2 ** 20 && /\.[ct]sv$/i.test(path);
+  return isLargeTable && findHeader(headOf(path).replaceAll("\0", "")) === undefined;
+}
+
 export function readInputs(paths: readonly string[], reporter: Reporter): Input[] {
   const inputs: Input[] = [];
   // By real path, so that a file named twice, or a link that loops, is read once.
@@ -59,6 +67,7 @@ export function readInputs(paths: readonly string[], reporter: Reporter): Input[
         (discovered && !stats.isDirectory() && !(stats.isFile() && mayBeModel(basename(path))))
       )
         return;
+      if (discovered && isTableOfData(path, stats)) return;
       const real = stats.isFIFO() ? path : realpathSync(path);
       if (seen.has(real)) return;
       seen.add(real);

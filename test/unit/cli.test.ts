@@ -62,6 +62,7 @@ describe("the command", () => {
     const { cwd, purec } = workspace({
       "stock.sql": "id BIGINT NOT NULL",
       "data/rows.csv": "id\n1",
+      "data/large.csv": "id\n1".repeat(2 ** 19),
     });
     expect(purec("import stock.sql --to pushcart --out data").status).toBe(0);
     expect(purec("list data").stdout).toBe("stock\n");
