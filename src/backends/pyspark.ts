@@ -36,6 +36,13 @@ function columnValue({ value }: Selected): py.Python {
     : py.call("F.expr", [sqlExpression(value)]);
 }
 
+function withColumns(columns: readonly Selected[]): py.Python {
+  const [only] = columns;
+  return only && columns.length === 1
+    ? py.call("df.withColumn", [py.string(only.name), columnValue(only)])
+    : py.call("df.withColumns", [py.dict(columns.map((each) => [each.name, columnValue(each)]))]);
+}
+
 /** Whether a step reads a column that an earlier step of the same stage has overwritten. */
 function readsOverwritten(steps: readonly Selected[]): boolean {
   const written = new Set<string>();
@@ -49,12 +56,9 @@ function readsOverwritten(steps: readonly Selected[]): boolean {
 /** The values of one stage all read the columns as they were before it. */
 function stageCalls(stage: readonly Selected[]): py.Python[] {
   const steps = stage.filter(({ name, value }) => value.kind !== "column" || value.name !== name);
-  if (steps.length > MAX_CHAIN || readsOverwritten(steps)) {
-    return [
-      py.call("df.withColumns", [py.dict(steps.map((step) => [step.name, columnValue(step)]))]),
-    ];
-  }
-  return steps.map((step) => py.call("df.withColumn", [py.string(step.name), columnValue(step)]));
+  return steps.length > MAX_CHAIN || readsOverwritten(steps)
+    ? [withColumns(steps)]
+    : steps.map((step) => withColumns([step]));
 }
 
 /** One call for each step, as in pushcart's script, until that would make planning slow. */
@@ -62,13 +66,9 @@ function stepCalls(steps: readonly Step[]): py.Python[] {
   const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
   return layers.flatMap((layer) => {
     const hasItems = needsItems(layer);
-    const values = layer.map((step) => [step.name, columnValue(stepValue(step))] as const);
-    const [only] = values;
     return [
       ...(hasItems ? [py.call("_keep_with_malformed", ["df", sqlExpression(hasItems)])] : []),
-      only && values.length === 1
-        ? py.call("df.withColumn", [py.string(only[0]), only[1]])
-        : py.call("df.withColumns", [py.dict(values)]),
+      withColumns(layer.map(stepValue)),
     ];
   });
 }
@@ -106,7 +106,9 @@ function render(entity: NamedEntity, { commentKey }: Settings): string {
     hasInputVerdicts: hasInputVerdicts(entity),
     isExact: json?.isEnforced === true,
     jsonRules: json ? py.statement("_JSON_RULES: dict[str, str] = ", ruleDict(json.rules)) : "",
-    parseJson: py.statement("_PARSE_JSON = ", sqlExpression(parseJson(sql.column(PARSED_JSON)))),
+    parseJson: json
+      ? py.statement("_PARSE_JSON = ", sqlExpression(parseJson(sql.column(PARSED_JSON))))
+      : "",
     lineSteps: readsLines(entity, "json") && body(...lineSteps(entity, "_JSON_RULES")),
     leavesRowsOut: entity.steps?.some(({ explodes }) => explodes === "inner") === true,
     keepsViolations: hasLoggedRules(entity),

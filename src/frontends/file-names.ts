@@ -1,5 +1,6 @@
 import { normalizePath } from "../input/sources.ts";
-import { groupBy, NamePool } from "../text.ts";
+import type { TableName } from "../ir/entity.ts";
+import { groupBy, NamePool, snakeCase } from "../text.ts";
 
 /** After the file and, where that is not enough, as many of its folders as it takes. The paths have no extensions. */
 export function namesAfterFiles(paths: readonly string[]): string[] {
@@ -19,4 +20,9 @@ export function namesAfterFiles(paths: readonly string[]): string[] {
   });
   const pool = new NamePool();
   return names.map((name) => pool.take(name));
+}
+
+/** The table of an entity that is named after its file. */
+export function tableOf(name: string): TableName {
+  return { name: snakeCase(name.split("::").at(-1) ?? "") || "entity" };
 }

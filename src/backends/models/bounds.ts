@@ -3,7 +3,7 @@ import * as sql from "../../ir/build.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Comparison, Expr, Literal } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
-import { isNumeric } from "../../ir/types.ts";
+import { type Field, isNumeric } from "../../ir/types.ts";
 
 /** Says what a model cannot hold. */
 export type LeaveOut = (span: Span | undefined, what: string, reason: string) => void;
@@ -17,8 +17,8 @@ export interface Bound {
 }
 
 export interface Checks {
-  /** In Delta a CHECK that gives NULL fails, so most also demand their columns. */
-  readonly required: ReadonlySet<string>;
+  /** In Delta a CHECK that gives NULL fails, so most also make their columns required. */
+  readonly fields: readonly Field[];
   readonly bounds: ReadonlyMap<Rule, readonly Bound[]>;
 }
 
@@ -74,7 +74,7 @@ function boundsIn(test: Expr): (Bound | undefined)[] {
     : [undefined];
 }
 
-export function simpleChecks({ rules }: Entity, leaveOut: LeaveOut): Checks {
+export function simpleChecks({ fields, rules }: Entity, leaveOut: LeaveOut): Checks {
   const required = new Set<string>();
   const bounds = new Map<Rule, Bound[]>();
   for (const rule of rules.filter(({ isWritten }) => isWritten)) {
@@ -94,5 +94,10 @@ export function simpleChecks({ rules }: Entity, leaveOut: LeaveOut): Checks {
         "only comparisons of a column or its length with constants are; --to pushcart keeps any CHECK",
       );
   }
-  return { required, bounds };
+  return {
+    fields: fields.map((field) =>
+      required.has(field.name) ? { ...field, nullable: false } : field,
+    ),
+    bounds,
+  };
 }

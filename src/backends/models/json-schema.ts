@@ -125,11 +125,7 @@ function membersOf(
 }
 
 export function jsonSchemaModel(entity: Entity, leaveOut: LeaveOut): string {
-  const { required, bounds } = simpleChecks(entity, leaveOut);
-  const fields = entity.fields.map((field) => ({
-    ...field,
-    nullable: field.nullable && !required.has(field.name),
-  }));
+  const { fields, bounds } = simpleChecks(entity, leaveOut);
   return `${objectText([
     ["$schema", '"https://json-schema.org/draft/2020-12/schema"'],
     ["title", json(entity.table.name)],

@@ -88,11 +88,7 @@ function pascalCase(text: string): string {
 }
 
 export function pureModel(entity: Entity, leaveOut: LeaveOut): string {
-  const { required, bounds } = simpleChecks(entity, leaveOut);
-  const fields = entity.fields.map((field) => ({
-    ...field,
-    nullable: field.nullable && !required.has(field.name),
-  }));
+  const { fields, bounds } = simpleChecks(entity, leaveOut);
   const scope = `model::${(snakeCase(entity.name) || "table").replace(/^(?=\d)/, "t")}`;
   const root = pascalCase(entity.table.name).replace(/^(?=\d|$)/, "T");
   const names = new NamePool();

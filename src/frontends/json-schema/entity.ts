@@ -2,8 +2,8 @@ import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
 import type { Entity } from "../../ir/entity.ts";
 import { containsType, type DataType, type Field, isInteger } from "../../ir/types.ts";
-import { snakeCase } from "../../text.ts";
 import { withinBudget } from "../budget.ts";
+import { tableOf } from "../file-names.ts";
 import type { Workspace } from "../frontend.ts";
 import { descriptionOf, LayoutBuilder } from "./layout.ts";
 import type { Registry } from "./registry.ts";
@@ -72,7 +72,7 @@ function build(name: string, root: Scoped, registry: Registry, workspace: Worksp
   return {
     name,
     description: descriptionOf(root),
-    table: { name: snakeCase(name.split("::").at(-1) ?? "") || "entity" },
+    table: tableOf(name),
     input,
     fields: input.map((field) => ({ ...field, value: sql.column(field) })),
     derived: [],

@@ -3,7 +3,7 @@ import type { Column, Entity } from "../../ir/entity.ts";
 import type { Span } from "../../ir/span.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { LIMITS } from "../../limits.ts";
-import { snakeCase } from "../../text.ts";
+import { tableOf } from "../file-names.ts";
 import type { Workspace } from "../frontend.ts";
 import { CellReader, destinationOf } from "./cells.ts";
 import { inputOf } from "./inputs.ts";
@@ -92,7 +92,7 @@ export function buildEntity(
   if (cells.hasFailed) return undefined;
   return {
     name,
-    table: { name: snakeCase(name.split("::").at(-1) ?? "") || "entity" },
+    table: tableOf(name),
     input,
     steps,
     fields: [...fields.values()],
