@@ -17,6 +17,7 @@ const LIBRARIES = {
   "fflate/browser": "./zip.cjs",
   picomatch: "./picomatch.cjs",
   diff: "./diff.cjs",
+  "@lezer/python": "./python-parser.cjs",
   "#generated/config-validator": "./config-validator.cjs",
   "#generated/python-library": "./python-library.cjs",
   "#generated/legend-protocol": "./legend-protocol.cjs",

@@ -72,13 +72,14 @@ function pythonPackage(name) {
   const visit = (file) => {
     if (seen.has(file)) return;
     seen.add(file);
-    const statement = /^(?:import (\S+)|from (\S+) import (\([^)]*\)|.+))\n/gm;
+    const statement = /^(?:import (.+)|from (\S+) import (\([^)]*\)|.+))\n/gm;
     const source = read(`templates/python/${name}/${file}.py`).replace(/^"""[\s\S]*?"""\n/, "");
     for (const [, whole, module = "", items = ""] of source.matchAll(statement)) {
-      if (whole !== undefined) imports[whole.split(".")[0] ?? ""] = { module: whole };
+      if (whole !== undefined)
+        imports[/ as (\w+)/.exec(whole)?.[1] ?? whole.split(".")[0] ?? ""] = { module: whole };
       else if (module.startsWith(".")) visit(module.slice(1));
       else
-        for (const item of items.match(/\w+( as \w+)?/g) ?? [])
+        for (const item of items.replace(/#.*/, "").match(/\w+( as \w+)?/g) ?? [])
           imports[item.split(" ").at(-1) ?? ""] = { module, item };
     }
     for (const text of source
@@ -96,7 +97,7 @@ function pythonPackage(name) {
 }
 
 function generatePython() {
-  const packages = Object.fromEntries(["load"].map((name) => [name, pythonPackage(name)]));
+  const packages = Object.fromEntries(["load", "job"].map((name) => [name, pythonPackage(name)]));
   write("python-library", `module.exports = ${JSON.stringify(packages)};\n`, "cjs");
 }
 

@@ -17,6 +17,7 @@ export type Target =
   | "sdp"
   | "pyspark"
   | "pushcart"
+  | "acon"
   | "load"
   | "ir";
 
@@ -30,7 +31,7 @@ export interface Options {
   /** Full names, or short ones that are unique. By default, the model's tables. */
   readonly entity?: string | readonly string[] | undefined;
   readonly mapping?: string | undefined;
-  readonly from?: "pure" | "json-schema" | "pushcart" | undefined;
+  readonly from?: "pure" | "json-schema" | "pushcart" | "acon" | undefined;
   readonly onViolation?: "log" | "drop" | "fail" | undefined;
   /** Each is `rule=action`, with `*` for any part of a name. */
   readonly action?: Pairs | undefined;

@@ -13,6 +13,7 @@ export const legendProtocol = (): typeof import("#generated/legend-protocol") =>
 export const zip = (): typeof import("fflate/browser") => require("fflate/browser");
 export const picomatch = (): typeof import("picomatch") => require("picomatch");
 export const textDiff = (): typeof import("diff") => require("diff");
+export const pythonParser = (): typeof import("@lezer/python") => require("@lezer/python");
 export const configValidator = (): import("ajv").ValidateFunction =>
   require("#generated/config-validator");
 export const pythonLibrary = (): Readonly<

@@ -1,5 +1,6 @@
 import type { Finding } from "../diagnostics/reporter.ts";
 import type { Entity, NamedEntity, Rule } from "../ir/entity.ts";
+import type { NamedJob } from "../ir/job.ts";
 import type { Settings } from "../options/index.ts";
 
 export interface Omission {
@@ -21,6 +22,13 @@ export interface Backend {
   readonly faults?: (entity: Entity) => readonly Finding[];
   /** The rules that it cannot enforce. A target that holds no rules at all has no such function. */
   readonly omissions?: (entity: Entity) => readonly Omission[];
+}
+
+export interface JobBackend {
+  readonly suffix: string;
+  readonly render: (job: NamedJob, settings: Settings) => string;
+  /** What it cannot express, and what it leaves out. */
+  readonly faults?: (job: NamedJob) => readonly Finding[];
 }
 
 /** A target whose file is the same for one entity and for many. */

@@ -3,7 +3,7 @@ import type { Entity, Rule, Step } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import type { DataType, Field } from "../ir/types.ts";
 import type { Settings } from "../options/index.ts";
-import type { Backend, Omission } from "./backend.ts";
+import type { Backend, JobBackend, Omission } from "./backend.ts";
 import { printSql } from "./sql/printer.ts";
 import { indent, typeName } from "./sql/types.ts";
 
@@ -25,9 +25,11 @@ function jsonBackend(
   };
 }
 
-function sparkJson(type: DataType, commentKey: string): unknown {
+/** `isForReading` makes every field nullable, so that the rules get to see what is missing. */
+export function sparkJson(type: DataType, commentKey: string, isForReading = false): unknown {
+  const inner = (each: DataType): unknown => sparkJson(each, commentKey, isForReading);
   if (type.kind === "array")
-    return { type: "array", elementType: sparkJson(type.element, commentKey), containsNull: true };
+    return { type: "array", elementType: inner(type.element), containsNull: true };
   if (type.kind === "map")
     return {
       type: "map",
@@ -39,8 +41,8 @@ function sparkJson(type: DataType, commentKey: string): unknown {
   if (type.kind !== "struct") return type.kind === "int" ? "integer" : type.kind;
   const fields = type.fields.map(({ name, type, nullable, description }) => ({
     name,
-    type: sparkJson(type, commentKey),
-    nullable,
+    type: inner(type),
+    nullable: nullable || isForReading,
     metadata: { [commentKey]: description },
   }));
   return { type: "struct", fields };
@@ -98,6 +100,11 @@ function ruleText({ name, path, action, predicate }: Rule): string {
 function listText(items: readonly string[]): string {
   return items.length === 0 ? "[]" : `[\n${indent(items.join(",\n"))}\n]`;
 }
+
+export const irJobs: JobBackend = {
+  suffix: "_ir.json",
+  render: ({ stem, isDiscovered, ...job }) => `${JSON.stringify(job, withoutSpans, 2)}\n`,
+};
 
 /** Places and source text are left out, so that one model gives one IR however it was written down. */
 export const irBackend: Backend = jsonBackend("_ir.json", (entity) =>

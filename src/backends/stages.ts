@@ -263,6 +263,24 @@ export function isValid(entity: Entity): Expr {
   return rejection(entity, verdictsOf(entity), true);
 }
 
+export function rejectingRules(entity: Entity): string[] {
+  return [...new Set(withAction(verdictsOf(entity), "drop").map(({ name }) => name))];
+}
+
+/** The entity with `fail` in place of `drop`, for where a rejected row has no place to go. */
+export function failingOnRejection(entity: Entity): Entity {
+  const stricter = (action: Action): Action => (action === "drop" ? "fail" : action);
+  const strict = (rules: readonly Rule[]): Rule[] =>
+    rules.map((rule) => ({ ...rule, action: stricter(rule.action) }));
+  return {
+    ...entity,
+    rules: strict(entity.rules),
+    inputRules: strict(entity.inputRules),
+    json: entity.json && { ...entity.json, rules: strict(entity.json.rules) },
+    onMalformed: stricter(entity.onMalformed),
+  };
+}
+
 /** The part of the verdict that expectations on the finished table cannot see. */
 export function hasValidInput(entity: Entity): Expr {
   const isPlain = !hasInputVerdicts(entity) && entity.onMalformed === "drop";

@@ -1,3 +1,4 @@
+import { concealed } from "../diagnostics/secrets.ts";
 import { textDiff } from "../libraries.ts";
 import type { FileChange } from "./output-folder.ts";
 import { type Paint, printable } from "./terminal.ts";
@@ -8,9 +9,10 @@ const MAX = { files: 10, lines: 60, edits: 2000 };
 function linesOf({ path, before, after }: FileChange, isShown: boolean): string[] {
   if (before === undefined) return [`missing: ${path}`];
   if (after === undefined) return [`no longer generated: ${path}`];
+  const shown = (text: string): string => (/_job\.\w+$/.test(path) ? concealed(text) : text);
   const patch =
     isShown &&
-    textDiff().structuredPatch(path, path, before, after, "", "", {
+    textDiff().structuredPatch(path, path, shown(before), shown(after), "", "", {
       context: 2,
       maxEditLength: MAX.edits,
     });

@@ -88,7 +88,7 @@ export class InputReader {
       const isWanted = (path: string): boolean =>
         fits(path) &&
         !isOmitted(path) &&
-        (mayBeModel(posix.basename(path)) || ARCHIVE.test(path)) &&
+        (mayBeModel(posix.basename(path)) || ARCHIVE.test(path) || pattern.endsWith(".py")) &&
         ++count > 0;
       this.found(base || ".", isWanted, rest.includes("**") ? undefined : rest.split("/").length);
       return count === 0;

@@ -28,8 +28,9 @@ Targets:
   delta         CREATE TABLE with comments, NOT NULL and CHECK
   dlt, dlt-sql  Databricks pipeline: bronze, silver and quarantine
   sdp           the same pipeline for open-source Spark
-  pyspark       Python module with read, transform, validate and split
+  pyspark       Python module with read, transform, validate and split; for an ACON, a job
   pushcart      a pushcart sheet, as CSV
+  acon          a configuration for the Lakehouse Engine
   load          Python module that applies messages to a keyed table, and keeps every vintage
   ir            the typed IR as JSON
 
@@ -39,6 +40,7 @@ Examples:
   purec entities.jar --entity Order --mapping Lakehouse --target spark-sql
   purec order.schema.json --target sdp --json exact
   purec mapping.xlsx --target pyspark
+  purec orders_acon.json --target pyspark > orders_job.py
   purec import orders.sql --to pure
   purec check model/ --strict
   purec init && purec build
@@ -47,7 +49,7 @@ Examples:
 
 Exit codes: 0 fine, 1 the model has a problem, 2 wrong usage.`;
 
-const INPUTS = "Pure text, entity JSON, JSON Schema or a sheet, also in a .jar or .zip";
+const INPUTS = "Pure text, entity JSON, JSON Schema, a sheet or an ACON, also in a .jar or .zip";
 const OUT = ["--out <folder>", "write files there, and not to standard output"] as const;
 
 /** What a command takes besides the options of its models. */

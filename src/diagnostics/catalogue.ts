@@ -249,6 +249,20 @@ export const CATALOGUE = {
     `the ${p.target} target leaves out ${p.entity}, which has no key`,
     KEY_HINT,
   ]),
+  "invalid-acon": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "doubtful-acon": warning((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "literal-secret": warning((p: { key: string }) => [
+    `${p.key} holds a secret, which the generated job will hold too`,
+    "write ${env:NAME} in its place, and the job reads it when it runs",
+  ]),
+  "not-expressible": error((p: { target: string; reason: string }) => [
+    `the ${p.target} target cannot express this ACON: ${p.reason}`,
+    "--target pyspark compiles every ACON",
+  ]),
+  "acon-left-out": note((p: { name: string; reason: string; hint: string }) => [
+    `the ACON ${p.name} is left out: ${p.reason}`,
+    p.hint,
+  ]),
   "invalid-config": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-conflict": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-out-of-date": error((p: { state: string }) => [

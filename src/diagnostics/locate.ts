@@ -11,8 +11,16 @@ export class Locator {
   readonly #textOf: (file: string) => string | undefined;
   readonly #lineStarts = new Map<string, readonly number[]>();
 
-  constructor(textOf: (file: string) => string | undefined) {
+  readonly #conceal: (text: string, file: string) => string;
+  readonly #shown = new Map<string, string>();
+
+  /** `conceal` gives a file's text as excerpts may show it, with every character in its place. */
+  constructor(
+    textOf: (file: string) => string | undefined,
+    conceal = (text: string, _file: string): string => text,
+  ) {
     this.#textOf = textOf;
+    this.#conceal = conceal;
   }
 
   knows(file: string): boolean {
@@ -50,8 +58,10 @@ export class Locator {
   }
 
   #excerpt(span: Span): Excerpt | null {
-    const text = this.#textOf(span.file);
-    if (text === undefined || span.end === 0) return null;
+    const plain = this.#textOf(span.file);
+    if (plain === undefined || span.end === 0) return null;
+    const text = this.#shown.get(span.file) ?? this.#conceal(plain, span.file);
+    this.#shown.set(span.file, text);
     const { line, column } = this.position(span);
     const lineStart = span.start - column + 1;
     const lineEnd = (this.#startsOf(span.file)[line] ?? text.length + 1) - 1;

@@ -30,6 +30,7 @@ export class Refusal extends Error {
 /** Collects findings. One that is reached by several routes is kept once. */
 export class Reporter {
   readonly #findings = new Map<string, Finding>();
+  readonly #secrets: Span[] = [];
   #errorCount = 0;
 
   report<C extends Code>(code: C, span: Span | undefined, parameters: ParametersOf<C>): void {
@@ -41,6 +42,15 @@ export class Reporter {
     if (this.#findings.has(key)) return;
     this.#findings.set(key, found);
     if (CATALOGUE[found.code].severity === "error") this.#errorCount += 1;
+  }
+
+  /** Keeps the text at this place out of every excerpt. */
+  conceal(span: Span): void {
+    this.#secrets.push(span);
+  }
+
+  secretsIn(file: string): [start: number, end: number][] {
+    return this.#secrets.filter((span) => span.file === file).map(({ start, end }) => [start, end]);
   }
 
   /** Gives nothing, and reports why, if the work is refused. */

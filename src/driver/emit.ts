@@ -6,6 +6,7 @@ import type { NamedEntity } from "../ir/entity.ts";
 import { flagOf } from "../options/definitions.ts";
 import type { Settings } from "../options/index.ts";
 import { lowerValue } from "../passes/lower.ts";
+import { jobsByTarget } from "./jobs.ts";
 import type { Session } from "./session.ts";
 
 function withWrittenSteps({ entity, written }: Version): NamedEntity {
@@ -47,9 +48,10 @@ const SERVED_BY = {
 
 /** One file for each entity and target or, if `combined`, for each target that can hold several entities. */
 export function emit(session: Session, combined: boolean): GeneratedFile[] {
-  const all = session.versions();
+  const { versions: all, jobs } = session.compile();
   const { settings, reporter } = session;
-  if (settings === undefined || all.length === 0) return [];
+  if (settings === undefined || all.length + jobs.length === 0) return [];
+  const jobWork = jobsByTarget(jobs, settings.targets, reporter);
   const work = settings.targets.map((target) => ({
     target,
     versions: takenBy(target, all, session),
@@ -68,7 +70,12 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
     });
   }
   if (session.failed) return [];
-  return work.flatMap(({ target, versions }) => {
+  const jobFiles = jobWork.map(({ target, job, backend }) => ({
+    path: job.stem + backend.suffix,
+    content: backend.render(job, settings),
+    target,
+  }));
+  const entityFiles = work.flatMap(({ target, versions }) => {
     const { suffix, render, combine, keepsSteps } = BACKENDS[target];
     const entities = versions.map((version) =>
       keepsSteps ? withWrittenSteps(version) : version.entity,
@@ -83,4 +90,5 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
         });
     return [...files, ...deployment(target, entities, pathOf, settings)];
   });
+  return [...entityFiles, ...jobFiles];
 }

@@ -2,27 +2,32 @@ import { RuleAnalyst } from "../analysis/findings.ts";
 import type { Diagnostic, Options } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { Locator } from "../diagnostics/locate.ts";
-import { type Finding, Reporter } from "../diagnostics/reporter.ts";
+import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
+import { concealed } from "../diagnostics/secrets.ts";
 import type { Version } from "../diff/comparison.ts";
+import { aconFrontEnd } from "../frontends/acon/index.ts";
 import type { Candidate, FrontEnd, Needs, Workspace } from "../frontends/frontend.ts";
 import { jsonSchemaFrontEnd } from "../frontends/json-schema/index.ts";
 import { pureFrontEnd } from "../frontends/pure/index.ts";
 import { pushcartFrontEnd } from "../frontends/pushcart/index.ts";
 import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
-import { startOf } from "../ir/span.ts";
+import type { NamedJob } from "../ir/job.ts";
+import { type Span, startOf } from "../ir/span.ts";
 import { resolveSettings, type Settings } from "../options/index.ts";
 import { lowerPlainly, optimize, prepare } from "../passes/index.ts";
 import type { Change } from "../passes/pass.ts";
 import { compareText, groupBy } from "../text.ts";
 import { ActionChooser } from "./actions.ts";
 import { checkColumnNames } from "./column-names.ts";
+import { planJobs } from "./jobs.ts";
 import { withKeys } from "./keys.ts";
 import { layOutTables } from "./layout.ts";
 import { select } from "./select.ts";
 import { nameTables } from "./table-names.ts";
 
 const FRONT_ENDS: Readonly<Record<NonNullable<Options["from"]>, FrontEnd>> = {
+  acon: aconFrontEnd,
   "json-schema": jsonSchemaFrontEnd,
   pushcart: pushcartFrontEnd,
   pure: pureFrontEnd,
@@ -41,6 +46,8 @@ export interface Host {
   readonly mayBeEmpty?: boolean | undefined;
   /** The options were written for another version of the model, so they may name what this one lacks. */
   readonly isLenient?: boolean | undefined;
+  /** It is the model of an ACON's input, and the options were written for the whole run. */
+  readonly isEmbedded?: boolean | undefined;
   readonly onProgress?: (stage: string, done: number, total: number) => void;
 }
 
@@ -54,6 +61,36 @@ function needsOf({ targets, actions }: Settings, { isCheck }: Host): Needs {
     // `--action` may name a rule at any place.
     everyPlace: !isCheck || actions.size > 0,
   };
+}
+
+/** An entity that an ACON names. The options about a model's meaning hold for it too. */
+function embeddedEntity(
+  documents: readonly Document[],
+  name: string | undefined,
+  span: Span,
+  options: Options,
+  { reporter, read }: { reporter: Reporter; read: Host["read"] },
+): NamedEntity {
+  const inputs = documents.map(({ path, text }) => ({ path, content: text }));
+  const own = { ...options, from: undefined, mapping: undefined, table: undefined, entity: name };
+  const session = new Session(inputs, own, { ...(read && { read }), isEmbedded: true });
+  const entities = session.entities();
+  const { findings } = session.reporter;
+  const unknown = findings.find(
+    ({ code }) => code === "unknown-entity" || code === "ambiguous-entity",
+  );
+  for (const found of findings.filter((each) => each.span !== undefined)) reporter.add(found);
+  const [entity, second] = entities;
+  if (entity !== undefined && second === undefined) return entity;
+  const [problem, hint] = unknown
+    ? [unknown.message, unknown.hint]
+    : second
+      ? [
+          "this model has several entities",
+          `choose with "entity": ${entities.map((each) => each.name).join(", ")}`,
+        ]
+      : ["this model gives no entity", "`purec check` on it says why"];
+  throw new Refusal(finding("invalid-acon", span, { problem, hint }));
 }
 
 /** The inputs that some front end takes for a model. */
@@ -89,7 +126,10 @@ export class Session {
       if (document !== undefined) opened.set(path, document);
       return opened.get(path);
     };
-    this.locator = new Locator((path) => opened.get(normalizePath(path))?.text);
+    this.locator = new Locator(
+      (path) => opened.get(normalizePath(path))?.text,
+      (text, path) => (/\.pure$/i.test(path) ? text : concealed(text, reporter.secretsIn(path))),
+    );
     this.#firstFile = documents[0]?.path ?? inputs[0]?.path;
     const candidates =
       this.settings && !reporter.hasErrors
@@ -98,6 +138,8 @@ export class Session {
             settings: this.settings,
             reporter,
             open,
+            entityIn: (model, name, span) =>
+              embeddedEntity(model, name, span, options, { reporter, read }),
             usedTypes: this.#usedTypes,
           })
         : [];
@@ -121,7 +163,7 @@ export class Session {
     });
     for (const { path } of (groups.get(undefined) ?? []).filter(({ discovered }) => !discovered)) {
       const hint =
-        "purec reads Pure text, Legend entity JSON, JSON Schema and pushcart sheets; --from names the kind if it is one of those";
+        "purec reads Pure text, Legend entity JSON, JSON Schema, pushcart sheets and ACONs; --from names the kind if it is one of those";
       this.reporter.report("unreadable-input", startOf(path), {
         problem: "this does not look like a model",
         hint,
@@ -137,11 +179,31 @@ export class Session {
 
   /** The same, each with its form before the passes. */
   versions(changes?: Map<string, Change[]>): Version[] {
+    return this.compile(changes).versions;
+  }
+
+  /** The chosen entities and jobs. There are none if anything has an error. */
+  compile(changes?: Map<string, Change[]>): { versions: Version[]; jobs: NamedJob[] } {
     const { settings, reporter } = this;
-    if (settings === undefined || reporter.hasErrors) return [];
-    const ofOptions = this.#host.isLenient ? new Reporter() : reporter;
-    const chosen = select(this.candidates, settings, ofOptions);
-    if (reporter.hasErrors) return [];
+    const { isLenient, isEmbedded } = this.#host;
+    if (settings === undefined || reporter.hasErrors) return { versions: [], jobs: [] };
+    const chosen = select(this.candidates, settings, isLenient ? new Reporter() : reporter);
+    const jobs = reporter.hasErrors || isEmbedded ? [] : planJobs(chosen, settings, reporter);
+    const tables = chosen.filter(({ build }) => build);
+    const ofOptions = isLenient || isEmbedded ? new Reporter() : reporter;
+    const isOnlyJobs = tables.length === 0 && chosen.length > 0;
+    const versions =
+      reporter.hasErrors || isOnlyJobs ? [] : this.#lower(tables, settings, ofOptions, changes);
+    return { versions, jobs: reporter.hasErrors ? [] : jobs };
+  }
+
+  #lower(
+    chosen: readonly Candidate[],
+    settings: Settings,
+    ofOptions: Reporter,
+    changes?: Map<string, Change[]>,
+  ): Version[] {
+    const { reporter } = this;
     if (chosen.length === 0 && !this.#host.mayBeEmpty) {
       const reason =
         this.candidates.length === 0
@@ -164,7 +226,7 @@ export class Session {
     }
     const unkeyed = chosen.flatMap((candidate, index) => {
       this.onProgress("reading", index, chosen.length);
-      return candidate.build() ?? [];
+      return candidate.build?.() ?? [];
     });
     const built = withKeys(unkeyed, settings, ofOptions);
     for (const entity of built) checkColumnNames(entity, reporter);

@@ -1,6 +1,8 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Document } from "../input/sources.ts";
-import type { Entity } from "../ir/entity.ts";
+import type { Entity, NamedEntity } from "../ir/entity.ts";
+import type { Job } from "../ir/job.ts";
+import type { Span } from "../ir/span.ts";
 import type { Settings } from "../options/index.ts";
 
 /** Something that `--entity` can name. It is built only if it is chosen. */
@@ -15,7 +17,11 @@ export interface Candidate {
   readonly isAuxiliary?: boolean | undefined;
   /** It stands for a choice that is still to be made, and is no entity itself. */
   readonly isUnlisted?: boolean | undefined;
-  readonly build: () => Entity | undefined;
+  readonly build?: () => Entity | undefined;
+  /** In place of `build`, for one that describes work and not a table. */
+  readonly plan?: () => Job | undefined;
+  /** Its file was found in a folder, and not asked for by name. */
+  readonly isDiscovered?: boolean;
 }
 
 /** The dear parts of an entity, which a front end leaves out if the run has no use for them. */
@@ -32,6 +38,12 @@ export interface Workspace {
   readonly reporter: Reporter;
   /** The document at a path that a model refers to, whether or not it was an input. */
   readonly open: (path: string) => Document | undefined;
+  /** The entity of that name, or the only one, in the model that these documents form. Refuses at `span` if there is none. */
+  readonly entityIn: (
+    documents: readonly Document[],
+    name: string | undefined,
+    span: Span,
+  ) => NamedEntity;
   /** The names in `--type` that have applied to something. */
   readonly usedTypes: Set<string>;
 }

@@ -130,6 +130,13 @@ export function opaque(name: string, args?: readonly Expr[], type: DataType = NU
   return { kind: "opaque", name, args, type };
 }
 
+export const WINDOW = "OVER";
+
+/** An aggregate over the rows that agree with this one on `keys`. */
+export function over(aggregate: Expr, keys: readonly Expr[]): Expr {
+  return opaque(WINDOW, [aggregate, ...keys]);
+}
+
 export function fromJson(
   text: Expr,
   schema: DataType,

@@ -13,11 +13,12 @@ export const TARGETS = [
   "sdp",
   "pyspark",
   "pushcart",
+  "acon",
   "load",
   "ir",
 ] as const satisfies Target[];
 
-const INPUT_KINDS = ["pure", "json-schema", "pushcart"] as const;
+const INPUT_KINDS = ["pure", "json-schema", "pushcart", "acon"] as const;
 const SOURCE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;
 
 export interface OptionDefinition {
@@ -56,7 +57,7 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   entity: {
     value: "name",
     description:
-      "a class, mapping, schema or sheet to compile; repeatable (default: the model's tables)",
+      "a class, mapping, schema, sheet or ACON to compile; repeatable (default: the model's tables)",
     repeatable: true,
   },
   mapping: { value: "name", description: "the mapping to apply to the chosen classes" },
@@ -234,7 +235,8 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   },
   pipelineStorage: {
     value: "uri",
-    description: "the folder for the checkpoints of an sdp pipeline",
+    description:
+      "the folder for the checkpoints of an sdp pipeline, or of an ACON that purec writes",
     pattern: {
       test: /^[a-z][\w+.-]*:\/\//i,
       hint: "give a URI, such as s3a://bucket/pipelines or file:///data/pipelines",

@@ -16,16 +16,18 @@ export interface Package {
   readonly imports: Readonly<Record<string, { readonly module: string; readonly item?: string }>>;
 }
 
-/** Without strings, comments and attributes. An f-string's own text may add a needless name, and no harm. */
+const STRING_OR_COMMENT =
+  /(?<![\w"'])([rbf]{0,2})("""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')|(?<=^|\s)# .*/gm;
+
+/** Without comments, attributes, keyword arguments, and the text of strings. */
 function namesIn(code: string): Set<string> {
-  const bare = code.replace(
-    /(?<![\w"'])[rb]?("""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')|(?<=^|\s)# .*/gm,
-    "",
+  const bare = code.replace(STRING_OR_COMMENT, (_, prefix = "", text = "") =>
+    prefix.includes("f") ? (text.match(/\{[^}]*/g) ?? []).join(" ").replace(/'[^']*'/g, "") : "",
   );
-  return new Set(bare.match(/(?<![\w.])[A-Za-z_]\w*/g));
+  return new Set(bare.match(/(?<![\w.])[A-Za-z_]\w*\b(?!=[^=])/g));
 }
 
-const THIRD_PARTY = /^(pyspark|delta|boto3|botocore|paramiko)\b/;
+const THIRD_PARTY = /^(pyspark|delta|boto3|botocore|paramiko|pandas)\b/;
 
 /** In isort's order: constants, then classes, then the rest. */
 function rankOf(item: string): string {
@@ -61,14 +63,24 @@ function importBlock(names: ReadonlySet<string>, known: Package["imports"]): str
     .join("\n\n");
 }
 
+function packageNamed(name: string): Package {
+  const library = pythonLibrary()[name];
+  if (library === undefined) throw new Error(`no Python package named ${name}`);
+  return library;
+}
+
+/** A variable of one of these names would bring in an import, and hide it. */
+export function importedNames(name: string): string[] {
+  return Object.keys(packageNamed(name).imports);
+}
+
 /** What `code` uses, directly or not, apart from the names that it defines itself. */
 export function linked(
   name: string,
   code: string,
   own: readonly string[] = [],
 ): { readonly imports: string; readonly definitions: readonly Definition[] } {
-  const library = pythonLibrary()[name];
-  if (library === undefined) throw new Error(`no Python package named ${name}`);
+  const library = packageNamed(name);
   const byName = new Map(
     library.definitions.flatMap((each) => each.names.map((bound) => [bound, each] as const)),
   );

@@ -7,9 +7,15 @@ const STEP = 4;
 /** Python source that can be laid out at any depth. */
 export type Python =
   | string
-  | { readonly open: string; readonly items: readonly Item[]; readonly close: string }
+  | Bracketed
   /** A string that, if it is too long, chooses where it breaks into literals that Python joins. */
   | { readonly flat: string; readonly split: (width: number) => readonly string[] };
+
+export interface Bracketed {
+  readonly open: string;
+  readonly items: readonly Item[];
+  readonly close: string;
+}
 
 export interface Item {
   readonly comments?: readonly string[];
@@ -78,6 +84,20 @@ export function text(value: string): Python {
     flat: string(value),
     split: (width: number): string[] => wrap(value, width - 2).map(string),
   };
+}
+
+/** Text of several lines, as a literal for each. */
+export function lines(value: string): Python {
+  const split = (width: number): string[] =>
+    value.split(/(?<=\n)/).flatMap((line) => wrap(line, width - 4).map(string));
+  return { flat: string(value), split };
+}
+
+const KEYWORDS =
+  /^(False|None|True|and|as|assert|async|await|break|class|continue|def|del|elif|else|except|finally|for|from|global|if|import|in|is|lambda|nonlocal|not|or|pass|raise|return|try|while|with|yield)$/;
+
+export function isIdentifier(name: string): boolean {
+  return /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.test(name);
 }
 
 function itemOf(entry: Python | Item): Item {
@@ -153,7 +173,7 @@ export function layOut(code: Python, margin = 0, used = 0): string {
   if (code.items.length === 0) return code.open + code.close;
   // A call's arguments may share one line of their own; a collection's items may not.
   const shared =
-    code.close === ")" && code.open !== "("
+    code.close.startsWith(")") && code.open !== "("
       ? flatten({ ...code, open: "", close: "" }, LINE_LENGTH - margin - STEP)
       : undefined;
   if (shared !== undefined) return `${code.open}\n${inner}${shared}\n${outer}${code.close}`;

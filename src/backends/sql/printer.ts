@@ -64,6 +64,11 @@ function literalText({ value, type }: Literal): string {
   return value + (type.kind === "long" ? "L" : "BD");
 }
 
+function windowShape([value = sql.NULL, ...keys]: readonly Expr[]): Shape {
+  const open = [operand(value), keys.length > 0 ? " OVER (PARTITION BY " : " OVER ("];
+  return { kind: "list", open, items: keys.map((key) => [operand(key)]), close: ")" };
+}
+
 export class Printer {
   /** Applied to every name, literal and type: the text that a formatter must leave alone. */
   readonly #protect: (text: string) => string;
@@ -191,6 +196,7 @@ export class Printer {
         return { kind: "list", open: [`${expr.name}(`], items, close: ")" };
       }
       case "opaque":
+        if (expr.name === sql.WINDOW) return windowShape(expr.args ?? []);
         return expr.args === undefined
           ? { kind: "word", text: expr.name }
           : {

@@ -6,6 +6,7 @@ import type { Field } from "../../ir/types.ts";
 import { LINE, linesQuery, readsLines } from "../json-lines.ts";
 import {
   CORRUPT_RECORD,
+  computedOnce,
   decodeStage,
   exactColumns,
   isTextFormat,
@@ -13,6 +14,7 @@ import {
   passThrough,
   READ_OPTIONS,
   rawFields,
+  rejectedColumns,
   sourcePathOf,
   stepValue,
   transformStage,
@@ -90,6 +92,16 @@ export function checkQuery(entity: Entity, from: Query["from"]): Query {
     select: ["*", ...entity.derived, { name: VIOLATIONS.name, value: violationsOf(entity) }],
     from,
   };
+}
+
+/** From what a reader gives to the entity's rows, with the names of the rules that each fails. */
+export function judgingQueries(entity: Entity, format: string): Query[] {
+  const once = [...rejectedColumns(entity).slice(0, -1).map(passThrough), computedOnce(VIOLATIONS)];
+  return [
+    describeSource(entity, format).query(""),
+    transformQuery(entity, ""),
+    { select: once, from: checkQuery(entity, "") },
+  ];
 }
 
 /** Without a path, a variable that the session or the pipeline's configuration fills in. */

@@ -44,7 +44,8 @@ export function candidatesOf(context: Context): Candidate[] {
     name: type.name,
     subject: type.name,
     isDefault: roots.has(type),
-    build: (): ReturnType<Candidate["build"]> => buildEntity(type.name, type, undefined, context),
+    build: (): ReturnType<NonNullable<Candidate["build"]>> =>
+      buildEntity(type.name, type, undefined, context),
   }));
   return [...classes, ...mapped];
 }

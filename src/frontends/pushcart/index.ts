@@ -18,7 +18,7 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
   );
   return documents.map((document, index) => {
     const name = names[index] ?? "";
-    const build: Candidate["build"] = () =>
+    const build: NonNullable<Candidate["build"]> = () =>
       reporter.attempt(() =>
         buildEntity(name, readRows(document, reporter), startOf(document.path), workspace),
       );

@@ -1,0 +1,173 @@
+/** The front end for ACONs, the configurations of adidas's Lakehouse Engine. */
+import { Reporter } from "../../diagnostics/reporter.ts";
+import { holdsSecret, isSecretKey } from "../../diagnostics/secrets.ts";
+import { parseJson } from "../../input/json.ts";
+import type { Document } from "../../input/sources.ts";
+import { parseYaml } from "../../input/yaml.ts";
+import { type Entries, isNumeral, readsEnvironment, without } from "../../ir/data.ts";
+import type { Job, JobKind } from "../../ir/job.ts";
+import { startOf } from "../../ir/span.ts";
+import { namesAfterFiles } from "../file-names.ts";
+import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
+import { Fields, NODE, OPTIONS, oneOf, someOf, TEXT, unknownName } from "./fields.ts";
+import { FILE_FUNCTIONS } from "./files.ts";
+import { isAcon, kindOf } from "./kinds.ts";
+import { readLoad, readValidation } from "./load.ts";
+import { readMail } from "./mail.ts";
+import { invalid, type Node, nodeOf } from "./node.ts";
+import { Plan } from "./plan.ts";
+import { aconsInPython } from "./python.ts";
+import { readReconciliation } from "./reconciliation.ts";
+import { readSensor, readSensorUpdate } from "./sensors.ts";
+import { TABLE_FUNCTIONS } from "./tables.ts";
+
+function readOperation(args: Fields, plan: Plan): void {
+  const manager = args.get("manager", oneOf(["table", "file"]));
+  const functions = {
+    ...(manager !== "file" && TABLE_FUNCTIONS),
+    ...(manager !== "table" && FILE_FUNCTIONS),
+  };
+  const [name, names] = [args.need("function", TEXT), Object.keys(functions)];
+  const read =
+    (names.includes(name) && functions[name]) ||
+    unknownName(
+      "function",
+      args.need("function", NODE),
+      names,
+      `the choices are ${names.join(", ")}`,
+    );
+  for (const action of read(args, plan.workspace)) plan.add(action, name, args.spanOf("function"));
+  args.pass("disable_dbfs_retry", "exec_env");
+  // A misspelt where_clause or dry_run must not be passed over.
+  args.finish(plan.workspace.reporter, "refuse-if-near");
+}
+
+const READERS: Readonly<Record<JobKind, (acon: Fields, plan: Plan) => void>> = {
+  load: readLoad,
+  validation: readValidation,
+  reconciliation: readReconciliation,
+  sensor: readSensor,
+  "sensor update": readSensorUpdate,
+  manager: (acon, plan) => {
+    if (!acon.has("operations")) readOperation(acon, plan);
+    for (const node of acon.get("operations", someOf(NODE)) ?? [])
+      plan.workspace.reporter.attempt(() => readOperation(new Fields(node, "an operation"), plan));
+  },
+  notification: (acon, plan) => {
+    const { own, builtIn } = readMail(acon);
+    plan.add({ kind: "mail", mail: own ?? builtIn }, "notify", acon.span);
+    acon.finish(plan.workspace.reporter);
+  },
+};
+
+/** The engine sets these for every job. They decide how a load lays out its files. */
+const FOR_LOADS: Entries = [
+  ["spark.databricks.delta.optimizeWrite.enabled", true],
+  ["spark.databricks.delta.merge.enableLowShuffle", true],
+];
+
+/** Under these keys stand names of columns, which may well be `password`. */
+const ABOUT_COLUMNS = /^(transformers|dq_functions|critical_functions|merge_opts|schema|metrics)$/;
+
+function reportSecrets(node: Node, key: string, reporter: Reporter): void {
+  for (const item of node.items ?? []) reportSecrets(item, key, reporter);
+  for (const [name, member] of node.members ?? [])
+    if (!ABOUT_COLUMNS.test(name)) reportSecrets(member.node, name, reporter);
+  const { data, span } = node;
+  const isLiteral =
+    typeof data === "string" ? data !== "" && !readsEnvironment(data) : isNumeral(data);
+  const isSecret = isSecretKey(key) && isLiteral;
+  if (isSecret) reporter.conceal(span);
+  if (isSecret || (typeof data === "string" && holdsSecret(data)))
+    reporter.report("literal-secret", span, { key });
+}
+
+function buildJob(name: string, node: Node, text: string, workspace: Workspace): Job {
+  const acon = new Fields(node, "an ACON");
+  const keys = [...(node.members?.keys() ?? [])];
+  const kind =
+    kindOf(keys, text) ??
+    (keys.includes("function") || keys.includes("operations") ? "manager" : undefined);
+  if (kind === undefined)
+    invalid(
+      node.span,
+      "the keys do not tell what kind of ACON this is",
+      "a load has input_specs and output_specs; docs/acon.md lists the other kinds",
+    );
+  if (kind === "heartbeat" || kind === "GAB")
+    invalid(
+      node.span,
+      `purec does not compile ${kind} configurations`,
+      "keep the engine for this one",
+    );
+  const given = acon.get("exec_env", OPTIONS) ?? [];
+  const plan = new Plan(workspace);
+  READERS[kind](acon, plan);
+  acon.finish(workspace.reporter, "warn");
+  const settings = [
+    ...without(kind === "load" ? FOR_LOADS : [], ...given.map(([key]) => key)),
+    ...given,
+  ];
+  return {
+    name,
+    kind,
+    settings,
+    tasks: plan.tasks,
+    failureMails: plan.failureMails,
+    span: node.span,
+  };
+}
+
+function aconsIn(
+  document: Document,
+  { reporter }: Workspace,
+): { readonly variable?: string; readonly node: Node }[] {
+  const { path, text } = document;
+  const isJson = /\.json$/i.test(path) || (!/\.(ya?ml|py)$/i.test(path) && /^\s*\{/.test(text));
+  if (!/\.py$/i.test(path)) {
+    const json = (isJson ? parseJson : parseYaml)(path, text, reporter);
+    return json ? [{ node: nodeOf(json, { ...startOf(path), end: 1 }) }] : [];
+  }
+  const found = aconsInPython(document);
+  if (found.length === 0 && !document.discovered)
+    invalid(
+      startOf(path),
+      "this file has no ACON",
+      "assign it at the top level, as in acon = {...}",
+    );
+  return found.length === 1 ? found.map(({ node }) => ({ node })) : found;
+}
+
+function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
+  const { reporter } = workspace;
+  const found = documents.flatMap((document) => {
+    // A file that was only found in a folder has its faults reported once it is chosen.
+    const own = document.discovered ? new Reporter() : reporter;
+    const acons = own.attempt(() => aconsIn(document, { ...workspace, reporter: own })) ?? [];
+    const findings = own === reporter ? [] : own.findings;
+    const base = document.path.replace(/(\.\w+)?$/, "");
+    const all =
+      acons.length === 0 && findings.length > 0
+        ? [{ variable: undefined, node: undefined }]
+        : acons;
+    return all.map(({ variable, node }) => ({
+      document,
+      node,
+      findings,
+      path: variable ? `${base}_${variable}` : base,
+    }));
+  });
+  const names = namesAfterFiles(found.map(({ path }) => path));
+  return found.map(({ document, node, findings }, index) => {
+    const name = names[index] ?? "";
+    const plan = (): Job | undefined => {
+      for (const each of findings) reporter.add(each);
+      if (node === undefined) return undefined;
+      reportSecrets(node, "", reporter);
+      return reporter.attempt(() => buildJob(name, node, document.text, workspace));
+    };
+    return { name, subject: name, isDefault: true, isDiscovered: document.discovered, plan };
+  });
+}
+
+export const aconFrontEnd: FrontEnd = { accepts: isAcon, load };

@@ -1,0 +1,139 @@
+/** Loads, and validations that stand alone. */
+import { framesReadBy, type Operation, type Suite, stepsOf } from "../../ir/job.ts";
+import { doubt } from "./context.ts";
+import { Fields, listOf, NAME, NODE, someOf } from "./fields.ts";
+import { readInput } from "./inputs.ts";
+import { invalid, type Node } from "./node.ts";
+import { readOutput } from "./outputs.ts";
+import { located, type Plan, UNPLANNED } from "./plan.ts";
+import { readSuite } from "./quality.ts";
+import { Steps } from "./steps.ts";
+import { readTerminator } from "./terminators.ts";
+import { readTransformSpec } from "./transformers/index.ts";
+
+function specIdOf(node: Node): string {
+  return String(node.members?.get("spec_id")?.node.data);
+}
+
+function ruleTableOf(suite: Suite | undefined): string[] {
+  return suite && "table" in suite.checks ? [suite.checks.table] : [];
+}
+
+function readQualitySpec(node: Node, plan: Plan): Suite | undefined {
+  const spec = new Fields(node, "a DQ spec");
+  const [specId, input] = [spec.need("spec_id", NAME), spec.need("input_id", plan.spec)];
+  const suite = readSuite(spec, input.columns, "in_motion", plan.workspace);
+  const steps = new Steps(plan, input);
+  if (suite && spec.is("cache_df") && !input.isStream)
+    steps.add({ op: "persist", level: undefined });
+  if (suite) steps.add({ op: "check", suite });
+  const checking = located(steps.take(), specId, spec.spanOf("spec_id"));
+  plan.name(specId, {
+    ...input,
+    columns: steps.columns,
+    id: input.isStream ? input.id : plan.derive(specId, input.id, checking, spec.span),
+    perBatch: input.isStream ? [...input.perBatch, ...checking] : [],
+  });
+  return suite;
+}
+
+/** A spec that nothing reads is usually one that an output was meant to read. */
+function reportUnused(specs: readonly Node[], plan: Plan): void {
+  const read = new Set(plan.tasks.flatMap(framesReadBy));
+  const run = new Set(plan.tasks.flatMap(stepsOf));
+  for (const node of specs) {
+    const idNode = node.members?.get("spec_id")?.node ?? node;
+    const { id, perBatch } = plan.spec(idNode, "spec_id");
+    const own = plan.tasks.flatMap((task) =>
+      task.kind === "frame" && task.id === id ? task.steps : [],
+    );
+    const hasEffect = own.some(({ op }) => ["check", "view", "unpersist"].includes(op));
+    if (perBatch.every((step) => run.has(step)) && (read.has(id) || hasEffect)) continue;
+    doubt(
+      plan.workspace,
+      idNode.span,
+      `no output reads ${idNode.data}, so it has no effect`,
+      "make it the input_id of an output",
+    );
+  }
+}
+
+function requireRejectedWritten(plan: Plan): void {
+  const read = new Set(plan.tasks.flatMap(framesReadBy));
+  for (const task of plan.tasks)
+    if (
+      task.kind === "frame" &&
+      !read.has(task.id) &&
+      task.steps.some((step) => step.op === "keep" && step.rows === "rejected")
+    )
+      invalid(
+        task.span,
+        `no output writes ${task.origin}, so rejected rows would be lost`,
+        "add one, or remove rejected_id",
+      );
+}
+
+export function readLoad(acon: Fields, plan: Plan): void {
+  const { reporter } = plan.workspace;
+  const each = <Result>(nodes: readonly Node[], read: (node: Node) => Result): Result[] =>
+    nodes.flatMap((node) => {
+      const result = reporter.attempt(() => [read(node)]);
+      if (result === undefined) plan.name(specIdOf(node), UNPLANNED);
+      return result ?? [];
+    });
+  const [transforms = [], checks = [], terminators = []] = [
+    "transform_specs",
+    "dq_specs",
+    "terminate_specs",
+  ].map((key) => acon.get(key, listOf(NODE)));
+  const [inputs, outputs] = [
+    acon.need("input_specs", someOf(NODE)),
+    acon.need("output_specs", listOf(NODE)),
+  ];
+  each(inputs, (node) => readInput(node, plan));
+  each(transforms, (node) => readTransformSpec(node, plan));
+  const suites = each(checks, (node) => readQualitySpec(node, plan));
+  each(outputs, (node) => readOutput(node, plan));
+  if (!reporter.hasErrors) {
+    reportUnused([...inputs, ...transforms, ...checks], plan);
+    requireRejectedWritten(plan);
+  }
+  // As in the engine, the data is delivered before a faulty table of rules is reported.
+  for (const table of new Set(suites.flatMap(ruleTableOf)))
+    plan.add({ kind: "unique-rules", table }, "prisma", acon.span);
+  each(terminators, (node) => readTerminator(node, plan, outputs.map(specIdOf)));
+}
+
+export function readValidation(acon: Fields, plan: Plan): void {
+  const node = acon.need("input_spec", NODE);
+  const input = plan.workspace.reporter.attempt(() => readInput(node, plan)) ?? UNPLANNED;
+  const spec = new Fields(acon.need("dq_spec", NODE), "a DQ spec");
+  const suite = readSuite(spec, input.columns, "at_rest", plan.workspace);
+  const restores = acon.is("restore_prev_version");
+  if (plan.workspace.reporter.hasErrors) return;
+  if (suite === undefined)
+    invalid(spec.span, "this validation has no expectations", "add dq_functions");
+  const steps: Operation[] = [
+    ...(input.isStream ? [{ op: "drain" } as const] : []),
+    { op: "check", suite: { ...suite, tags: false } },
+  ];
+  plan.derive(suite.id, input.id, located(steps, suite.id, spec.span), spec.span);
+  const tasks = plan.tasks.splice(0);
+  for (const table of ruleTableOf(suite))
+    plan.add({ kind: "unique-rules", table }, "prisma", spec.span);
+  const source = tasks[0]?.kind === "frame" ? tasks[0].source : undefined;
+  const location =
+    source?.kind === "format" && source.format === "delta" ? source.location : undefined;
+  const target =
+    source?.kind === "table" ? { table: source.table } : location ? { location } : undefined;
+  if (restores && target)
+    plan.add({ kind: "or-restore", target, tasks }, "restore_prev_version", acon.span);
+  else plan.tasks.push(...tasks);
+  if (restores && !target)
+    doubt(
+      plan.workspace,
+      acon.keySpanOf("restore_prev_version"),
+      "only a Delta table can be restored, and this input is none",
+      "remove it",
+    );
+}

@@ -1,0 +1,54 @@
+import type { Operation } from "../../ir/job.ts";
+import { type Fields, FLAG, listOf, NAME, NODE, oneOf } from "./fields.ts";
+import { readInput } from "./inputs.ts";
+import { located, type Plan } from "./plan.ts";
+import { QUERY } from "./sensor-queries.ts";
+
+export function readSensor(acon: Fields, plan: Plan): void {
+  const id = acon.need("sensor_id", NAME);
+  const input = readInput(acon.need("input_spec", NODE), plan);
+  const base = input.isStream
+    ? acon.need("base_checkpoint_location", NAME)
+    : acon.get("base_checkpoint_location", NAME);
+  const sensor = {
+    id,
+    table: acon.need("control_db_table_name", NAME),
+    assets: acon.need("assets", listOf(NAME)),
+    // The engine's place, so that a sensor goes on from where the engine left it.
+    checkpoint: base && `${base.replace(/\/+$/, "")}/lakehouse_engine/sensors/${id}`,
+  };
+  const query = acon.get("preprocess_query", QUERY);
+  const steps: Operation[] = query
+    ? [
+        { op: "view", name: "sensor_new_data" },
+        { op: "query", sql: query },
+      ]
+    : [];
+  const needsData = acon.get("fail_on_empty_result", FLAG) ?? true;
+  plan.add(
+    {
+      kind: "sense",
+      sensor,
+      frame: input.id,
+      isStream: input.isStream,
+      steps: located(steps, id, acon.span),
+      needsData,
+    },
+    id,
+    acon.span,
+  );
+}
+
+export function readSensorUpdate(acon: Fields, plan: Plan): void {
+  const sensor = {
+    id: acon.need("sensor_id", NAME),
+    table: acon.need("control_db_table_name", NAME),
+    assets: acon.get("assets", listOf(NAME)),
+    checkpoint: undefined,
+  };
+  const status =
+    acon.get("status", oneOf(["PROCESSED_NEW_DATA", "ACQUIRED_NEW_DATA"])) ?? "PROCESSED_NEW_DATA";
+  plan.add({ kind: "sensor-status", sensor, status }, sensor.id, acon.span);
+  // A sensor whose input_spec is misspelt must not be taken for this.
+  acon.finish(plan.workspace.reporter);
+}
