@@ -15,5 +15,6 @@ run(bin("mypy"), [
   spark("4.2")("python"),
   "templates/python",
   "examples/exchange-rates",
+  "examples/parcel-scans/generated",
   ...generated.map((path) => join("golden", path)),
 ]);

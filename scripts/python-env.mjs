@@ -8,10 +8,19 @@ export const ROOT = fileURLToPath(new URL("../", import.meta.url));
 
 const TOOLS = ["uv==0.13.15", "ruff==0.17.8", "mypy==2.5.0"];
 const TEST_TOOLS = ["pytest==8.4.2"];
+/** What the connectors of jobs import, and the servers that they are tested against. */
+const CONNECTORS = [
+  "paramiko==4.0.0",
+  "lxml==6.0.0",
+  "moto[s3]==5.1.10",
+  "flask==3.1.3",
+  "flask-cors==6.0.5",
+  "aiosmtpd==1.4.6",
+];
 
 /** @type {Record<string, string[]>} */
 export const SPARKS = {
-  4.2: ["pyspark[pipelines]==4.2.0", "delta-spark==4.4.1", ...TEST_TOOLS],
+  4.2: ["pyspark[pipelines]==4.2.0", "delta-spark==4.4.1", ...CONNECTORS, ...TEST_TOOLS],
   3.5: ["pyspark==3.5.10", "delta-spark==3.3.3", "setuptools", ...TEST_TOOLS],
 };
 
@@ -64,9 +73,10 @@ export function requireJava() {
  * @param {string} name
  * @param {string[]} packages
  * @param {(bin: (tool: string) => string) => void} install
+ * @param {string} [python]
  * @returns {(tool: string) => string} the path of a program in the environment
  */
-function environment(name, packages, install) {
+function environment(name, packages, install, python) {
   const folder = join(ROOT, ".spark", name);
   const stamp = join(folder, "installed.txt");
   /** @param {string} tool */
@@ -75,7 +85,12 @@ function environment(name, packages, install) {
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === wanted) return bin;
   console.error(`Installing ${packages.join(", ")} into .spark/${name}`);
   rmSync(folder, { recursive: true, force: true });
-  run(findPython(), ["-m", "venv", ...(name === "tools" ? [] : ["--without-pip"]), folder]);
+  run(python ?? findPython(), [
+    "-m",
+    "venv",
+    ...(name === "tools" ? [] : ["--without-pip"]),
+    folder,
+  ]);
   install(bin);
   writeFileSync(stamp, wanted);
   return bin;
@@ -90,12 +105,17 @@ export function tools() {
 /**
  * @param {string} name
  * @param {string[]} packages
+ * @param {string} [python] the interpreter, if not any will do
  */
-export function pythonWith(name, packages) {
-  return environment(name, packages, (bin) =>
-    run(tools()("uv"), ["pip", "install", "--quiet", "--python", bin("python"), ...packages], {
-      UV_NATIVE_TLS: "1",
-    }),
+export function pythonWith(name, packages, python) {
+  return environment(
+    name,
+    packages,
+    (bin) =>
+      run(tools()("uv"), ["pip", "install", "--quiet", "--python", bin("python"), ...packages], {
+        UV_NATIVE_TLS: "1",
+      }),
+    python,
   );
 }
 

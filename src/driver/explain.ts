@@ -1,11 +1,14 @@
 import type { Target } from "../api.ts";
-import { BACKENDS } from "../backends/index.ts";
+import { BACKENDS, JOB_BACKENDS } from "../backends/index.ts";
 import { printSql } from "../backends/sql/printer.ts";
 import { tableName } from "../backends/sql/quote.ts";
 import { typeName } from "../backends/sql/types.ts";
 import { IS_WELL_FORMED } from "../backends/stages.ts";
+import { predicateOf } from "../expectations/index.ts";
+import { jsonText } from "../ir/data.ts";
 import type { Action, Column, Entity, Rule } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
+import { type NamedJob, suitesOf } from "../ir/job.ts";
 import { TARGETS } from "../options/definitions.ts";
 import { nameVariables } from "../passes/name-variables.ts";
 import type { Change } from "../passes/pass.ts";
@@ -115,11 +118,50 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
   };
 }
 
+/** Its expectations. A rule that reads many rows is shown as what it observes, and then its test. */
+function explainJob(job: NamedJob, session: Session, width: number | undefined): Explanation {
+  const targets = TARGETS.filter((target) => {
+    const backend = target === "ir" ? undefined : JOB_BACKENDS[target];
+    return backend && !backend.faults?.(job).some(({ code }) => code === "not-expressible");
+  });
+  const rules = suitesOf(job).flatMap(({ id, checks, failsOnError }) =>
+    ("table" in checks ? [] : checks).map(
+      ({ name, args, sql, isCritical, span }): ExplainedRule => {
+        const action = failsOnError || isCritical ? "fail" : "log";
+        const observed = sql.aggregate ?? sql.shape;
+        return {
+          name: `${id}: ${name}`,
+          action,
+          source: jsonText({ entries: args }),
+          message: undefined,
+          note: observed && `observed is ${printSql(observed)}`,
+          sql: printSql(predicateOf(sql) ?? sql.passes, width),
+          reads: "table",
+          targets: targets.filter((target) => target !== "sdp" || action === "fail"),
+          file: span.file,
+          ...session.locator.position(span),
+        };
+      },
+    ),
+  );
+  const outputs = job.tasks.flatMap((task) => (task.kind === "output" ? (task.id ?? []) : []));
+  return {
+    name: job.name,
+    table: outputs.join(", ") || job.kind,
+    key: [],
+    rules,
+    gaps: [],
+    derived: [],
+    jsonColumns: [],
+  };
+}
+
 /** Without a width, each piece of SQL is one line. */
 export function explain(session: Session, showsPasses: boolean, width?: number): Explanation[] {
   const changes = showsPasses ? new Map<string, Change[]>() : undefined;
   const print = (expr: Expr): string => printSql(nameVariables(expr), width);
-  return session.entities(changes).map((entity) => ({
+  const { versions, jobs } = session.compile(changes);
+  const entities = versions.map(({ entity }) => ({
     ...explainEntity(entity, session, width),
     passes:
       changes &&
@@ -130,4 +172,5 @@ export function explain(session: Session, showsPasses: boolean, width?: number):
         after: after ? print(after) : null,
       })),
   }));
+  return [...entities, ...jobs.map((job) => explainJob(job, session, width))];
 }

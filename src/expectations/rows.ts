@@ -188,8 +188,9 @@ export const ROW_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
     ),
   ),
   column_pair_a_to_be_smaller_or_equal_than_b: ofPairs(ALL_PAIRS, (a, b, args) => {
-    const margin = args.optional("margin", "number");
-    const limit = sql.when(sql.isNull(margin), b, sql.arithmetic(b, "+", margin));
+    // Adding even 0 has Spark compare columns of text as numbers.
+    const margin = sql.coalesce(args.optional("margin", "number"), sql.int(0));
+    const limit = sql.arithmetic(b, "+", margin, LONG);
     return unlessMissing(a, b, sql.compare(a, "<=", limit));
   }),
   column_pair_a_to_be_not_equal_to_b: ofPairs(ALL_PAIRS, (a, b) =>

@@ -62,3 +62,10 @@ export function entriesOf(members: Readonly<Record<string, Data | undefined>>): 
     value === undefined ? [] : [[key, value] as const],
   );
 }
+
+export function jsonText(data: Data): string {
+  if (isNumeral(data)) return data.number;
+  if (isList(data)) return `[${data.map(jsonText).join(", ")}]`;
+  if (!isMapping(data)) return JSON.stringify(data);
+  return `{${data.entries.map(([key, value]) => `${JSON.stringify(key)}: ${jsonText(value)}`).join(", ")}}`;
+}

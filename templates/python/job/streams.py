@@ -56,7 +56,9 @@ def _drained(
     writer = stream.writeStream.trigger(availableNow=True).foreachBatch(
         lambda batch, number: batches.append(finish(batch, number).localCheckpoint())
     )
-    writer.start(checkpointLocation=checkpoint).awaitTermination()
+    if checkpoint is not None:
+        writer = writer.option("checkpointLocation", checkpoint)
+    writer.start().awaitTermination()
     if not batches:
         return stream.sparkSession.createDataFrame([], stream.schema)
     return reduce(lambda earlier, later: earlier.union(later), batches)

@@ -12,11 +12,18 @@ from pyspark.sql import SparkSession
 from harness.purec import ROOT
 
 IS_SPARK_4 = int(pyspark.__version__.split(".")[0]) >= 4
-DELTA = (
-    "io.delta:delta-spark_4.2_2.13:4.4.1"
+PACKAGES = (
+    [
+        "io.delta:delta-spark_4.2_2.13:4.4.1",
+        "org.apache.spark:spark-avro_2.13:4.2.0",
+        "org.apache.spark:spark-sql-kafka-0-10_2.13:4.2.0",
+        "org.xerial:sqlite-jdbc:3.50.3.0",
+    ]
     if IS_SPARK_4
-    else "io.delta:delta-spark_2.12:3.3.3"
+    else ["io.delta:delta-spark_2.12:3.3.3"]
 )
+IVY = ROOT / ".spark" / f"ivy-{pyspark.__version__}"
+IVY_SETTINGS = ROOT / "test/spark/harness/ivysettings.xml"
 
 
 @pytest.fixture(scope="session")
@@ -25,9 +32,9 @@ def session(tmp_path_factory):
     os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
     folder = tmp_path_factory.mktemp("spark")
     settings = {
-        "spark.jars.packages": DELTA,
-        "spark.jars.ivy": ROOT / ".spark" / f"ivy-{pyspark.__version__}",
-        "spark.jars.ivySettings": ROOT / "test/spark/harness/ivysettings.xml",
+        "spark.jars.packages": ",".join(PACKAGES),
+        "spark.jars.ivy": IVY,
+        "spark.jars.ivySettings": IVY_SETTINGS,
         "spark.driver.host": "127.0.0.1",
         "spark.driver.memory": "4g",
         # The runs are short, so the optimizing compiler costs more than it gains.

@@ -1,6 +1,6 @@
 /** The transformers that add, change or remove columns. */
 import * as sql from "../../../ir/build.ts";
-import { type Data, isNumeral, numeral } from "../../../ir/data.ts";
+import { type Data, jsonText, numeral } from "../../../ir/data.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import * as types from "../../../ir/types.ts";
 import { CONSTANT_TEXT, columnAt, LITERAL, pathOf } from "../columns.ts";
@@ -144,15 +144,6 @@ const dateParts: Transformer = (args, steps) => {
 
 const CONSTANT: Reader<Data> = (node, name) =>
   node.members ? mustBe(node, name, "a value or a list", "a map with with_expressions") : node.data;
-
-/** Avro's own schema is JSON, which the engine takes only as text. */
-function jsonText(data: Data): string {
-  if (typeof data !== "object" || data === null) return JSON.stringify(data);
-  if (isNumeral(data)) return data.number;
-  if (Array.isArray(data)) return `[${data.map(jsonText).join(", ")}]`;
-  const entries = "entries" in data && Array.isArray(data.entries) ? data.entries : [];
-  return `{${entries.map(([key, value]) => `${JSON.stringify(key)}: ${jsonText(value)}`).join(", ")}}`;
-}
 
 export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   with_literals: (args, steps) => {
