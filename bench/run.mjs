@@ -3,14 +3,14 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { ROOT, stop } from "../scripts/python-env.mjs";
 import { chart, table } from "./report.mjs";
 import { build } from "./suites/build.mjs";
-import { json, load, rules, sheet, wide } from "./suites/checks.mjs";
+import { acon, json, load, rules, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
 import { scaling } from "./suites/scaling.mjs";
 
 /** @import { Figure } from "./measure.mjs" */
 
 /** @type {Record<string, () => Figure[]>} */
-const SUITES = { rules, wide, json, sheet, load, startup, cdm, scaling, build };
+const SUITES = { rules, wide, json, sheet, load, acon, startup, cdm, scaling, build };
 const [RESULTS, PAGE, CHART] = [
   "bench/results.json",
   "docs/performance.md",

@@ -1,4 +1,5 @@
 /** The generated code on Spark. */
+import { jars, withEngine } from "../../scripts/acon-env.mjs";
 import { spark } from "../../scripts/python-env.mjs";
 import { inCorpus, onSpark, ratio } from "../measure.mjs";
 
@@ -85,5 +86,15 @@ export function load() {
       time("attached"),
       time("merge"),
     ]),
+  ];
+}
+
+/** @returns {Figure[]} */
+export function acon() {
+  const time = onSpark("acon.py", [inCorpus("acon"), jars()], withEngine());
+  const unit = "times faster than the Lakehouse Engine";
+  return [
+    ratio("A million-row load with 20 expectations", unit, [time("engine"), time("purec")], { atLeast: 3 }),
+    ratio("The same without checks", unit, [time("engine plain"), time("purec plain")], { atLeast: 1 }),
   ];
 }

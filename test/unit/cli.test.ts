@@ -105,7 +105,7 @@ describe("the command", () => {
     expect(purec("explain m.pure").stdout).toContain(`  positive  drop  m.pure:1:17
     source   $this.quantity > 0
     sql      quantity IS NOT NULL AND quantity > 0
-    targets  expectations, spark-sql, delta, dlt, dlt-sql, sdp, pyspark, pushcart
+    targets  expectations, spark-sql, delta, dlt, dlt-sql, sdp, pyspark, pushcart, acon
 `);
   });
 
