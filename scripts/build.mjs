@@ -12,6 +12,7 @@ process.chdir(fileURLToPath(new URL("../", import.meta.url)));
 const LIBRARIES = {
   yaml: "./yaml.cjs",
   "csv-parse/sync": "./csv.cjs",
+  "csv-parse": "./csv-stream.cjs",
   "fast-xml-parser": "./xml.cjs",
   "@eslint-community/regexpp": "./regexpp.cjs",
   "fflate/browser": "./zip.cjs",
@@ -36,7 +37,9 @@ function bundle(entry, outfile, banner) {
     outfile,
     banner: { js: banner },
     bundle: true,
-    ...(entry in LIBRARIES ? {} : { alias: LIBRARIES, external: Object.values(LIBRARIES) }),
+    ...(entry in LIBRARIES
+      ? {}
+      : { alias: LIBRARIES, external: [...Object.values(LIBRARIES), "@duckdb/node-api"] }),
     platform: "node",
     target: "node20",
     format: "cjs",

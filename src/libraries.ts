@@ -2,6 +2,7 @@
 
 export const yaml = (): typeof import("yaml") => require("yaml");
 export const csv = (): typeof import("csv-parse/sync") => require("csv-parse/sync");
+export const csvStream = (): typeof import("csv-parse") => require("csv-parse");
 export const xml = (): typeof import("fast-xml-parser") => require("fast-xml-parser");
 export const regexpp = (): typeof import("@eslint-community/regexpp") =>
   require("@eslint-community/regexpp");
@@ -14,6 +15,8 @@ export const zip = (): typeof import("fflate/browser") => require("fflate/browse
 export const picomatch = (): typeof import("picomatch") => require("picomatch");
 export const textDiff = (): typeof import("diff") => require("diff");
 export const pythonParser = (): typeof import("@lezer/python") => require("@lezer/python");
+/** Not bundled: it is native code, and may not be installed. */
+export const duckdb = (): typeof import("@duckdb/node-api") => require("@duckdb/node-api");
 export const configValidator = (): import("ajv").ValidateFunction =>
   require("#generated/config-validator");
 export const pythonLibrary = (): Readonly<

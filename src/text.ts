@@ -53,8 +53,10 @@ export function groupBy<Item, Key>(
   return groups;
 }
 
-export function csvText(rows: readonly (readonly string[])[]): string {
+export function csvText(rows: readonly (readonly string[])[], delimiter = ","): string {
   const cell = (text: string): string =>
-    /[",\n\r]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  return rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
+    /["\n\r]|^\s|\s$/.test(text) || text.includes(delimiter)
+      ? `"${text.replaceAll('"', '""')}"`
+      : text;
+  return rows.map((row) => `${row.map(cell).join(delimiter)}\n`).join("");
 }

@@ -28,9 +28,15 @@ COLUMNS = [
 ]
 
 EXPECTATIONS: list[tuple[str, dict[str, Any]]] = [
-    *(("column_values_to_not_be_null", {"column": name}) for name in ("id", "customer", "status", "amount")),
+    *(
+        ("column_values_to_not_be_null", {"column": name})
+        for name in ("id", "customer", "status", "amount")
+    ),
     ("column_values_to_not_be_null", {"column": "country", "mostly": 0.95}),
-    ("column_values_to_be_in_set", {"column": "status", "value_set": ["NEW", "PAID", "SENT"]}),
+    (
+        "column_values_to_be_in_set",
+        {"column": "status", "value_set": ["NEW", "PAID", "SENT"]},
+    ),
     ("column_values_to_not_be_in_set", {"column": "country", "value_set": ["XX"]}),
     ("column_values_to_be_between", {"column": "amount", "min_value": 0}),
     ("column_values_to_be_between", {"column": "quantity", "min_value": 1}),
@@ -38,7 +44,10 @@ EXPECTATIONS: list[tuple[str, dict[str, Any]]] = [
     ("column_value_lengths_to_be_between", {"column": "customer", "max_value": 5}),
     ("column_values_to_match_regex", {"column": "email", "regex": "^[^@]+@[^@]+$"}),
     ("column_values_to_not_be_null_or_empty_string", {"column": "email"}),
-    ("column_pair_values_a_to_be_greater_than_b", {"column_A": "shipped", "column_B": "ordered"}),
+    (
+        "column_pair_values_a_to_be_greater_than_b",
+        {"column_A": "shipped", "column_B": "ordered"},
+    ),
     ("column_mean_to_be_between", {"column": "amount", "min_value": 400}),
     ("column_max_to_be_between", {"column": "quantity", "max_value": 9}),
     ("column_unique_value_count_to_be_between", {"column": "status", "max_value": 3}),
@@ -57,14 +66,22 @@ def acon(folder: Path, name: str, is_checked: bool) -> Path:
         "local_fs_root_dir": str(folder / "dq"),
         "result_sink_location": str(folder / f"{name}_results"),
         "fail_on_error": False,
-        "dq_functions": [{"function": f"expect_{kind}", "args": args} for kind, args in EXPECTATIONS],
+        "dq_functions": [
+            {"function": f"expect_{kind}", "args": args} for kind, args in EXPECTATIONS
+        ],
     }
     source = {"spec_id": "orders", "read_type": "batch", "data_format": "parquet"}
     sink = {"spec_id": "silver", "write_type": "overwrite", "data_format": "delta"}
     load = {
         "input_specs": [source | {"location": str(folder / "orders")}],
         "dq_specs": [quality] * is_checked,
-        "output_specs": [sink | {"input_id": "checked" if is_checked else "orders", "location": str(folder / name)}],
+        "output_specs": [
+            sink
+            | {
+                "input_id": "checked" if is_checked else "orders",
+                "location": str(folder / name),
+            }
+        ],
     }
     (folder / f"{name}.json").write_text(json.dumps(load))
     return folder / f"{name}.json"
@@ -92,15 +109,25 @@ def main(folder: Path) -> None:
         return lambda: run_engine(spark, "load_data", path, str(folder))
 
     def purec(name: str, is_checked: bool) -> Callable[[], object]:
-        run = module_of(folder, acon(folder, name, is_checked), "--target", "pyspark")["run"]
+        run = module_of(folder, acon(folder, name, is_checked), "--target", "pyspark")[
+            "run"
+        ]
         return lambda: run(spark)
 
     checked = {"engine": engine("engine", True), "purec": purec("purec", True)}
     plain = {"engine plain": engine("a", False), "purec plain": purec("b", False)}
     for work in (checked | plain).values():
         work()
-    results = {name: spark.read.load(str(folder / f"{name}_results"), "delta") for name in checked}
-    agree({name: df.where("NOT expectation_success").count() for name, df in results.items()})
+    results = {
+        name: spark.read.load(str(folder / f"{name}_results"), "delta")
+        for name in checked
+    }
+    agree(
+        {
+            name: df.where("NOT expectation_success").count()
+            for name, df in results.items()
+        }
+    )
     report(race(checked, rounds=3) | race(plain, rounds=7))
 
 

@@ -94,7 +94,11 @@ export function acon() {
   const time = onSpark("acon.py", [inCorpus("acon"), jars()], withEngine());
   const unit = "times faster than the Lakehouse Engine";
   return [
-    ratio("A million-row load with 20 expectations", unit, [time("engine"), time("purec")], { atLeast: 3 }),
-    ratio("The same without checks", unit, [time("engine plain"), time("purec plain")], { atLeast: 1 }),
+    ratio("A million-row load with 20 expectations", unit, [time("engine"), time("purec")], {
+      atLeast: 3,
+    }),
+    ratio("The same without checks", unit, [time("engine plain"), time("purec plain")], {
+      atLeast: 1,
+    }),
   ];
 }

@@ -1,5 +1,5 @@
 /** Options as command-line flags. */
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { flagOf, type OptionDefinition } from "../options/definitions.ts";
 import { FORMATS } from "./report.ts";
 
@@ -31,6 +31,63 @@ export function addFlags(
 
 export function formatFlag(): Option {
   return new Option("--format <format>", "how to print the report").choices(FORMATS);
+}
+
+function wholeNumber(pattern: RegExp, example: string): (text: string) => number {
+  return (text) => {
+    if (!pattern.test(text)) throw new InvalidArgumentError(`Give a number such as ${example}.`);
+    return Number(text);
+  };
+}
+
+function knownEncoding(name: string): string {
+  try {
+    return new TextDecoder(name).encoding;
+  } catch {
+    throw new InvalidArgumentError("Give a name such as windows-1250 or shift_jis.");
+  }
+}
+
+export function addValidateFlags(command: Command): Command {
+  return command
+    .requiredOption(
+      "--data <file|folder>",
+      "CSV, TSV, JSON, JSON Lines, Parquet or .xlsx; repeatable",
+      (path, earlier: readonly string[] = []) => [...earlier, path],
+    )
+    .option(
+      "--rejected <file>",
+      "write the rejected rows and their reasons, as .csv, .tsv or .jsonl",
+    )
+    .option("--html <file>", "write the report as one page")
+    .option(
+      "--samples <n>",
+      "failing rows to show for each rule (default: 3)",
+      wholeNumber(/^\d{1,6}$/, "10"),
+    )
+    .addOption(
+      new Option("--date-order <order>", "whether 01/02/2024 has the day first").choices([
+        "dmy",
+        "mdy",
+      ]),
+    )
+    .option(
+      "--years-from <year>",
+      "the first year that two digits can stand for",
+      wholeNumber(/^[1-9]\d{3}$/, "1950"),
+    )
+    .addOption(
+      new Option("--decimal <mark>", "the decimal mark of numbers in cells").choices([
+        "point",
+        "comma",
+      ]),
+    )
+    .option("--delimiter <text>", "what parts the cells, if not , ; | or a tab")
+    .option(
+      "--encoding <name>",
+      "the encoding, if not UTF-8, UTF-16 or Windows-1252",
+      knownEncoding,
+    );
 }
 
 /** Without Commander's own defaults, which would hide the config's values. */

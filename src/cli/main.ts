@@ -7,13 +7,21 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? process.exitCode : 1);
 });
 
-try {
-  process.exitCode = main(process.argv.slice(2));
-} catch (error) {
+function reportBug(error: unknown): number {
   // Left to Node, this would print a whole line of the minified bundle.
   const detail = error instanceof Error ? error.stack : String(error);
   process.stderr.write(
     `purec: this is a bug in purec, not in your model. Please report it.\n${detail}\n`,
   );
-  process.exitCode = 1;
+  return 1;
 }
+
+async function run(): Promise<void> {
+  try {
+    process.exitCode = await main(process.argv.slice(2));
+  } catch (error) {
+    process.exitCode = reportBug(error);
+  }
+}
+
+void run();

@@ -1,5 +1,6 @@
 /** Writes files so that each is, at every moment, whole. */
 import {
+  appendFileSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -24,31 +25,55 @@ export function refuseToReplace(files: readonly OutputFile[]): void {
     throw new CommandError(`${taken.path} exists already; move it away first`, 1);
 }
 
-/** Every file is written in full beside its place before any is moved into it. They are moved in order. */
-export function writeOutputs(files: readonly OutputFile[]): void {
-  const drafts: string[] = [];
-  let current = "";
-  try {
-    for (const folder of new Set(files.map(({ path }) => dirname(path)))) {
-      current = folder;
-      mkdirSync(folder, { recursive: true });
-    }
-    for (const { path, content } of files) {
-      current = path;
+/** A file that is written beside its place, and moved into it when it is whole. */
+export class Draft {
+  readonly #path: string;
+  readonly #draft: string;
+
+  constructor(path: string, content = "") {
+    this.#path = path;
+    this.#draft = join(dirname(path), `.${basename(path)}.purec-${process.pid}.tmp`);
+    this.#attempt(() => {
+      mkdirSync(dirname(path), { recursive: true });
       if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
         throw new Error("a folder has that name");
-      const draft = join(dirname(path), `.${basename(path)}.purec-${process.pid}.tmp`);
-      drafts.push(draft);
-      rmSync(draft, { force: true });
-      writeFileSync(draft, content, { flag: "wx" });
+      rmSync(this.#draft, { force: true });
+      writeFileSync(this.#draft, content, { flag: "wx" });
+    });
+  }
+
+  #attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.discard();
+      throw new CommandError(`cannot write ${this.#path}: ${reasonOf(error)}`, 1);
     }
-    for (const [index, { path }] of files.entries()) {
-      current = path;
-      renameSync(drafts[index] ?? "", path);
-    }
+  }
+
+  append(text: string): void {
+    this.#attempt(() => appendFileSync(this.#draft, text));
+  }
+
+  finish(): void {
+    this.#attempt(() => renameSync(this.#draft, this.#path));
+  }
+
+  /** Does nothing once it is finished. */
+  discard(): void {
+    if (existsSync(this.#draft)) rmSync(this.#draft);
+  }
+}
+
+/** Every file is written in full before any is moved into its place. They are moved in order. */
+export function writeOutputs(files: readonly OutputFile[]): void {
+  const drafts: Draft[] = [];
+  try {
+    for (const { path, content } of files) drafts.push(new Draft(path, content));
+    for (const draft of drafts) draft.finish();
   } catch (error) {
-    for (const draft of drafts) rmSync(draft, { force: true });
-    throw new CommandError(`cannot write ${current}: ${reasonOf(error)}`, 1);
+    for (const draft of drafts) draft.discard();
+    throw error;
   }
 }
 

@@ -15,9 +15,10 @@ import {
 } from "./commands.ts";
 import { type DiffFlags, diffCommand } from "./diff.ts";
 import { CommandError } from "./errors.ts";
-import { addFlags, formatFlag, givenFlags } from "./flags.ts";
+import { addFlags, addValidateFlags, formatFlag, givenFlags } from "./flags.ts";
 import { initCommand } from "./init.ts";
 import { paintFor } from "./terminal.ts";
+import { type ValidateFlags, validateCommand } from "./validate.ts";
 import { watch } from "./watch.ts";
 
 const HELP = `
@@ -43,17 +44,18 @@ Examples:
   purec orders_acon.json --target pyspark > orders_job.py
   purec import orders.sql --to pure
   purec check model/ --strict
+  purec validate model.pure --data staff.csv --html report.html
   purec init && purec build
   purec diff --against main --target delta
   purec explain model.pure --entity Order
 
-Exit codes: 0 fine, 1 the model has a problem, 2 wrong usage.`;
+Exit codes: 0 fine, 1 the model or the data has a problem, 2 wrong usage.`;
 
 const INPUTS = "Pure text, entity JSON, JSON Schema, a sheet or an ACON, also in a .jar or .zip";
 const OUT = ["--out <folder>", "write files there, and not to standard output"] as const;
 
 /** What a command takes besides the options of its models. */
-interface OwnFlags extends BuildFlags, DiffFlags {
+interface OwnFlags extends BuildFlags, DiffFlags, ValidateFlags {
   readonly watch?: boolean;
   readonly passes?: boolean;
   readonly to?: ModelKind;
@@ -64,7 +66,7 @@ interface Subcommand {
   readonly description: string;
   readonly configure: (command: Command) => unknown;
   /** Gives the exit code. */
-  readonly run: (invocation: Invocation, flags: OwnFlags) => number;
+  readonly run: (invocation: Invocation, flags: OwnFlags) => number | Promise<number>;
 }
 
 function onProject(command: Command, generates = false): Command {
@@ -80,14 +82,18 @@ function onProject(command: Command, generates = false): Command {
 }
 
 /** Gives the exit code. */
-function reportingErrors(run: () => number): number {
+function reported(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (!(error instanceof CommandError)) throw error;
+  process.stderr.write(`purec: ${paintFor(process.stderr)("red", "error")}: ${error.message}\n`);
+  return error.exitCode;
+}
+
+function reportingErrors<Code>(run: () => Code): Code | number {
   try {
     return run();
   } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    if (!(error instanceof CommandError)) throw error;
-    process.stderr.write(`purec: ${paintFor(process.stderr)("red", "error")}: ${error.message}\n`);
-    return error.exitCode;
+    return reported(error);
   }
 }
 
@@ -147,6 +153,11 @@ const COMMANDS: Readonly<Record<string, Subcommand>> = {
       onProject(command).option("--passes", "also show what each optimization did"),
     run: (invocation, { passes = false }) => explainCommand(invocation, passes),
   },
+  validate: {
+    description: "run an entity's rules on files of data, without Spark",
+    configure: (command) => addValidateFlags(onProject(command)),
+    run: (invocation, flags) => validateCommand(invocation, flags).catch(reported),
+  },
   import: {
     description: "start a model from an existing table's schema",
     configure: (command) =>
@@ -182,7 +193,7 @@ function compile(invocation: Invocation): number {
   throw new CommandError(`say what to generate with --target: ${TARGETS.join(", ")}`, 2);
 }
 
-function invoke(command: Command, run: Subcommand["run"]): number {
+function invoke(command: Command, run: Subcommand["run"]): ReturnType<Subcommand["run"]> {
   const { format = "text", out, config, ...given } = givenFlags(command);
   const entries = Object.entries(given);
   const [options, flags] = [true, false].map((isOption) =>
@@ -195,8 +206,8 @@ function invoke(command: Command, run: Subcommand["run"]): number {
 }
 
 /** Runs the command line, and gives its exit code. */
-export function main(args: readonly string[]): number {
-  let exitCode = 0;
+export function main(args: readonly string[]): number | Promise<number> {
+  let exitCode: number | Promise<number> = 0;
   const program = new Command("purec")
     .description(`${manifest.description}.`)
     .usage("<file|folder>... --target <targets> [options]\n       purec <command> [options]")

@@ -23,13 +23,15 @@ export class Progress {
 
   /** A listener for the session of one model. */
   of(model: string): (stage: string, done: number, total: number) => void {
-    return (stage, done, total) => {
-      if (this.#now() < this.#next || !this.#stream.isTTY) return;
-      this.#next = this.#now() + REDRAW_MS;
-      this.#isShown = true;
-      const line = printable(`${model === "." ? "" : `${model}: `}${stage} ${done + 1}/${total}`);
-      this.#stream.write(`\r\x1b[K${line.slice(0, (this.#stream.columns || 80) - 1)}`);
-    };
+    return (stage, done, total) =>
+      this.show(() => `${model === "." ? "" : `${model}: `}${stage} ${done + 1}/${total}`);
+  }
+
+  show(text: () => string): void {
+    if (this.#now() < this.#next || !this.#stream.isTTY) return;
+    this.#next = this.#now() + REDRAW_MS;
+    this.#isShown = true;
+    this.#stream.write(`\r\x1b[K${printable(text()).slice(0, (this.#stream.columns || 80) - 1)}`);
   }
 
   clear(): void {

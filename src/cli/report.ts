@@ -15,6 +15,8 @@ export interface Report {
   readonly verdicts?: readonly Diagnostic[];
   /** For standard output, unless a diagnostic is an error. */
   readonly text?: string;
+  /** The text is a result even so. */
+  readonly isTextKept?: boolean;
   readonly json?: object;
   /** Closing lines for standard error. */
   readonly summary?: string | undefined;
@@ -54,7 +56,7 @@ function diagnosticsText(diagnostics: readonly Diagnostic[]): string {
 
 /** Gives the exit code. */
 export function deliver(
-  { verdicts = [], text = "", json, summary, ...report }: Report,
+  { verdicts = [], text = "", json, summary, isTextKept, ...report }: Report,
   format: Format,
 ): number {
   // Models may share a file, or a config's defaults.
@@ -69,7 +71,7 @@ export function deliver(
     );
   else {
     if (diagnostics.length > 0) process.stderr.write(diagnosticsText(diagnostics));
-    if (!hasErrors(diagnostics)) {
+    if (isTextKept || !hasErrors(diagnostics)) {
       process.stdout.write(text);
       if (summary !== undefined) process.stderr.write(`${summary}\n`);
     }

@@ -263,6 +263,23 @@ export const CATALOGUE = {
     `the ACON ${p.name} is left out: ${p.reason}`,
     p.hint,
   ]),
+  "ambiguous-data": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "row-fails": error((p: { rule: string; found: string }) => [
+    `this row fails the rule '${p.rule}': ${p.found}`,
+    "correct the row, or the rule",
+  ]),
+  "data-needs-handling": warning((p: { what: string; hint: string }) => [
+    `purec handled ${p.what}, which the generated Spark reader would not`,
+    p.hint,
+  ]),
+  "missing-column": warning((p: { name: string } & Suggestion) => [
+    `this file has no column '${p.name}', so it is missing from every row`,
+    p.closest === undefined ? "add it, unless that is meant" : `is '${p.closest}' meant to be it?`,
+  ]),
+  "rule-unchecked": warning((p: { rule: string; reason: string }) => [
+    `the rule '${p.rule}' was not checked: ${p.reason}`,
+    "rows that fail only this rule count as valid here; the generated code does enforce it",
+  ]),
   "invalid-config": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-conflict": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-out-of-date": error((p: { state: string }) => [

@@ -48,6 +48,8 @@ export interface Host {
   readonly isLenient?: boolean | undefined;
   /** It is the model of an ACON's input, and the options were written for the whole run. */
   readonly isEmbedded?: boolean | undefined;
+  /** ACONs are passed over. */
+  readonly isAboutEntities?: boolean | undefined;
   readonly onProgress?: (stage: string, done: number, total: number) => void;
 }
 
@@ -185,10 +187,13 @@ export class Session {
   /** The chosen entities and jobs. There are none if anything has an error. */
   compile(changes?: Map<string, Change[]>): { versions: Version[]; jobs: NamedJob[] } {
     const { settings, reporter } = this;
-    const { isLenient, isEmbedded } = this.#host;
+    const { isLenient, isEmbedded, isAboutEntities } = this.#host;
     if (settings === undefined || reporter.hasErrors) return { versions: [], jobs: [] };
     const chosen = select(this.candidates, settings, isLenient ? new Reporter() : reporter);
-    const jobs = reporter.hasErrors || isEmbedded ? [] : planJobs(chosen, settings, reporter);
+    const jobs =
+      reporter.hasErrors || isEmbedded || isAboutEntities
+        ? []
+        : planJobs(chosen, settings, reporter);
     const tables = chosen.filter(({ build }) => build);
     const ofOptions = isLenient || isEmbedded ? new Reporter() : reporter;
     const isOnlyJobs = tables.length === 0 && chosen.length > 0;
@@ -262,12 +267,18 @@ export class Session {
   }
 
   get diagnostics(): Diagnostic[] {
-    const diagnostics = this.locator.diagnostics(this.#findings);
-    return this.settings?.strict
-      ? diagnostics.map((each) =>
-          each.severity === "warning" ? { ...each, severity: "error" } : each,
-        )
-      : diagnostics;
+    return this.judged(this.locator.diagnostics(this.reporter.findings));
+  }
+
+  /** Without those that are silenced, and under `--strict` with errors for warnings. */
+  judged(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+    return diagnostics
+      .filter(({ code }) => !this.settings?.silenced.has(code))
+      .map((each) =>
+        this.settings?.strict && each.severity === "warning"
+          ? { ...each, severity: "error" }
+          : each,
+      );
   }
 
   get failed(): boolean {

@@ -4,11 +4,18 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, characters. */
-function utf16Order(bytes: Uint8Array): "little" | "big" | undefined {
+export function utf16Order(bytes: Uint8Array): "little" | "big" | undefined {
   const [a, b, c, d] = bytes;
   if ((a === 0xff && b === 0xfe) || (a !== 0 && b === 0 && d === 0)) return "little";
   if ((a === 0xfe && b === 0xff) || (a === 0 && b !== 0 && c === 0)) return "big";
   return undefined;
+}
+
+export function decodeWindows1252(bytes: Uint8Array): string {
+  const latin1 = Buffer.from(bytes)
+    .toString("latin1")
+    .replace(/^\xef\xbb\xbf/, "");
+  return latin1.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
 }
 
 function decodeBytes(bytes: Uint8Array): string {
@@ -20,10 +27,7 @@ function decodeBytes(bytes: Uint8Array): string {
   try {
     return utf8.decode(bytes);
   } catch {
-    const latin1 = Buffer.from(bytes)
-      .toString("latin1")
-      .replace(/^\xef\xbb\xbf/, "");
-    return latin1.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
+    return decodeWindows1252(bytes);
   }
 }
 

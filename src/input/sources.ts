@@ -6,7 +6,7 @@ import { zip } from "../libraries.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
 import { compareText } from "../text.ts";
 import { decodeText } from "./decode.ts";
-import { worksheets } from "./xlsx.ts";
+import { WORKBOOK_PART, worksheets } from "./xlsx.ts";
 
 export interface Document {
   readonly path: string;
@@ -38,8 +38,6 @@ export function reportTooLarge(path: string, limit: number, reporter: Reporter):
     hint: "split the model, or check that this is a model and not data",
   });
 }
-
-const WORKBOOK_PART = /^xl\/((workbook|sharedStrings|styles|worksheets\/[^/]+)\.xml|_rels\/[^/]+)$/;
 
 /** The worksheets that have a header. If only one does, it stands for the workbook. */
 function sheetsIn(

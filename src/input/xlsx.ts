@@ -48,6 +48,10 @@ function dateStyles(styles: readonly Element[]): boolean[] {
   });
 }
 
+/** The files in a workbook that `worksheets` reads. */
+export const WORKBOOK_PART =
+  /^xl\/((workbook|sharedStrings|styles|worksheets\/[^/]+)\.xml|_rels\/[^/]+)$/;
+
 const MAX_ROWS = 2 ** 20;
 const MAX_COLUMNS = 2 ** 14;
 

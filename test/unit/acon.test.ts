@@ -373,7 +373,9 @@ describe("in a project", () => {
   });
 
   test("a stale job's diff shows no password", () => {
-    const { purec, write } = workspace({ "a.json": JSON.stringify({ ...MAIL, password: "sesame" }) });
+    const { purec, write } = workspace({
+      "a.json": JSON.stringify({ ...MAIL, password: "sesame" }),
+    });
     expect(purec("build --target pyspark").status).toBe(0);
     write({ "a.json": JSON.stringify({ ...MAIL, user: "new", password: "sesame2" }) });
     const { stdout, stderr } = purec("build --check --target pyspark");
@@ -383,7 +385,9 @@ describe("in a project", () => {
 
   test("explain shows each expectation's SQL", () => {
     const { purec } = workspace({ "a.json": JSON.stringify(checking([NOT_NULL])) });
-    expect(purec("explain a.json").stdout).toMatch(/sql +id IS NOT NULL\n +targets +dlt, sdp, pyspark/);
+    expect(purec("explain a.json").stdout).toMatch(
+      /sql +id IS NOT NULL\n +targets +dlt, sdp, pyspark/,
+    );
   });
 });
 

@@ -1,0 +1,125 @@
+/** Spark's functions on text that DuckDB has in another form, or not at all. Lengths count code points. */
+import { javaRegex } from "./regex.ts";
+import { unsupported } from "./unsupported.ts";
+
+export type Script = (...args: string[]) => string | null;
+
+const points = (text: string): string[] => [...text];
+
+function substring(text: string, position: string, length = "2147483647"): string {
+  const all = points(text);
+  const start =
+    Number(position) > 0
+      ? Number(position) - 1
+      : Number(position) < 0
+        ? all.length + Number(position)
+        : 0;
+  return all.slice(Math.max(start, 0), Math.max(start + Number(length), 0)).join("");
+}
+
+function padded(side: "left" | "right"): Script {
+  return (text, length, pad = " ") => {
+    const [own, size] = [points(text), Math.max(Number(length), 0)];
+    if (own.length >= size || pad === "") return own.slice(0, size).join("");
+    const filler = points(pad.repeat(Math.ceil(size / points(pad).length)))
+      .slice(0, size - own.length)
+      .join("");
+    return side === "left" ? filler + text : text + filler;
+  };
+}
+
+function locate(part: string, text: string, start = "1"): string {
+  if (Number(start) < 1 || part === "") return Number(start) < 1 ? "0" : "1";
+  const at = text.indexOf(
+    part,
+    points(text)
+      .slice(0, Number(start) - 1)
+      .join("").length,
+  );
+  return String(at < 0 ? 0 : points(text.slice(0, at)).length + 1);
+}
+
+function like(text: string, pattern: string): string {
+  const source = pattern.replace(/\\?./gsu, (piece) =>
+    piece === "%"
+      ? ".*"
+      : piece === "_"
+        ? "."
+        : `\\u{${(piece.replace(/^\\(?=.)/su, "").codePointAt(0) ?? 0).toString(16)}}`,
+  );
+  return String(new RegExp(`^${source}$`, "su").test(text));
+}
+
+/** As a JSON array. */
+function split(text: string, pattern: string, limit = "-1"): string {
+  if (pattern === "")
+    return Number(limit) > 0
+      ? unsupported("a split into characters with a limit")
+      : JSON.stringify(text === "" ? [""] : points(text));
+  const parts: string[] = [];
+  let start = 0;
+  for (const { 0: found, index } of text.matchAll(javaRegex(pattern))) {
+    if (Number(limit) > 0 && parts.length === Number(limit) - 1) break;
+    if (index + found.length === 0) continue;
+    parts.push(text.slice(start, index));
+    start = index + found.length;
+  }
+  return JSON.stringify([...parts, text.slice(start)]);
+}
+
+function encode(text: string, charset: string): string {
+  if (!/^utf-(8|16be)$/i.test(charset)) unsupported(`the character set ${charset}`);
+  return (/8/.test(charset) ? Buffer.from(text) : Buffer.from(text, "utf16le").swap16()).toString(
+    "hex",
+  );
+}
+
+/** Those whose result is text, a number or a Boolean. Bytes are hexadecimal text. */
+export const TEXT_FUNCTIONS: Readonly<Record<string, Script>> = {
+  upper: (text) => text.toUpperCase(),
+  ucase: (text) => text.toUpperCase(),
+  lower: (text) => text.toLowerCase(),
+  lcase: (text) => text.toLowerCase(),
+  initcap: (text) =>
+    /[^\0-\x7f]/.test(text)
+      ? unsupported("initcap beyond ASCII")
+      : text.toLowerCase().replace(/(?<![^ ])./g, (first) => first.toUpperCase()),
+  ascii: (text) => String(text.codePointAt(0) ?? 0),
+  substring,
+  substr: substring,
+  left: (text, length) => substring(text, "1", length),
+  right: (text, length) => (Number(length) > 0 ? substring(text, `-${length}`) : ""),
+  lpad: padded("left"),
+  rpad: padded("right"),
+  locate,
+  instr: (text, part) => locate(part, text),
+  reverse: (text) => points(text).reverse().join(""),
+  substring_index: (text, delimiter, count) => {
+    const parts = delimiter === "" || count === "0" ? [] : text.split(delimiter);
+    return (Number(count) > 0 ? parts.slice(0, Number(count)) : parts.slice(Number(count))).join(
+      delimiter,
+    );
+  },
+  translate: (text, from, to) =>
+    points(text)
+      .map((each) => (from.includes(each) ? (points(to)[points(from).indexOf(each)] ?? "") : each))
+      .join(""),
+  like,
+  ilike: (text, pattern) => like(text.toLowerCase(), pattern.toLowerCase()),
+  rlike: (text, pattern) => String(text.search(javaRegex(pattern)) >= 0),
+  regexp_extract: (text, pattern, group = "1") =>
+    text.matchAll(javaRegex(pattern)).next().value?.[Number(group)] ?? "",
+  regexp_replace: (text, pattern, replacement) =>
+    text.replace(javaRegex(pattern), (...groups: (string | undefined)[]) =>
+      replacement.replace(
+        /\\(.)|\$(\d)|\$/gs,
+        (_, plain?: string, index?: string) =>
+          plain ??
+          (index === undefined
+            ? unsupported("a replacement with a group's name")
+            : (groups[Number(index)] ?? "")),
+      ),
+    ),
+  split,
+  encode,
+};
