@@ -81,8 +81,12 @@ def checking(cases, folder):
     return a_load([query("t", expectations.TABLE)], [output("q")], checks=[spec])
 
 
-# Great Expectations has no LIKE on Spark.
-SHARED = [case for case in expectations.CASES if "like" not in case[0]]
+# Great Expectations has no LIKE on Spark, and the engine's sink has no place for a bound that is a date.
+SHARED = [
+    case
+    for case in expectations.CASES
+    if "like" not in case[0] and not isinstance(case[1].get("min_value"), str)
+]
 
 
 def test_the_engine_gives_the_verdicts_that_the_tests_want(default_spark, tmp_path):

@@ -138,7 +138,7 @@ def test_a_sensor_on_files_and_one_on_its_control_table(default_spark, tmp_path)
         spark.sql("SELECT sensor_id, assets, status, upstream_value FROM sensors")
     ) == [
         ("files", ["files_asset"], "PROCESSED_NEW_DATA", "7"),
-        ("next", ["next_asset"], "ACQUIRED_NEW_DATA", None),
+        ("next", ["next_asset"], "ACQUIRED_NEW_DATA", "7"),
     ]
     with pytest.raises(Exception, match="already a sensor"):
         job(sensor("rival", files, tmp_path, assets=["files_asset"])).run(spark)
@@ -220,7 +220,7 @@ def test_the_table_manager(default_spark, tmp_path, capsys):
         table.name for table in spark.catalog.listTables() if not table.isTemporary
     ] == ["t"]
     assert spark.table("t").isEmpty()
-    with pytest.raises(Exception, match="low retention"):
+    with pytest.raises(Exception, match="(?i)retention"):
         spark.range(1).write.save(str(tmp_path / "delta"), "delta")
         job(
             {"function": "vacuum", "path": str(tmp_path / "delta"), "vacuum_hours": 1}

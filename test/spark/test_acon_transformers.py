@@ -10,6 +10,7 @@ from harness.acon import (
     a_load,
     call,
     job,
+    land,
     output,
     query,
     rows,
@@ -329,10 +330,13 @@ EFFECTS = {
     "on disk": ("changes", [call("persist", storage_level="DISK_ONLY")]),
     "let go": ("days", [call("cache"), call("unpersist", blocking=True)]),
     "marked": (
-        "days",
+        "ticks",
         [
-            only("to_timestamp(c) at"),
-            call("with_watermark", watermarker_column="at", watermarker_time="1 hour"),
+            call(
+                "with_watermark",
+                watermarker_column="timestamp",
+                watermarker_time="1 hour",
+            )
         ],
     ),
 }
@@ -343,6 +347,7 @@ def outputs(session):
     inputs = [query(name, f"SELECT * FROM {text}") for name, text in INPUTS.items()]
     inputs[1] = source("one", "dataframe", df_name="one", temp_view="one_view")
     cases = CASES | EFFECTS
+    del cases["marked"]
     specs = [transform(name, case[0], *case[1]) for name, case in cases.items()]
     module = job(a_load(inputs, [output(name) for name in cases], specs))
     yield module.run(session, session.sql(f"SELECT * FROM {INPUTS['one']}"))
@@ -366,9 +371,35 @@ def test_effects(outputs):
     assert outputs["cached"].storageLevel.useMemory
     assert outputs["on disk"].storageLevel == StorageLevel.DISK_ONLY
     assert outputs["let go"].storageLevel == StorageLevel.NONE
-    assert outputs["marked"].schema["at"].metadata == {
-        "spark.watermarkDelayMs": 3_600_000
-    }
+
+
+def test_a_watermark_drops_late_rows(default_spark, tmp_path):
+    ticks = source(
+        "ticks",
+        "json",
+        "streaming",
+        location=str(tmp_path / "in"),
+        schema=struct(timestamp="timestamp"),
+    )
+    once = call("drop_duplicate_rows", cols=["timestamp"])
+    steps = transform("marked", "ticks", *EFFECTS["marked"][1], once)
+    options = {"checkpointLocation": str(tmp_path / "checkpoint")}
+    module = job(
+        a_load(
+            [ticks],
+            [output("marked", "json", location=str(tmp_path / "out"), options=options)],
+            [steps],
+        )
+    )
+    for name, hours in (("1.json", [12]), ("2.json", [3, 13])):
+        land(
+            tmp_path / "in",
+            name,
+            *[{"timestamp": f"2026-01-01T{hour:02}:00:00"} for hour in hours],
+        )
+        module.run(default_spark)
+    written = default_spark.read.json(str(tmp_path / "out"), "timestamp timestamp")
+    assert rows(written.selectExpr("hour(timestamp)")) == [(12,), (13,)]
 
 
 def test_every_transformer_has_a_case():

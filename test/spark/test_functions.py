@@ -1,72 +1,13 @@
 """Every function gives on Spark what it gives on the Legend engine, and raises where that does."""
 
-import re
-from functools import cache
-
 import pytest
-from functions.cases import DEPARTURES, GROUPS
-from functions.values import agrees, closed, printed_items, read_expected, spark_input
+from functions.cases import GROUPS
+from functions.models import compiled, expected, frame, model
+from functions.values import agrees, closed, printed_items, spark_input
 from harness.purec import compile_text, load, records, run_script
 from pyspark.sql import functions as F
 
-EXPECTED = read_expected()
 each_group = pytest.mark.parametrize("name", GROUPS)
-
-
-def model(group, constraints, derived=()):
-    properties = [f"{name}: {declared};" for name, declared in group.parameters.items()]
-    text = (
-        "Class t::Case [\n"
-        + ",\n".join(constraints)
-        + "\n] {\n"
-        + "\n".join([*properties, *derived])
-        + "\n}"
-    )
-    return re.sub(rf"\$({'|'.join(group.parameters)})\b", r"$this.\1", text)
-
-
-def expected(expression, group, row):
-    text = closed(expression, group, row)
-    assert text in EXPECTED, "run functions/record.py"
-    return DEPARTURES.get(text, EXPECTED[text])
-
-
-def is_test(expression, group):
-    return {expected(expression, group, row) for row in group.rows} <= {
-        "true",
-        "false",
-        "raises",
-    }
-
-
-@cache
-def compiled(name):
-    """Each expression as a column, as a rule that it does not raise and, if Boolean, as a rule and its opposite."""
-    group = GROUPS[name]
-    constraints, derived = [], []
-    for index, expression in enumerate(group.expressions):
-        derived.append(f"value{index}() {{{expression}}}: Any[*];")
-        constraints.append(f"defined{index}: ({expression})->size() >= 0")
-        if is_test(expression, group) and "true" in {
-            expected(expression, group, row) for row in group.rows
-        }:
-            constraints.append(f"true{index}: {expression}")
-            constraints.append(f"false{index}: !({expression})->toOne()")
-    return load(compile_text(model(group, constraints, derived), "pyspark"))
-
-
-def frame(spark, group, module):
-    """The rows, and then one with every value missing."""
-    rows = [
-        [
-            spark_input(*pair)
-            for pair in zip(row, group.parameters.values(), strict=True)
-        ]
-        for row in group.rows
-    ]
-    return module.transform(
-        spark.createDataFrame([*rows, [None] * len(group.parameters)], module.SCHEMA)
-    )
 
 
 @each_group
@@ -98,6 +39,7 @@ def test_results(spark, name):
     assert not wrong, "\n".join(wrong)
 
 
+@pytest.mark.shared_out
 @each_group
 def test_in_a_delta_check(default_spark, name):
     """Delta analyses a CHECK in a way of its own, and fails only on the first write."""

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 from harness import pipelines
+from harness.acon import a_load, call, output, source, struct, transform
 from harness.fixtures import IS_SPARK_4
 from harness.golden import GOLDENS, MALFORMED, id_of
-from harness.purec import ROOT, generate, records, run_script
+from harness.purec import ROOT, compile_text, generate, records, run_script
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
@@ -215,6 +216,25 @@ if IS_SPARK_4:
         )
         (tmp_path / "twice").mkdir()
         (tmp_path / "twice/a.json").write_text('{"id": 1}\n{"id": 2}\n{"id": 1}')
+        steps = [
+            call("with_expressions", cols_and_exprs={"twice": "id * 2"}),
+            call("column_dropper", cols=["id"]),
+        ]
+        rows_in = source(
+            "raw",
+            "json",
+            "streaming",
+            location=str(tmp_path / "twice"),
+            schema=struct(id="long"),
+        )
+        acon = a_load(
+            [rows_in],
+            [output("doubled", "parquet", write_type="append", db_table="doubled")],
+            [transform("doubled", "raw", *steps)],
+        )
+        (tmp_path / "code/acon.py").write_text(
+            compile_text(json.dumps(acon), "sdp", name="a.json")
+        )
         # The generated definition runs its own pipeline, and the golden ones beside it.
         path = tmp_path / "spark-pipeline.yml"
         specification = yaml.safe_load(path.read_text())
@@ -245,6 +265,8 @@ if IS_SPARK_4:
             str(tmp_path / "spark-warehouse/deployed_duplicates")
         )
         assert duplicates.collect() == [(1, 2)]
+        doubled = spark.read.parquet(str(tmp_path / "spark-warehouse/doubled"))
+        assert sorted(doubled.collect()) == [(2,), (2,), (4,)]
         for golden in GOLDENS:
             tables = [
                 tmp_path / "spark-warehouse" / name

@@ -1,18 +1,11 @@
 """The passes change no verdict, and the code that they give has the shape that Spark runs fast."""
 
-import csv
-import datetime
 import json
-import os
-import random
 import re
-import subprocess
-from decimal import Decimal
 
 import pytest
 from harness.fixtures import IS_SPARK_4
 from harness.purec import (
-    ROOT,
     compile_schemas,
     compile_text,
     generate,
@@ -20,65 +13,21 @@ from harness.purec import (
     load,
     run_script,
 )
+from harness.sampling import (
+    COLUMNS,
+    random_rows,
+    sampled,
+    schema_of,
+    write_random_models,
+)
 from pyspark.sql import functions as F
-
-SEED = os.environ.get("PUREC_SEED", "1")
-NAN, INF = float("nan"), float("inf")
-WHOLE = [-1, 0, 1, 2, 3, 127]
-LONGS = [*WHOLE, 2**31 - 1, 3_000_000_000, 2**63 - 1, -(2**63)]
-DOUBLES = [-INF, -1.0, -0.0, 0.0, 0.5, 1.0, 1.005, 2.0, 1e308, INF, NAN]
-TEXTS = ["", "a", "ab", "ab\n", "b", "a.b", "axb", "é", "😀", "😀a"]
-COLUMNS = {
-    "byte": ("tinyint", [*WHOLE, -128]),
-    "int": ("int", [*WHOLE, 2**31 - 1, -(2**31)]),
-    "long": ("bigint", LONGS),
-    "exact": (
-        "decimal(5,2)",
-        [*map(Decimal, ["-999.99", "0", "0.5", "1", "1.01", "999.99"])],
-    ),
-    "double": ("double", DOUBLES),
-    "float": ("float", [0.0, 0.1, 1.0, 16777216.0, NAN]),
-    "day": ("date", [datetime.date(2020, 1, day) for day in range(1, 6)]),
-    "text": ("string", TEXTS),
-    "flag": ("boolean", [True, False]),
-    "longs": ("array<bigint>", LONGS),
-    "texts": ("array<string>", TEXTS),
-    "doubles": ("array<double>", DOUBLES),
-}
-PROPERTIES = "long: Integer[0..1]; double: Float[0..1]; text: String[0..1]; longs: Integer[*]; texts: String[*];"
-
-
-def sampled(script, count):
-    runs = os.environ.get("PUREC_RUNS", str(count))
-    command = ["node", ROOT / "test/spark/optimizer" / script, SEED, runs]
-    return json.loads(
-        subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-    )
-
-
-def random_rows(count):
-    rng = random.Random(SEED)
-
-    def value(type_name, choices):
-        if type_name.startswith("array") and rng.random() > 0.1:
-            return rng.choices([*choices, None, None], k=rng.randint(0, 3))
-        return None if type_name.startswith("array") else rng.choice([*choices, None])
-
-    return [[value(*column) for column in COLUMNS.values()] for _ in range(count)]
 
 
 @pytest.fixture(scope="module")
 def rule_pairs(tmp_path_factory):
     """Each rule as written and as optimized, and the passes that had a part in that."""
-    folder, rules = tmp_path_factory.mktemp("rules"), sampled("rules.mjs", 160)
-    with (folder / "sheet.csv").open("w", encoding="utf-8") as file:
-        sheet = csv.writer(file)
-        names = "source_column_name source_column_type dest_column_name validation_rule validation_action"
-        sheet.writerow(names.split())
-        sheet.writerows([name, each[0], name, "", ""] for name, each in COLUMNS.items())
-        sheet.writerows(["", "", "", rule, "DROP"] for rule in rules["sheet"])
-    constraints = ",\n".join(f"c{i}: {rule}" for i, rule in enumerate(rules["pure"]))
-    (folder / "model.pure").write_text(f"Class a::C [{constraints}] {{ {PROPERTIES} }}")
+    folder = tmp_path_factory.mktemp("rules")
+    write_random_models(folder, 160)
     plain, fast = (
         json.loads(generate("explain", folder, "--format", "json", flag))["entities"]
         for flag in ("--no-optimize", "--passes")
@@ -112,7 +61,7 @@ def test_optimized_and_plain_verdicts_agree(spark, rule_pairs, tmp_path):
         "order-by-cost",
         "share-subexpressions",
     }
-    schema = ", ".join(f"`{name}` {each[0]}" for name, each in COLUMNS.items())
+    schema = schema_of(COLUMNS)
     # From a file, so that Spark generates code for the rules.
     spark.createDataFrame(random_rows(400), schema).write.parquet(str(tmp_path / "t"))
     df = spark.read.parquet(str(tmp_path / "t"))

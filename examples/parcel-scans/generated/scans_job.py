@@ -76,6 +76,7 @@ def run(spark: SparkSession) -> dict[str, DataFrame]:
     query.awaitTermination()
 
     spark.sql("OPTIMIZE parcel_scans")
+    spark.sql("SET spark.databricks.delta.vacuum.retentionWindowIgnore.enabled = false")
     spark.sql("VACUUM parcel_scans RETAIN 720 HOURS")
     _analyze_if_possible(spark, "parcel_scans")
     return {"silver": with_depot}

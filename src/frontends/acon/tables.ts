@@ -23,8 +23,12 @@ export function optimizeSql(
   return `OPTIMIZE ${table}${where ? ` WHERE ${where}` : ""}${order ? ` ZORDER BY (${order})` : ""}`;
 }
 
-export function vacuumSql(table: string, hours: Numeral): string {
-  return `VACUUM ${table} RETAIN ${hours.number} HOURS`;
+export function vacuuming(table: string, hours: Numeral): Action[] {
+  return [
+    // Delta 4.4 otherwise ignores the hours, and deletes history that the ACON means to keep.
+    { kind: "sql", sql: "SET spark.databricks.delta.vacuum.retentionWindowIgnore.enabled = false" },
+    { kind: "sql", sql: `VACUUM ${table} RETAIN ${hours.number} HOURS` },
+  ];
 }
 
 function delimiterIn(args: Fields): string {
@@ -90,12 +94,8 @@ export const TABLE_FUNCTIONS: Readonly<Record<string, Manager>> = {
   delete_where: statement(
     (table, args) => `DELETE FROM ${table} WHERE ${args.need("where_clause", SQL)}`,
   ),
-  vacuum: (args) => [
-    {
-      kind: "sql",
-      sql: vacuumSql(tableOrPath(args), args.get("vacuum_hours", numberFrom(0)) ?? numeral(168)),
-    },
-  ],
+  vacuum: (args) =>
+    vacuuming(tableOrPath(args), args.get("vacuum_hours", numberFrom(0)) ?? numeral(168)),
   optimize: (args) => {
     const where = args.get("where_clause", TEXT) && args.get("where_clause", SQL);
     return [

@@ -7,7 +7,7 @@ import { Fields, FLAG, listOf, NAME, numberFrom, OPTIONS, oneOf, wholeFrom } fro
 import { readMail } from "./mail.ts";
 import type { Node } from "./node.ts";
 import { located, type Plan } from "./plan.ts";
-import { deltaAt, optimizeSql, vacuumSql } from "./tables.ts";
+import { deltaAt, optimizeSql, vacuuming } from "./tables.ts";
 
 type Terminator = (
   args: Fields,
@@ -28,7 +28,7 @@ const optimize: Terminator = (args, _, add) => {
   if (wantsStatistics && !table)
     args.refuse("compute_table_stats", "statistics need a table's name", "add db_table");
   if (args.get("optimize", FLAG) ?? true) add({ kind: "sql", sql: statement });
-  if (args.get("vacuum", FLAG) ?? true) add({ kind: "sql", sql: vacuumSql(target, hours) });
+  if (args.get("vacuum", FLAG) ?? true) for (const step of vacuuming(target, hours)) add(step);
   if (table && wantsStatistics !== false) add({ kind: "analyze-if-possible", table });
   args.pass("debug", "location");
 };
@@ -92,7 +92,7 @@ const exposeChanges: Terminator = (args, plan, add) => {
   const limit = `date_format(current_timestamp() - INTERVAL ${days} DAYS, '${STAMP_FORMAT}')`;
   if (cleans)
     add({ kind: "sql", sql: `DELETE FROM ${deltaAt(location)} WHERE ${STAMP} < ${limit}` });
-  if (vacuums) add({ kind: "sql", sql: vacuumSql(deltaAt(location), hours) });
+  if (vacuums) for (const step of vacuuming(deltaAt(location), hours)) add(step);
   return undefined;
 };
 

@@ -100,6 +100,19 @@ function dividing(
   });
 }
 
+function quotient(left: Expr, right: Expr, type: spark.DataType, span: Span): Expr {
+  if (spark.isFloating(type))
+    mismatch(span, "each operand of DIV", "a whole number or a decimal", type);
+  const value = sql.arithmetic(left, "DIV", right, spark.LONG);
+  // The least long has no opposite, and under ANSI the attempt raises.
+  if (left.type.kind !== "long" || (sql.integerOf(right) ?? -1n) !== -1n) return value;
+  const overflows = sql.and(
+    sql.compare(left, "=", sql.long(-(2n ** 63n))),
+    sql.compare(right, "=", sql.int(-1)),
+  );
+  return sql.when(sql.not(overflows), value);
+}
+
 function matching(build: (text: Expr, pattern: Expr) => Expr): Operation {
   return binary((text, pattern, span) =>
     build(convert(text, spark.STRING, span), convert(pattern, spark.STRING, span)),
@@ -182,14 +195,7 @@ export const OPERATORS: ReadonlyMap<string, Operation> = new Map<string, Operati
   ...(["+", "-", "*", "/"] as const).map((each) => [each, arithmetic(each)] as const),
   ["%", dividing((left, right, type) => sql.arithmetic(left, "%", right, type))],
   ["PMOD", dividing((left, right, type) => sql.opaque("pmod", [left, right], type))],
-  [
-    "DIV",
-    dividing((left, right, type, span) =>
-      spark.isFloating(type)
-        ? mismatch(span, "each operand of DIV", "a whole number or a decimal", type)
-        : sql.arithmetic(left, "DIV", right, spark.LONG),
-    ),
-  ],
+  ["DIV", dividing(quotient)],
   ["AND", (args, span): Expr => sql.all(conditions(args, span))],
   ["OR", (args, span): Expr => sql.any(conditions(args, span))],
   ["NOT", (args, span): Expr => sql.not(sql.all(conditions(args, span)))],

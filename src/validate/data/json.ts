@@ -15,6 +15,12 @@ interface Piece {
   readonly text: string;
 }
 
+interface Parsed extends Piece {
+  /** Undefined if the text is not JSON. */
+  readonly value: unknown;
+  readonly problem?: string;
+}
+
 /** Cuts text into the values at its top level, or in the arrays there. */
 class Scanner {
   #line: number;
@@ -114,7 +120,7 @@ export async function jsonTable(
   const joined = (line: number, what = "records that are not one to a line"): void =>
     remarks.handled(path, line, what, "save the file as JSON Lines");
 
-  function* valuesIn(piece: Piece): Generator<Piece & { readonly value: unknown }> {
+  function* valuesIn(piece: Piece): Generator<Parsed> {
     const value = parseJsonValue(piece.text);
     if (!isLines) joined(piece.line);
     const inner =
@@ -138,15 +144,14 @@ export async function jsonTable(
     const parts =
       value === undefined && isLines ? [...scanner.feed(piece.text), ...scanner.end()] : [];
     const parsed = parts.map((part) => ({ ...part, value: parseJsonValue(part.text) }));
-    if (parsed.length < 2 || !parsed.every((part) => isJsonObject(part.value)))
-      yield { ...piece, value };
-    else {
+    if (parsed.length < 2 || !isJsonObject(parsed[0]?.value)) yield { ...piece, value };
+    else if (parsed.every((part) => isJsonObject(part.value))) {
       joined(piece.line);
       yield* parsed;
-    }
+    } else yield { ...piece, value: parsed[0].value, problem: "text follows the record" };
   }
 
-  async function* batches(): AsyncGenerator<(Piece & { readonly value: unknown })[]> {
+  async function* batches(): AsyncGenerator<Parsed[]> {
     let batch = [];
     for await (const pieces of (isLines ? lines : scanned)(text))
       for (const piece of pieces)
@@ -167,17 +172,14 @@ export async function jsonTable(
   const names = matchNames(keys, fields, place, (key, field) => key === field).map(
     (index, at) => keys[index] ?? fields[at]?.name,
   );
-  const recordOf = ({
-    line,
-    text: own,
-    value,
-  }: Piece & { readonly value: unknown }): DataRecord => {
+  const recordOf = ({ line, text: own, value, problem }: Parsed): DataRecord => {
     if (value === undefined) return { line, text: own, values: [], problem: "it is not JSON" };
-    if (isWhole) return { line, text: own, values: [value] };
+    if (isWhole) return { line, text: own, values: [value], problem };
     return isJsonObject(value)
       ? {
           line,
           text: own,
+          problem,
           values: names.map(
             (name, at) => memberOf(value, name) ?? memberOf(value, fields[at]?.name),
           ),

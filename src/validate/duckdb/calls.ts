@@ -4,7 +4,7 @@ import type { Call, Expr, Opaque } from "../../ir/expr.ts";
 import { DATE, type DataType, isFloating, isInteger, TIMESTAMP } from "../../ir/types.ts";
 import { parseJsonValue } from "../data/json-values.ts";
 import { Typist } from "../data/typist.ts";
-import { TEXT_FUNCTIONS } from "../spark/texts.ts";
+import { type Script, TEXT_FUNCTIONS } from "../spark/texts.ts";
 import { MICROS_PER_DAY, timeParser } from "../spark/times.ts";
 import { unsupported } from "../spark/unsupported.ts";
 import { castSql, floorDivisionSql } from "./casts.ts";
@@ -186,6 +186,16 @@ const OTHERS: Readonly<Record<string, Translation>> = {
       ({ sql }: Site): string => `${name}(${sql(0)}, ' ')`,
     ]),
   ),
+  locate: ({ printer, args, sql, type }) => {
+    const position = (start: string): string =>
+      printer.script(TEXT_FUNCTIONS.locate as Script, [sql(0), sql(1), start], type);
+    return args[2]
+      ? printer.once(
+          sql(2),
+          (start) => `CASE WHEN ${start} IS NULL THEN 0 ELSE ${position(start)} END`,
+        )
+      : position("1");
+  },
   repeat: named("repeat"),
   replace: ({ args, sql }) => `replace(${sql(0)}, ${sql(1)}, ${args[2] ? sql(2) : "''"})`,
   concat: ({ args, sql }) => `(${args.map((_, index) => sql(index)).join(" || ")})`,

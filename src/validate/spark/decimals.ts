@@ -10,7 +10,15 @@ export interface Decimal {
 /** Past this, a number is zero or too large for every type, and working it out would take long. */
 const MAX_EXPONENT = 1000;
 
-export function parseDecimal(text: string): Decimal | undefined {
+/** Java reads the digits of any script. Unicode has each script's in a row, from zero. */
+function asciiDigit(digit: string): string {
+  let value = 0;
+  while (/\p{Nd}/u.test(String.fromCharCode(digit.charCodeAt(0) - value - 1))) value += 1;
+  return String(value % 10);
+}
+
+export function parseDecimal(written: string): Decimal | undefined {
+  const text = written.replace(/(?=\p{Nd})[\u0080-\uffff]/gu, asciiDigit);
   const [, sign, whole = "", fraction = "", exponent = "0"] =
     /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(text) ?? [];
   if (sign === undefined) return undefined;

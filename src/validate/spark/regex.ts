@@ -33,6 +33,8 @@ const SETS: Readonly<Record<string, Ranges>> = Object.fromEntries(
     Print: " ~",
     Blank: "\t\t  ",
     Space: "\t\r  ",
+    javaWhitespace:
+      "\t\r\x1c \u1680\u1680\u2000\u2006\u2008\u200a\u2028\u2029\u205f\u205f\u3000\u3000",
     Cntrl: "\0\x1f\x7f\x7f",
     ASCII: "\0\x7f",
   }).map(([name, pairs]) => [name, ranges(pairs)]),

@@ -39,6 +39,15 @@ function locate(part: string, text: string, start = "1"): string {
   return String(at < 0 ? 0 : points(text.slice(0, at)).length + 1);
 }
 
+/** After an empty match Java steps half a character on, if the character has two halves. */
+function searcher(text: string, pattern: string): RegExp {
+  const regex = javaRegex(pattern);
+  const splitsPair =
+    /[\u{10000}-\u{10ffff}]/u.test(text) &&
+    [...text.matchAll(regex)].some(([found]) => found === "");
+  return splitsPair ? unsupported("an empty match in text with emoji or the like") : regex;
+}
+
 function like(text: string, pattern: string): string {
   const source = pattern.replace(/\\?./gsu, (piece) =>
     piece === "%"
@@ -58,7 +67,7 @@ function split(text: string, pattern: string, limit = "-1"): string {
       : JSON.stringify(text === "" ? [""] : points(text));
   const parts: string[] = [];
   let start = 0;
-  for (const { 0: found, index } of text.matchAll(javaRegex(pattern))) {
+  for (const { 0: found, index } of text.matchAll(searcher(text, pattern))) {
     if (Number(limit) > 0 && parts.length === Number(limit) - 1) break;
     if (index + found.length === 0) continue;
     parts.push(text.slice(start, index));
@@ -110,7 +119,7 @@ export const TEXT_FUNCTIONS: Readonly<Record<string, Script>> = {
   regexp_extract: (text, pattern, group = "1") =>
     text.matchAll(javaRegex(pattern)).next().value?.[Number(group)] ?? "",
   regexp_replace: (text, pattern, replacement) =>
-    text.replace(javaRegex(pattern), (...groups: (string | undefined)[]) =>
+    text.replace(searcher(text, pattern), (...groups: (string | undefined)[]) =>
       replacement.replace(
         /\\(.)|\$(\d)|\$/gs,
         (_, plain?: string, index?: string) =>

@@ -73,9 +73,11 @@ const TIMESTAMP =
   /^([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[ T](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?\s*(.*))?)?)?)?)?$/s;
 
 export function parseTimestamp(text: string): bigint | null {
-  if (/^(T\d|\d\d?:\d)/.test(trimmed(text))) unsupported("a time without its date");
+  // Spark takes a time without a date for today's.
+  const today = (): string => `${dateText(Math.floor(Date.now() / MILLIS_PER_DAY))}T`;
+  const whole = trimmed(text).replace(/^(T|(?=\d\d?:))/, today);
   const [, year, month = 1, day = 1, hour = 0, minute = 0, second = 0, fraction = "", zone = ""] =
-    TIMESTAMP.exec(trimmed(text)) ?? [];
+    TIMESTAMP.exec(whole) ?? [];
   if (year === undefined) return null;
   return moment(
     dayNumber(Number(year), Number(month), Number(day)),

@@ -157,7 +157,7 @@ def test_sap_bw(session, database, tmp_path):
         options=options | initial | technical,
         generate_predicates=True,
     )
-    assert rows(first.selectExpr("id", "request", "long(actrequest_timestamp)")) == [
+    assert rows(first.selectExpr("id", "request", "bigint(actrequest_timestamp)")) == [
         (n, "0", 20240101120000) for n in (1, 2, 3)
     ]
     first.write.parquet(str(tmp_path / "bronze"))
@@ -168,7 +168,7 @@ def test_sap_bw(session, database, tmp_path):
     delta = read(session, "sap_bw", options=options | loaded | {"customSchema": types})
     assert rows(
         delta.selectExpr(
-            "id", "long(actrequest_timestamp)", "extraction_start_timestamp > 2e13"
+            "id", "bigint(actrequest_timestamp)", "extraction_start_timestamp > 2e13"
         )
     ) == [(2, 20240102000000, True)]
 

@@ -44,6 +44,8 @@ def session(tmp_path_factory):
         "spark.log.level": "OFF",
         "spark.sql.shuffle.partitions": "1",
         "spark.databricks.delta.snapshotPartitions": "1",
+        # VACUUM would start 10,000 tasks to list one folder.
+        "spark.sql.sources.parallelPartitionDiscovery.parallelism": "1",
         # Not UTC, so that any dependence on the session's zone shows.
         "spark.sql.session.timeZone": "America/New_York",
         "spark.sql.warehouse.dir": folder / "warehouse",

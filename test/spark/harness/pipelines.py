@@ -24,9 +24,8 @@ def enforce(df, action, name, predicate):
 
 def declare(spark, name, columns, layout, properties, df):
     """As Databricks does, demand that a declared schema is that of the query."""
-    spark.sql(
-        f"CREATE TABLE `{name}` ({columns}) USING DELTA {layout} TBLPROPERTIES ({properties})"
-    )
+    clause = properties and f"TBLPROPERTIES ({properties})"
+    spark.sql(f"CREATE TABLE `{name}` ({columns}) USING DELTA {layout} {clause}")
     assert spark.table(f"`{name}`").dtypes == df.dtypes
 
 

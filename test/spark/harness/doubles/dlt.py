@@ -35,7 +35,7 @@ def table(
     *,
     name: str,
     comment: str = "",
-    table_properties: dict[str, str],
+    table_properties: dict[str, str] | None = None,
     schema: str | None = None,
     partition_cols: list[str] | None = None,
     cluster_by: list[str] | None = None,
@@ -45,7 +45,8 @@ def table(
         f"{key} ({', '.join(names)})" for key, names in clauses.items() if names
     )
     return _declare(
-        name, lambda query: Dataset(query, False, schema, table_properties, layout)
+        name,
+        lambda query: Dataset(query, False, schema, table_properties or {}, layout),
     )
 
 

@@ -1,0 +1,147 @@
+"""`purec validate`, on DuckDB, fails the same rules on each row as the generated code does on Spark."""
+
+import csv
+import json
+import re
+from collections import defaultdict
+
+import pytest
+from functions.cases import GROUPS
+from functions.models import compiled, frame, model, statements
+from harness import expressions
+from harness.golden import ALL
+from harness.purec import generate, load, purec
+from harness.sampling import COLUMNS, random_rows, schema_of, write_random_models
+
+PURE_TYPES = {
+    "bigint": "Integer",
+    "double": "Float",
+    "string": "String",
+    "boolean": "Boolean",
+    "date": "StrictDate",
+    "timestamp": "DateTime",
+}
+
+
+def on_duckdb(model_path, data, *options):
+    """The rules that each line fails, and those that were not checked."""
+    flags = ("--data", data, "--samples", "999999", "--format", "json", *options)
+    run = purec("validate", model_path, *flags)
+    report = json.loads(run.stdout)
+    assert "rules" in report, run.stdout
+    assert run.returncode == (report["rejected"] > 0)
+    failed = defaultdict(set)
+    for rule in report["rules"]:
+        for sample in rule["samples"]:
+            failed[sample["line"]].add(rule["name"])
+    return failed, {each["rule"]: each["reason"] for each in report["unchecked"]}
+
+
+def assert_same_verdicts(model_path, df, folder):
+    """Gives the verdicts."""
+    module = load(generate(model_path, "--target", "pyspark"))
+    df.coalesce(1).write.mode("overwrite").parquet(str(folder))
+    stored = df.sparkSession.read.parquet(str(folder))
+    judged = module.validate(module.transform(stored)).select("_violations").collect()
+    failed, unchecked = on_duckdb(model_path, folder)
+    wrong = {
+        name: row
+        for line, (row, (names,)) in enumerate(
+            zip(stored.collect(), judged, strict=True), 1
+        )
+        for name in failed[line] ^ set(names)
+    }
+    assert not wrong | unchecked, "\n".join(map(str, (wrong | unchecked).items()))
+    return [set(names) for (names,) in judged]
+
+
+@pytest.fixture
+def utc_spark(default_spark):
+    """A sheet's functions follow the session's zone, which `validate` takes for UTC."""
+    zone = default_spark.conf.get("spark.sql.session.timeZone")
+    default_spark.conf.set("spark.sql.session.timeZone", "UTC")
+    default_spark.conf.set("spark.sql.parquet.datetimeRebaseModeInWrite", "CORRECTED")
+    default_spark.conf.set("spark.sql.parquet.int96RebaseModeInWrite", "CORRECTED")
+    yield default_spark
+    default_spark.conf.set("spark.sql.session.timeZone", zone)
+
+
+def test_random_rules_fail_the_same_rows(default_spark, tmp_path):
+    write_random_models(tmp_path, 120)
+    df = default_spark.createDataFrame(random_rows(300), schema_of(COLUMNS))
+    for name in ("sheet.csv", "model.pure"):
+        verdicts = assert_same_verdicts(tmp_path / name, df, tmp_path / "rows")
+        assert len({frozenset(each) for each in verdicts}) > 100
+
+
+def write_sheet(path, columns, rows):
+    with path.open("w", encoding="utf-8") as file:
+        names = "source_column_name source_column_type dest_column_name transform_function validation_rule validation_action"
+        sources = [[name, kind, name, "", "", ""] for name, kind in columns]
+        csv.writer(file).writerows([names.split(), *sources, *rows])
+    return path
+
+
+def test_spark_functions_give_the_same_values(utc_spark, tmp_path):
+    """Spark computes each value, and a rule then compares DuckDB's with it."""
+    columns, texts = expressions.COLUMNS, expressions.EXPRESSIONS
+    df = utc_spark.createDataFrame(random_rows(500, columns), schema_of(columns))
+    steps = [
+        ["", "", f"v{i}", f"F.expr({text!r})", "", ""] for i, text in enumerate(texts)
+    ]
+    sheet = write_sheet(tmp_path / "values.csv", df.dtypes, steps)
+    values = load(generate(sheet, "--target", "pyspark")).transform(df)
+    values.coalesce(1).write.parquet(str(tmp_path / "rows"))
+    tests = [
+        ["", "", "", "", f"({text}) <=> v{i}", "DROP"] for i, text in enumerate(texts)
+    ]
+    sheet = write_sheet(tmp_path / "rules.csv", values.dtypes, tests)
+    failed, unchecked = on_duckdb(sheet, tmp_path / "rows")
+    wrong = {name: line for line, names in failed.items() for name in names}
+    assert not wrong | unchecked, "\n".join(map(str, (wrong | unchecked).items()))
+
+
+@pytest.mark.shared_out
+@pytest.mark.parametrize("name", GROUPS)
+def test_pure_functions_give_the_same_values(default_spark, name, tmp_path):
+    group = GROUPS[name]
+    values = frame(default_spark, group, compiled(name))
+    constraints, properties = statements(name)[0], []
+    for index, expression in enumerate(group.expressions):
+        kind = dict(values.dtypes).get(f"value{index}", "")[len("array<") : -1]
+        # In these the last bit depends on the JVM and the processor.
+        declared = "Decimal" if kind.startswith("decimal") else PURE_TYPES.get(kind)
+        if declared and not re.search(r"->(cbrt|sin|cos|tan)\(", expression):
+            properties.append(f"value{index}: {declared}[*];")
+            constraints.append(f"same{index}: ({expression}) == $this.value{index}")
+    path = tmp_path / "model.pure"
+    path.write_text(model(group, constraints, properties), encoding="utf-8")
+    verdicts = assert_same_verdicts(path, values, tmp_path / "rows")
+    same = [each.split(":")[0] for each in constraints if each.startswith("same")]
+    assert (
+        sum(any(each not in row for row in verdicts) for each in same) > len(same) / 2
+    )
+
+
+@pytest.mark.parametrize("golden", ALL, ids=lambda each: each.name)
+def test_golden_rows(golden, tmp_path):
+    """`test_golden.py` holds Spark to the same verdicts."""
+    (model_path,) = golden.folder.glob("model.*")
+    config = {
+        "version": 1,
+        "models": {
+            "m": {
+                "input": str(model_path),
+                "out": "out",
+                "target": "ir",
+                **golden.options,
+            }
+        },
+    }
+    (tmp_path / "purec.config.json").write_text(json.dumps(config))
+    data = golden.write(tmp_path / "rows", golden.cases)
+    failed, unchecked = on_duckdb(f"--config={tmp_path}/purec.config.json", data)
+    assert bool(unchecked) == (golden.options.get("json") == "exact")
+    for line, case in enumerate(golden.cases, len(golden.header) + 1):
+        wanted = set(case["fails"])
+        assert wanted - set(unchecked) <= failed[line] <= wanted, case["about"]
