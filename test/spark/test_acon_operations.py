@@ -220,7 +220,7 @@ def test_the_table_manager(default_spark, tmp_path, capsys):
         table.name for table in spark.catalog.listTables() if not table.isTemporary
     ] == ["t"]
     assert spark.table("t").isEmpty()
-    with pytest.raises(Exception, match="(?i)retention"):
+    with pytest.raises(Exception, match=r"(?i)retention"):
         spark.range(1).write.save(str(tmp_path / "delta"), "delta")
         job(
             {"function": "vacuum", "path": str(tmp_path / "delta"), "vacuum_hours": 1}

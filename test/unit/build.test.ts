@@ -116,20 +116,23 @@ describe("the config", () => {
     });
   });
 
-  test("the example is up to date", () => {
-    const args = [
-      PUREC,
-      "build",
-      "--check",
-      "--strict",
-      "--config",
-      "examples/monorepo/purec.config.yaml",
-    ];
-    expect(spawnSync(process.execPath, args, { encoding: "utf8" })).toMatchObject({
-      status: 0,
-      stdout: "",
-    });
-  });
+  test.each(["monorepo", "exchange-rates", "parcel-scans"])(
+    "the example %s is up to date",
+    (name) => {
+      const args = [
+        PUREC,
+        "build",
+        "--check",
+        "--strict",
+        "--config",
+        `examples/${name}/purec.config.yaml`,
+      ];
+      expect(spawnSync(process.execPath, args, { encoding: "utf8" })).toMatchObject({
+        status: 0,
+        stdout: "",
+      });
+    },
+  );
 });
 
 describe("build", () => {

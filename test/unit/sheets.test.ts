@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { strToU8, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { PythonParser } from "../../grammar/spark/python-parser.ts";
 import { SqlParser } from "../../grammar/spark/sql-parser.ts";
@@ -9,6 +8,7 @@ import { signedNames } from "../../src/frontends/spark/functions.ts";
 import { SHEET_COLUMNS } from "../../src/ir/sheet.ts";
 import { csvText } from "../../src/text.ts";
 import { codes, columns, marked, output, rules, run } from "./helpers.ts";
+import { workbook } from "./workbook.ts";
 
 const SEED = Number(process.env.PUREC_SEED ?? 1);
 const RUNS = Number(process.env.PUREC_RUNS ?? 200);
@@ -47,37 +47,6 @@ describe("a sheet as spreadsheets save it", () => {
           .join(delimiter),
       )
       .join("\n");
-
-  const escaped = (text: string) => text.replaceAll("&", "&amp;").replaceAll(">", "&gt;");
-  function workbook(worksheets: Record<string, string[][]>) {
-    const strings: string[] = [];
-    const stored = {
-      "0.1": "><v>0.10000000000000001</v>",
-      "2024-01-15": ' s="1"><v>45306</v>',
-      DROP: ' t="inlineStr"><is><t>DROP</t></is>',
-    };
-    const cell = (text: string, column: number, row: number) =>
-      text &&
-      `<c r="${"BCDEFGHIJ"[column]}${row}"${stored[text] ?? ` t="s"><v>${strings.push(text) - 1}</v>`}</c>`;
-    const pages = Object.values(worksheets).map((cells, index) => [
-      `xl/worksheets/${index}.xml`,
-      `<worksheet><sheetData>${cells.map((row, at) => `<row r="${at + 3}">${row.map((text, column) => cell(text, column, at + 3)).join("")}</row>`).join("")}</sheetData></worksheet>`,
-    ]);
-    const names = Object.keys(worksheets);
-    const parts = {
-      ...Object.fromEntries(pages),
-      "xl/workbook.xml": `<workbook><sheets>${names.map((name, index) => `<sheet name="${name}" r:id="r${index}"/>`).join("")}</sheets></workbook>`,
-      "xl/_rels/workbook.xml.rels": `<Relationships>${names.map((_, index) => `<Relationship Id="r${index}" Target="worksheets/${index}.xml"/>`).join("")}</Relationships>`,
-      "xl/styles.xml":
-        '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>',
-      "xl/sharedStrings.xml": `<sst>${strings.map((text) => `<si><r><t>${escaped(text[0])}</t></r><r><t>${escaped(text.slice(1))}</t></r></si>`).join("")}</sst>`,
-    };
-    return zipSync(
-      Object.fromEntries(
-        Object.entries(parts).map(([path, text]) => [path, strToU8(text as string)]),
-      ),
-    );
-  }
 
   test.each<[string, string | Uint8Array, string?]>([
     ["a byte-order mark and CRLF", `\ufeff${clean.replaceAll("\n", "\r\n")}`],
