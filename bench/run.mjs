@@ -6,11 +6,12 @@ import { build } from "./suites/build.mjs";
 import { acon, json, load, rules, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
 import { scaling } from "./suites/scaling.mjs";
+import { validate } from "./suites/validate.mjs";
 
 /** @import { Figure } from "./measure.mjs" */
 
 /** @type {Record<string, () => Figure[]>} */
-const SUITES = { rules, wide, json, sheet, load, acon, startup, cdm, scaling, build };
+const SUITES = { rules, wide, json, sheet, load, acon, validate, startup, cdm, scaling, build };
 const [RESULTS, PAGE, CHART] = [
   "bench/results.json",
   "docs/performance.md",

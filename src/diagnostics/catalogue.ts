@@ -276,6 +276,7 @@ export const CATALOGUE = {
     `this file has no column '${p.name}', so it is missing from every row`,
     p.closest === undefined ? "add it, unless that is meant" : `is '${p.closest}' meant to be it?`,
   ]),
+  "no-rows": warning((_: object) => ["this file has no rows", "check the export that made it"]),
   "rule-unchecked": warning((p: { rule: string; reason: string }) => [
     `the rule '${p.rule}' was not checked: ${p.reason}`,
     "rows that fail only this rule count as valid here; the generated code does enforce it",

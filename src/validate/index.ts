@@ -150,7 +150,8 @@ export async function validate(
       new Tally(entity, request),
       new Remarks(),
     ];
-    for (const file of files)
+    for (const file of files) {
+      let records = 0;
       for await (const batch of batchesIn(file, entity, database, request, remarks)) {
         for await (const verdicts of judge.verdicts(batch)) {
           await tally.add(verdicts, batch);
@@ -158,7 +159,10 @@ export async function validate(
         }
         if (!judge.explodes) tally.rows += batch.size;
         request.onProgress?.(batch.path, tally.rows);
+        records += batch.size;
       }
+      if (records === 0) remarks.foundEmpty(file.path);
+    }
     for (const [{ name }, reason] of judge.unchecked)
       Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
     const { rows, rejected, results } = tally;

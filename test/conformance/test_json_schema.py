@@ -17,7 +17,7 @@ from harness.purec import (
 )
 from pyspark.sql import functions as F
 
-TARGETS = "schema,expectations,spark-sql,delta,dlt,dlt-sql,sdp,pyspark,pushcart,ir"
+TARGETS = "schema,expectations,spark-sql,delta,dlt,dlt-sql,sdp,pyspark,pushcart,acon,ir"
 DRAFTS = {
     "draft4": "4",
     "draft7": "7",

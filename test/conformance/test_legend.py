@@ -9,7 +9,7 @@ from harness.purec import generate, load, purec, records, run_script
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-TARGETS = "schema,expectations,spark-sql,delta,dlt,dlt-sql,sdp,pyspark,pushcart,ir"
+TARGETS = "schema,expectations,spark-sql,delta,dlt,dlt-sql,sdp,pyspark,pushcart,acon,ir"
 COLLECTIONS = ("showcases", "engine-examples", "grammar-json-pairs")
 ILL_TYPED = (
     "valueSpecification-functionApplication-arrow",

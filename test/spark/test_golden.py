@@ -229,7 +229,7 @@ if IS_SPARK_4:
         )
         acon = a_load(
             [rows_in],
-            [output("doubled", "parquet", write_type="append", db_table="doubled")],
+            [output("doubled", "delta", write_type="append", db_table="doubled")],
             [transform("doubled", "raw", *steps)],
         )
         (tmp_path / "code/acon.py").write_text(

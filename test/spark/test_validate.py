@@ -145,3 +145,93 @@ def test_golden_rows(golden, tmp_path):
     for line, case in enumerate(golden.cases, len(golden.header) + 1):
         wanted = set(case["fails"])
         assert wanted - set(unchecked) <= failed[line] <= wanted, case["about"]
+
+
+FIELDS = {
+    "n": "Integer[0..1]",
+    "x": "Float[0..1]",
+    "m": "Decimal[0..1]",
+    "b": "Boolean[0..1]",
+    "s": "String[0..1]",
+    "d": "StrictDate[0..1]",
+    "t": "DateTime[0..1]",
+}
+PROPER = ["7", "0.5", "0.5", "true", "a", "2024-02-29", "2024-02-29T10:00:00Z"]
+ODD = [
+    "-0",
+    "1.5",
+    "1e2",
+    "9223372036854775808",
+    "1e400",
+    "1e-30",
+    "false",
+    "null",
+    "[]",
+]
+ODD_TEXT = [
+    "",
+    "1",
+    "+1",
+    "1.5",
+    ".5",
+    "NaN",
+    "Inf",
+    "-Inf",
+    "Infinity",
+    "TRUE",
+    "0x1",
+    "1d",
+]
+ODD_TEXT += [
+    "2024-02-30",
+    "2024-2-9",
+    "2024",
+    "2024-02-29 10:00",
+    "2024-02-29T23:00:00.5-02:00",
+]
+
+
+@pytest.mark.parametrize("data_format", ["json", "csv"])
+def test_odd_values_are_read_as_the_generated_reader_reads_them(
+    default_spark, data_format, tmp_path
+):
+    rules = [f"has_{name}: $this.{name}->isNotEmpty()" for name in FIELDS]
+    rules += [
+        "n: $this.n > 0",
+        "x: $this.x > 1.0",
+        "b: $this.b == true",
+        "t: $this.t < %2024-03-01",
+    ]
+    properties = " ".join(f"{name}: {kind};" for name, kind in FIELDS.items())
+    path = tmp_path / "model.pure"
+    path.write_text(
+        f"Class a::C [{', '.join(rules)}] {{ id: Integer[1]; {properties} }}"
+    )
+    is_json = data_format == "json"
+    quoted = json.dumps if is_json else str
+    proper = dict(zip(FIELDS, [*PROPER[:4], *map(quoted, PROPER[4:])], strict=True))
+    rows = [
+        proper | {name: value}
+        for name in FIELDS
+        for value in [*ODD, *map(quoted, ODD_TEXT)]
+    ]
+    lines = [] if is_json else [",".join(["id", *FIELDS])]
+    for row in rows:
+        own = {"id": str(len(lines) + 1)} | row
+        members = ",".join(f'"{name}":{value}' for name, value in own.items())
+        lines.append(f"{{{members}}}" if is_json else ",".join(own.values()))
+    data = tmp_path / f"rows.{data_format}"
+    data.write_text("\n".join(lines))
+    module = load(generate(path, "--target", "pyspark"))
+    judged = module.validate(
+        module.transform(module.read(default_spark, str(data), data_format))
+    )
+    failed, _ = on_duckdb(path, data)
+    verdicts = dict(judged.select("id", "_violations").collect())
+    assert len(verdicts) == len(rows)
+    wrong = [
+        (lines[line - 1], failed[line], names)
+        for line, names in verdicts.items()
+        if failed[line] != set(names)
+    ]
+    assert not wrong, "\n".join(map(str, wrong))

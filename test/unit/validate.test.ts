@@ -112,6 +112,20 @@ describe("files as people save them", () => {
       dates("$3-$2-$1").replaceAll("-02-", "-Feb-").replace("-01-", "-Jan-"),
       "soldOn",
     ],
+    [
+      "a spreadsheet's day numbers",
+      "a.csv",
+      CSV.replace("2024-02-01", "45323")
+        .replace("2024-02-13", "45335")
+        .replace("2024-01-15", "45322"),
+      "soldOn",
+    ],
+    [
+      "spaces after commas",
+      "a.csv",
+      joined(TABLE, ", ").replace("Café €", '"Café €"'),
+      "a space after",
+    ],
     ["dates with midnight", "a.csv", dates("$1/$2/$3 12:00 AM"), "soldOn"],
     ["a JSON array", "a.json", JSON.stringify(RECORDS, null, 2), "one to a line"],
     [
@@ -173,6 +187,21 @@ describe("files as people save them", () => {
     ]);
     expect(readdirSync(cwd).sort()).toEqual([name, "m.pure"]);
   });
+
+  test("a stray byte in UTF-8 is located, and spoils nothing else", () => {
+    const data = {
+      "a.csv": Buffer.concat([Buffer.from(CSV), Buffer.from("4,\xe9,1,2024-02-01\n", "latin1")]),
+    };
+    expect(validate(data).report.diagnostics).toMatchObject([{ code: "ambiguous-data", line: 5 }]);
+    expect(validate(data, "--encoding utf-8").report.violations).toEqual(FAILS);
+  });
+
+  test.each(["", "id,place,unitPrice,soldOn\n"])(
+    "a file without rows gets a warning: %j",
+    (text) => {
+      expect(validate({ "a.csv": text })).toMatchObject({ status: 0, codes: ["no-rows"] });
+    },
+  );
 
   test("a column that is missing is named, with the one that may be meant", () => {
     const { report } = validate({ "a.csv": CSV.replace("place", "plaec") });

@@ -22,6 +22,8 @@ interface Header {
   readonly line: number;
   readonly delimiter: string;
   readonly matches: number;
+  /** A space follows each delimiter. */
+  readonly isSpaced: boolean;
 }
 
 /** The line and the delimiter that give the most of the fields' names. */
@@ -45,7 +47,10 @@ function findHeader(
         cells.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")),
         fields,
       );
-      if (matches > (best?.matches ?? 0)) best = { start, line: index + 1, delimiter, matches };
+      const isSpaced =
+        cells.length > 1 && cells.slice(1).every((cell) => /^ \S(.*\S)?$/.test(cell));
+      if (matches > (best?.matches ?? 0))
+        best = { start, line: index + 1, delimiter, matches, isSpaced };
     }
     if (best?.matches === fields.length) break;
     start += text.length + 1;
@@ -53,8 +58,14 @@ function findHeader(
   return best;
 }
 
-async function* rowsOf(text: Text, { start, delimiter }: Header): AsyncGenerator<string[][]> {
-  const parser = csvStream().parse({ ...LENIENT, delimiter });
+async function* rowsOf(
+  text: Text,
+  { start, delimiter, isSpaced }: Header,
+): AsyncGenerator<string[][]> {
+  const parser = csvStream().parse({
+    ...LENIENT,
+    delimiter: isSpaced ? [`${delimiter} `, delimiter] : delimiter,
+  });
   const rows: string[][] = [];
   parser.on("data", (row: string[]) => rows.push(row));
   const ended = new Promise<Error | undefined>((resolve) =>
@@ -98,6 +109,7 @@ export async function csvTable(
       `the delimiter ${JSON.stringify(delimiter)}`,
       "save the file with commas, or pass sep to the module's read",
     );
+  if (header.isSpaced) handled(header.line, "a space after each delimiter", "remove the spaces");
   if (head.slice(0, header.start).trim() !== "") handled(1, "text above the header", "remove it");
 
   async function* records(): AsyncGenerator<DataRecord[]> {

@@ -58,6 +58,13 @@ const FORMS: readonly Form[] = [
   ],
 ];
 
+/** A spreadsheet's number for a day, from 1927 to 2173, with the time as its fraction. */
+export function readSerial(text: string): WrittenDate | undefined {
+  if (!/^\d{5}([.,]\d+)?$/.test(text)) return undefined;
+  const seconds = Math.round(Number(text.replace(",", ".")) * 86_400);
+  return readDate(new Date(Date.UTC(1899, 11, 30, 0, 0, seconds)).toISOString().slice(0, 19));
+}
+
 export function readDate(written: string): WrittenDate | undefined {
   const text = written
     .trim()

@@ -84,6 +84,10 @@ export class Remarks {
     this.#add(finding("missing-column", undefined, { name, closest }), file, line);
   }
 
+  foundEmpty(file: string): void {
+    this.#add(finding("no-rows", undefined, {}), file, 1);
+  }
+
   #add(found: Finding, file: string, line: number): void {
     if (!this.#found.has(found.message)) this.#found.set(found.message, at(found, file, line));
   }

@@ -3,7 +3,7 @@
  * odd values among proper ones are bad data, as they are to Spark.
  */
 import { type DataType, isInteger, isNumeric, isTemporal } from "../../ir/types.ts";
-import { isoText, readDate } from "./dates.ts";
+import { isoText, readDate, readSerial, type WrittenDate } from "./dates.ts";
 import { DataError, type Reading, type Remarks, type Table } from "./source.ts";
 
 /** Gives the text of a value in the spelling that Spark reads. */
@@ -66,8 +66,12 @@ export class Survey {
     return text;
   };
 
+  #dateIn(text: string): WrittenDate | undefined {
+    return readDate(text) ?? (this.#table.cells && readSerial(text));
+  }
+
   #observeDate(column: ColumnSurvey, text: string, kind: keyof typeof ISO, line: number): void {
-    const date = ISO[kind].test(text) ? undefined : readDate(text);
+    const date = ISO[kind].test(text) ? undefined : this.#dateIn(text);
     column[date ? "other" : "proper"] += 1;
     if (date?.year.length === 2) column.shortYear ??= { text, line };
     if (date === undefined || date.isOrdered) return;
@@ -158,7 +162,7 @@ export class Survey {
     const convert = (text: string, type: DataType, path: string): string => {
       const column = respelt.get(path);
       if (isTemporal(type)) {
-        const date = column && !ISO[type.kind].test(text) ? readDate(text) : undefined;
+        const date = column && !ISO[type.kind].test(text) ? this.#dateIn(text) : undefined;
         const isUsable = date && (date.year.length > 2 || yearsFrom !== undefined);
         const iso = isUsable ? isoText(date, column?.isMonthFirst === true, yearsFrom ?? 0) : text;
         return type.kind === "date" && date ? iso.replace(MIDNIGHT, "") : iso;

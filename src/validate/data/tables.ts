@@ -83,13 +83,14 @@ export async function tablesIn(
   const text = await textOf(file, reading, remarks);
   const head = await headOf(text);
   if (head.trim() === "") return [];
-  if (head.slice(0, 512).includes("\0"))
+  const isCsv = /\.[ct]sv(\.gz)?$/i.test(path);
+  const isJson = /\.(json|jsonl|ndjson)(\.gz)?$/i.test(path);
+  if (!isCsv && !isJson && head.slice(0, 512).includes("\0"))
     throw refuse(
       "this is not text, Parquet or a workbook",
       "purec validates CSV, TSV, JSON, JSON Lines, Parquet and .xlsx",
     );
-  const isCsv = /\.[ct]sv(\.gz)?$/i.test(path);
-  if (/\.(json|jsonl|ndjson)(\.gz)?$/i.test(path) || (!isCsv && /^\s*[{[]/.test(head)))
+  if (isJson || (!isCsv && /^\s*[{[]/.test(head)))
     return [await jsonTable(path, text, entity.input, entity.json?.isWhole === true, remarks)];
   const table = await csvTable(path, text, entity.input, reading, remarks);
   if (table === undefined) throw noFieldError(path, entity.input);

@@ -25,10 +25,31 @@ async function encodingOf(file: DataFile): Promise<string> {
     try {
       utf8.decode(chunk, { stream: true });
     } catch {
+      await refuseMixture(file);
       return "windows-1252";
     }
   }
   return "utf-8";
+}
+
+/** Read as Windows-1252, a UTF-8 file with one stray byte would have all its other accents spoilt. */
+async function refuseMixture(file: DataFile): Promise<void> {
+  const decoder = new TextDecoder();
+  let [proper, stray, line, first] = [0, 0, 1, 0];
+  for await (const chunk of file.chunks())
+    for (const [found] of decoder.decode(chunk, { stream: true }).matchAll(/\n|\P{ASCII}/gu)) {
+      if (found === "\n") line += 1;
+      else if (found !== "\ufffd") proper += 1;
+      else if (stray++ === 0) first = line;
+    }
+  if (proper >= stray)
+    throw new DataError(
+      "ambiguous-data",
+      file.path,
+      first,
+      "this line has a byte that is not UTF-8, in a file that otherwise is",
+      "mend the line, or pass --encoding utf-8 or another encoding",
+    );
 }
 
 /** Without a byte-order mark or DOS's end mark, and with `\n` for every line end. */

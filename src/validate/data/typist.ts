@@ -4,6 +4,7 @@ import { ISO_SPELLINGS } from "../../ir/utc.ts";
 import { compared, fitted, parseDecimal } from "../spark/decimals.ts";
 import { javaRegex } from "../spark/regex.ts";
 import { doubleText, parseDouble, parseInteger } from "../spark/scalars.ts";
+import { substring } from "../spark/texts.ts";
 import { parseDate, parseTimestamp } from "../spark/times.ts";
 import { Unsupported } from "../spark/unsupported.ts";
 import { isJsonObject, jsonTextOf, memberOf, numberTextOf, parseJsonValue } from "./json-values.ts";
@@ -27,11 +28,18 @@ function stringJson(text: string): string {
   return JSON.stringify(text.replace(/\p{Cs}/gu, "?"));
 }
 
+/** As `ir/utc.ts` completes it, which decides what a misspelt time is taken for. */
+function inUtc(text: string): string {
+  return /:.*[Z+-]/.test(text)
+    ? text
+    : text + substring("T00:00:00Z", String(Math.min(text.length, 19) - 9));
+}
+
 function momentOf(text: string, type: TemporalType): number | bigint | null {
   try {
     return type.kind === "date"
       ? parseDate(text)
-      : parseTimestamp(type.spelling ? text.toUpperCase() : text);
+      : parseTimestamp(inUtc(type.spelling ? text.toUpperCase() : text));
   } catch (error) {
     if (error instanceof Unsupported) return null;
     throw error;

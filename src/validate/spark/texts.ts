@@ -6,7 +6,7 @@ export type Script = (...args: string[]) => string | null;
 
 const points = (text: string): string[] => [...text];
 
-function substring(text: string, position: string, length = "2147483647"): string {
+export function substring(text: string, position: string, length = "2147483647"): string {
   const all = points(text);
   const start =
     Number(position) > 0
