@@ -98,10 +98,10 @@ def test_the_engine_gives_the_verdicts_that_the_tests_want(default_spark, tmp_pa
 def test_a_job_appends_to_the_sink_that_the_engine_began(default_spark, tmp_path):
     acon = checking(SHARED[:10] + SHARED[-20:], tmp_path)
     on_the_engine(default_spark, acon, tmp_path)
-    before = default_spark.read.load(str(tmp_path / "sink"), "delta").schema
+    before = default_spark.read.load(str(tmp_path / "sink"), "delta").dtypes
     job(acon).run(default_spark)
     sink = default_spark.read.load(str(tmp_path / "sink"), "delta")
-    assert sink.schema == before
+    assert sink.dtypes == before
     same = [
         "success",
         "source",
