@@ -44,7 +44,7 @@ export const VIOLATIONS: Field = {
   nullable: true,
   description: "The logged rules that this row fails",
 };
-export const LOADED_AT: Field = {
+const LOADED_AT: Field = {
   name: HELPER_COLUMNS.loadedAt,
   type: TIMESTAMP,
   nullable: true,
@@ -154,7 +154,7 @@ const MAX_IN_ONE_METHOD = 420;
  * Without a lambda, Spark makes one method of it all, which is fastest. If that would be too large,
  * one `array_compact` makes Spark write many small methods instead.
  */
-export function failedRules(rules: readonly Test[]): Expr {
+function failedRules(rules: readonly Test[]): Expr {
   const open = rules.filter(({ predicate }) => !sql.isLiteral(predicate, true));
   const parts = open.map(({ name, predicate }) =>
     sql.when(predicate, NO_NAMES, sql.array([sql.string(name)])),

@@ -69,11 +69,7 @@ function generate(project: Project): {
     const session = openSession(project, model, { onProgress: progress.of(model.name) });
     if (model.out === undefined && model.options.target !== undefined) {
       const hint = "say where the generated files go";
-      session.reporter.report("invalid-option", undefined, {
-        option: "--out",
-        problem: "it is missing",
-        hint,
-      });
+      session.reporter.refuseOption("--out", "it is missing", hint);
     }
     const folder = model.out === undefined ? [] : [canonicalPath(resolve(project.root, model.out))];
     const files = emit(session, false).map((file) => ({

@@ -1,10 +1,11 @@
 /** `purec init`: a config for the models that are there, or for a sample. */
+
 import { existsSync } from "node:fs";
 import { posix } from "node:path";
 import { fill } from "../backends/templates.ts";
 import { CONFIG_NAME } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
-import { modelPaths } from "../driver/session.ts";
+import { modelPaths } from "../driver/front-ends.ts";
 import { groupBy, NamePool, snakeCase } from "../text.ts";
 import { BY_DEFAULT } from "./build.ts";
 import { discover } from "./discover.ts";

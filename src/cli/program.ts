@@ -115,11 +115,17 @@ const COMMANDS: Readonly<Record<string, Subcommand>> = {
   build: {
     description: "bring the generated files of every model up to date",
     configure: (command) =>
-      onProject(command, true)
-        .option("--check", "write nothing, and fail with a diff if a file is out of date")
-        .option("--watch", "build again on every save")
-        .option("--fail-on-change", "exit with 1 after writing, as a commit hook must")
-        .option("--out <folder>", "the output folder, if there is no config (default: generated)"),
+      onProject(
+        command
+          .option("--check", "write nothing, and fail with a diff if a file is out of date")
+          .option("--watch", "build again on every save")
+          .option("--fail-on-change", "exit with 1 after writing, as a commit hook must")
+          .option(
+            "--out <folder>",
+            "the output folder, if there is no config (default: generated)",
+          ),
+        true,
+      ),
     run: (invocation, flags) => {
       if (!flags.watch) return buildCommand(invocation, flags);
       watch((treeAt) => reportingErrors(() => buildCommand(invocation, flags, treeAt)));
@@ -135,10 +141,18 @@ const COMMANDS: Readonly<Record<string, Subcommand>> = {
     description:
       "compare <old> with <new>, or the working tree with a commit, and fail on breaking changes",
     configure: (command) =>
-      addFlags(onProject(command), DIFF_OPTIONS)
-        .option("--against <ref>", "the git ref that has the old model")
-        .addOption(new Option("--target <target>", "print the migration").choices(["delta"]))
-        .option("--allow-data-loss", "let the migration drop and convert columns, and drop tables"),
+      onProject(
+        addFlags(
+          command
+            .option("--against <ref>", "the git ref that has the old model")
+            .addOption(new Option("--target <target>", "print the migration").choices(["delta"]))
+            .option(
+              "--allow-data-loss",
+              "let the migration drop and convert columns, and drop tables",
+            ),
+          DIFF_OPTIONS,
+        ),
+      ),
     run: ({ options: { target, ...options }, ...invocation }, flags) =>
       diffCommand({ ...invocation, options }, { ...flags, target: target && "delta" }),
   },
@@ -150,18 +164,20 @@ const COMMANDS: Readonly<Record<string, Subcommand>> = {
   explain: {
     description: "show each rule: its source, its SQL and the targets that enforce it",
     configure: (command) =>
-      onProject(command).option("--passes", "also show what each optimization did"),
+      onProject(command.option("--passes", "also show what each optimization did")),
     run: (invocation, { passes = false }) => explainCommand(invocation, passes),
   },
   validate: {
     description: "run an entity's rules on files of data, without Spark",
-    configure: (command) => addValidateFlags(onProject(command)),
+    configure: (command) => onProject(addValidateFlags(command)),
     run: (invocation, flags) => validateCommand(invocation, flags).catch(reported),
   },
   import: {
     description: "start a model from an existing table's schema",
     configure: (command) =>
-      addFlags(command, OPTIONS, (key) => ["entity", "schema", "table", "strict"].includes(key))
+      addFlags(command, OPTIONS, (key) =>
+        ["entity", "schema", "table", "strict", "silence"].includes(key),
+      )
         .argument(
           "<schema...>",
           "files of StructType JSON, DDL or CREATE TABLE, or that text itself",

@@ -135,11 +135,7 @@ export function openSession(
     if (source === "arguments")
       throw new CommandError(`cannot read ${path}: no such file or directory`, 2);
     const hint = "paths start from the config's folder";
-    reporter.report("invalid-option", undefined, {
-      option: "--input",
-      problem: `nothing matches '${path}'`,
-      hint,
-    });
+    reporter.refuseOption("--input", `nothing matches '${path}'`, hint);
   }
   const mayBeEmpty = mayBeMissing || source === "folder";
   return new Session(reader.inputs, model.options, {

@@ -1,26 +1,23 @@
 /** `purec validate`: runs one entity's rules on files of data. */
+
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
-import type { Diagnostic } from "../api.ts";
-import { finding } from "../diagnostics/reporter.ts";
-import type { Session } from "../driver/session.ts";
-import type { NamedEntity } from "../ir/entity.ts";
-import type { Span } from "../ir/span.ts";
 import { duckdb } from "../libraries.ts";
 import { DataError, type Reading } from "../validate/data/source.ts";
 import type { DuckDb } from "../validate/duckdb/database.ts";
-import { type Validation, validate } from "../validate/index.ts";
+import { validate } from "../validate/index.ts";
 import { pageOf } from "../validate/report/page.ts";
-import { evidenceOf, figure, rejectedFormat } from "../validate/report/rows.ts";
+import { figure, rejectedFormat } from "../validate/report/rows.ts";
 import { Unsupported } from "../validate/spark/unsupported.ts";
 import type { Invocation } from "./commands.ts";
 import { findDataFiles } from "./data-files.ts";
 import { CommandError } from "./errors.ts";
+import { chooseEntity } from "./one-entity.ts";
 import { Draft, writeOutputs } from "./outputs.ts";
 import { Progress } from "./progress.ts";
-import { diagnosticsOf, openProject, openSession, shownFrom } from "./project.ts";
-import { deliver, hasErrors } from "./report.ts";
+import { deliver } from "./report.ts";
 import { paintFor } from "./terminal.ts";
+import { rowDiagnostics, validationJson } from "./validation-json.ts";
 import { validationText } from "./validation-text.ts";
 
 export interface ValidateFlags extends Reading {
@@ -42,87 +39,6 @@ function loadDuckDb(): DuckDb {
       1,
     );
   }
-}
-
-interface Chosen {
-  readonly entity: NamedEntity | undefined;
-  readonly session: Session | undefined;
-  readonly diagnostics: () => Diagnostic[];
-  readonly placeOf: (span: Span) => string;
-}
-
-/** Of a project's models, those that lack the entity are passed over. */
-function chooseEntity(invocation: Invocation): Chosen {
-  const project = openProject(invocation);
-  const opened = project.models.map((model) => {
-    const session = openSession(project, model, { isAboutEntities: true });
-    return { model, session, entities: session.entities() };
-  });
-  const lacks = ({ session }: (typeof opened)[number]): boolean =>
-    session.reporter.findings.some(({ code }) => code === "unknown-entity");
-  const relevant = opened.every(lacks) ? opened : opened.filter((each) => !lacks(each));
-  const entities = relevant.flatMap((each) => each.entities);
-  const { session } = relevant.find((each) => each.entities.length > 0) ?? {};
-  const diagnostics = (): Diagnostic[] => [
-    ...project.diagnostics,
-    ...relevant.flatMap((each) => diagnosticsOf(project, each.model, each.session)),
-  ];
-  const names = entities
-    .slice(0, 10)
-    .map(({ name }) => name)
-    .join(", ");
-  if (entities.length !== 1 && !hasErrors(diagnostics()))
-    throw new CommandError(
-      entities.length === 0
-        ? "there is no entity to validate against"
-        : `choose one entity with --entity: ${names}${entities.length > 10 ? ", ..." : ""}`,
-      2,
-    );
-  const placeOf = (span: Span): string => {
-    const [place] = shownFrom(
-      project.root,
-      session?.locator.diagnostics([{ code: "syntax", message: "", hint: "", span }]) ?? [],
-    );
-    return `${place?.file}:${place?.line}:${place?.column}`;
-  };
-  return {
-    entity: hasErrors(diagnostics()) ? undefined : entities[0],
-    session,
-    diagnostics,
-    placeOf,
-  };
-}
-
-function summaryOf(
-  { entity, files, rows, rejected, rules }: Validation,
-  placeOf: Chosen["placeOf"],
-): object {
-  return {
-    entity: entity.name,
-    files,
-    rows,
-    valid: rows - rejected,
-    rejected,
-    violations: Object.fromEntries(
-      rules.flatMap(({ name, count }) => (count > 0 ? [[name, count]] : [])),
-    ),
-    unchecked: rules.flatMap(({ name, unchecked }) =>
-      unchecked ? [{ rule: name, reason: unchecked }] : [],
-    ),
-    rules: rules.map((rule) => ({
-      name: rule.name,
-      action: rule.action,
-      source: rule.source,
-      place: placeOf(rule.span),
-      count: rule.unchecked && rule.count === 0 ? null : rule.count,
-      samples: rule.samples.map((row) => ({
-        file: row.path,
-        line: row.line,
-        found: evidenceOf(row, rule, entity.input),
-        record: row.text,
-      })),
-    })),
-  };
 }
 
 /** Gives the exit code. */
@@ -164,29 +80,11 @@ export async function validateCommand(
     draft?.finish();
     const text = validationText(validation, placeOf, paintFor(process.stdout));
     const summary = outputs.length > 0 ? `Wrote ${outputs.join(" and ")}` : undefined;
-    const verdicts = validation.rules.flatMap((rule) =>
-      rule.samples.map((row): Diagnostic => {
-        const { code, message, hint } = finding("row-fails", undefined, {
-          rule: rule.name,
-          found: evidenceOf(row, rule, entity.input),
-        });
-        return {
-          code,
-          message,
-          hint,
-          severity: rule.action === "log" ? "warning" : "error",
-          file: row.path,
-          line: row.line,
-          column: 1,
-          excerpt: null,
-        };
-      }),
-    );
     const report = {
       diagnostics: [...diagnostics(), ...remarks],
-      verdicts,
+      verdicts: rowDiagnostics(validation),
       text,
-      json: summaryOf(validation, placeOf),
+      json: validationJson(validation, placeOf),
       summary,
       isTextKept: true,
     };

@@ -37,6 +37,10 @@ export class Reporter {
     this.add(finding(code, span, parameters));
   }
 
+  refuseOption(option: string, problem: string, hint: string): void {
+    this.report("invalid-option", undefined, { option, problem, hint });
+  }
+
   add(found: Finding): void {
     const key = [found.code, found.span?.file, found.span?.start, found.message].join("\0");
     if (this.#findings.has(key)) return;

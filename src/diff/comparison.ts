@@ -68,6 +68,13 @@ export class Comparison {
     );
   }
 
+  /** The names that these old columns have in the new model. One that is dropped keeps its own. */
+  renamed(names: readonly string[]): string[] {
+    return names.map(
+      (name) => this.columns.find(({ before }) => before?.name === name)?.after?.name ?? name,
+    );
+  }
+
   /** The constant that a stored column has when its source has none. */
   defaultOf({ after }: Match): Expr | undefined {
     const column = this.after.written.steps ? undefined : this.#stored.get(after);

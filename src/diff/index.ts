@@ -75,11 +75,8 @@ function pairUp(
   return pairs;
 }
 
-function tableDifferences({
-  before: { entity: old },
-  after: { entity },
-  columns,
-}: Comparison): Difference[] {
+function tableDifferences(comparison: Comparison): Difference[] {
+  const [old, entity] = [comparison.before.entity, comparison.after.entity];
   const differ = (kind: Difference["kind"], breaking: boolean, reason: string): Difference => ({
     path: "",
     kind,
@@ -87,16 +84,13 @@ function tableDifferences({
     reason,
     span: entity.span,
   });
-  const newNames = new Map(columns.map(({ before, after }) => [before?.name, after?.name]));
-  const renamed = (names: readonly string[]): string[] =>
-    names.map((name) => newNames.get(name) ?? name);
-  const [oldKey, newKey] = [renamed(old.key), entity.key].map(
+  const [oldKey, newKey] = [comparison.renamed(old.key), entity.key].map(
     (key) => key.toSorted().join(", ") || "none",
   );
   const oldLayout = {
     ...old.layout,
-    partitionBy: renamed(old.layout.partitionBy),
-    clusterBy: renamed(old.layout.clusterBy),
+    partitionBy: comparison.renamed(old.layout.partitionBy),
+    clusterBy: comparison.renamed(old.layout.clusterBy),
   };
   return [
     fullName(old.table).toLowerCase() !== fullName(entity.table).toLowerCase() &&

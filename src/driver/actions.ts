@@ -42,12 +42,11 @@ export class ActionChooser {
     for (const pattern of this.#settings.actions.keys()) {
       if (names.some((name) => fits(name, pattern))) continue;
       const closest = closestName(pattern, names);
-      reporter.report("invalid-option", undefined, {
-        option: "--action",
-        problem: `no rule is named '${pattern}'`,
-        hint:
-          closest === undefined ? "`purec explain` prints the names" : `did you mean '${closest}'?`,
-      });
+      reporter.refuseOption(
+        "--action",
+        `no rule is named '${pattern}'`,
+        closest === undefined ? "`purec explain` prints the names" : `did you mean '${closest}'?`,
+      );
     }
   }
 }

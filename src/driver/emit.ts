@@ -63,11 +63,7 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
     )
       continue;
     const hint = `add the target ${targets.join(" or ")}`;
-    reporter.report("invalid-option", undefined, {
-      option: flagOf(key),
-      problem: "no target uses it",
-      hint,
-    });
+    reporter.refuseOption(flagOf(key), "no target uses it", hint);
   }
   if (session.failed) return [];
   const jobFiles = jobWork.map(({ target, job, backend }) => ({

@@ -6,7 +6,13 @@ import { typeName } from "../backends/sql/types.ts";
 import { IS_WELL_FORMED } from "../backends/stages.ts";
 import { predicateOf } from "../expectations/index.ts";
 import { jsonText } from "../ir/data.ts";
-import type { Action, Column, Entity, Rule } from "../ir/entity.ts";
+import {
+  type Action,
+  type Column,
+  type Entity,
+  MALFORMED_SOURCE,
+  type Rule,
+} from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { type NamedJob, suitesOf } from "../ir/job.ts";
 import { TARGETS } from "../options/definitions.ts";
@@ -95,12 +101,11 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
     type: typeName(type),
     sql: printSql(value, width),
   });
-  const source = "The record parses, and each value has its field's type.";
   const wellFormed: Rule = {
     ...IS_WELL_FORMED,
     path: [],
     action: entity.onMalformed,
-    source,
+    source: MALFORMED_SOURCE,
     span: entity.span,
   };
   return {

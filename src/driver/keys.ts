@@ -40,13 +40,11 @@ export function withKeys(
   reporter: Reporter,
 ): Entity[] {
   const { sequenceBy, keyColumn: name } = settings;
-  const refuse = (option: string, problem: string, hint: string): void =>
-    reporter.report("invalid-option", undefined, { option, problem, hint });
   const checkColumn = (option: string, entity: Entity, column: string): void => {
     const names = entity.fields.map((field) => field.name);
     const closest = closestName(column, names);
     if (!names.includes(column))
-      refuse(
+      reporter.refuseOption(
         option,
         `${entity.name} has no column '${column}'`,
         closest ? `did you mean '${closest}'?` : "name a stored column",
@@ -70,9 +68,9 @@ export function withKeys(
   for (const [option] of keyed.some(({ key }) => key.length > 0)
     ? []
     : asked.filter(([, value]) => value))
-    refuse(option, "no table has a key", "declare one in the model, or with --key");
+    reporter.refuseOption(option, "no table has a key", "declare one in the model, or with --key");
   if (settings.scd !== undefined && sequenceBy === undefined)
-    refuse(
+    reporter.refuseOption(
       "--scd",
       "nothing says which of two rows is the later",
       "name that column with --sequence-by",

@@ -32,7 +32,7 @@ export function layOutTables(
   reporter: Reporter,
 ): NamedEntity[] {
   const refuse = (key: Key, problem: string, hint: string): void =>
-    reporter.report("invalid-option", undefined, { option: flagOf(key), problem, hint });
+    reporter.refuseOption(flagOf(key), problem, hint);
   const used = new Set<string>();
   const layoutOf = ({ table, fields, derived }: Table): TableLayout => {
     const columns = [...fields, ...derived];

@@ -1,37 +1,21 @@
-import { RuleAnalyst } from "../analysis/findings.ts";
 import type { Diagnostic, Options } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
 import { concealed } from "../diagnostics/secrets.ts";
 import type { Version } from "../diff/comparison.ts";
-import { aconFrontEnd } from "../frontends/acon/index.ts";
-import type { Candidate, FrontEnd, Needs, Workspace } from "../frontends/frontend.ts";
-import { jsonSchemaFrontEnd } from "../frontends/json-schema/index.ts";
-import { pureFrontEnd } from "../frontends/pure/index.ts";
-import { pushcartFrontEnd } from "../frontends/pushcart/index.ts";
+import type { Candidate, FrontEnd, Needs } from "../frontends/frontend.ts";
 import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
 import { type Span, startOf } from "../ir/span.ts";
 import { resolveSettings, type Settings } from "../options/index.ts";
-import { lowerPlainly, optimize, prepare } from "../passes/index.ts";
 import type { Change } from "../passes/pass.ts";
-import { compareText, groupBy } from "../text.ts";
-import { ActionChooser } from "./actions.ts";
-import { checkColumnNames } from "./column-names.ts";
+import { compareText } from "../text.ts";
+import { loadCandidates } from "./front-ends.ts";
 import { planJobs } from "./jobs.ts";
-import { withKeys } from "./keys.ts";
-import { layOutTables } from "./layout.ts";
 import { select } from "./select.ts";
-import { nameTables } from "./table-names.ts";
-
-const FRONT_ENDS: Readonly<Record<NonNullable<Options["from"]>, FrontEnd>> = {
-  acon: aconFrontEnd,
-  "json-schema": jsonSchemaFrontEnd,
-  pushcart: pushcartFrontEnd,
-  pure: pureFrontEnd,
-};
+import { buildVersions } from "./versions.ts";
 
 export interface Host {
   /** It may already hold problems with reading the inputs. */
@@ -95,13 +79,6 @@ function embeddedEntity(
   throw new Refusal(finding("invalid-acon", span, { problem, hint }));
 }
 
-/** The inputs that some front end takes for a model. */
-export function modelPaths(inputs: readonly Input[]): string[] {
-  return openDocuments(inputs, new Reporter())
-    .filter((document) => Object.values(FRONT_ENDS).some(({ accepts }) => accepts(document)))
-    .map(({ path }) => path.split("!/")[0] ?? path);
-}
-
 /** One run over one set of inputs: what every command shares. */
 export class Session {
   readonly reporter: Reporter;
@@ -135,7 +112,7 @@ export class Session {
     this.#firstFile = documents[0]?.path ?? inputs[0]?.path;
     const candidates =
       this.settings && !reporter.hasErrors
-        ? this.#load(documents, host.frontEnd, {
+        ? loadCandidates(documents, host.frontEnd, {
             needs: needsOf(this.settings, host),
             settings: this.settings,
             reporter,
@@ -148,30 +125,6 @@ export class Session {
     this.candidates = reporter.hasErrors
       ? []
       : candidates.sort((a, b) => compareText(a.name, b.name));
-  }
-
-  #load(
-    documents: readonly Document[],
-    only: FrontEnd | undefined,
-    workspace: Workspace,
-  ): Candidate[] {
-    const { from } = workspace.settings;
-    const chosen = only ?? (from && FRONT_ENDS[from]);
-    const groups = groupBy(documents, (document) => {
-      const frontEnds = chosen ? [chosen] : Object.values(FRONT_ENDS);
-      return frontEnds.find(
-        ({ accepts }) => accepts(document) || (chosen !== undefined && !document.discovered),
-      );
-    });
-    for (const { path } of (groups.get(undefined) ?? []).filter(({ discovered }) => !discovered)) {
-      const hint =
-        "purec reads Pure text, Legend entity JSON, JSON Schema, pushcart sheets and ACONs; --from names the kind if it is one of those";
-      this.reporter.report("unreadable-input", startOf(path), {
-        problem: "this does not look like a model",
-        hint,
-      });
-    }
-    return [...groups].flatMap(([frontEnd, group]) => frontEnd?.load(group, workspace) ?? []);
   }
 
   /** The chosen entities, lowered and named. What the passes do to each is added to `changes`. */
@@ -222,44 +175,18 @@ export class Session {
     }
     if (settings.table !== undefined && chosen.length > 1) {
       const problem = `it names one table, but ${chosen.length} entities are chosen`;
-      reporter.report("invalid-option", undefined, {
-        option: "--table",
-        problem,
-        hint: "choose one with --entity",
-      });
+      reporter.refuseOption("--table", problem, "choose one with --entity");
       return [];
     }
-    const unkeyed = chosen.flatMap((candidate, index) => {
-      this.onProgress("reading", index, chosen.length);
-      return candidate.build?.() ?? [];
-    });
-    const built = withKeys(unkeyed, settings, ofOptions);
-    for (const entity of built) checkColumnNames(entity, reporter);
-    for (const name of settings.typesAskedFor.filter((each) => !this.#usedTypes.has(each))) {
-      const hint =
-        "name a field by its path (address.zip) or its class (Address.zip), or name one of the model's own types";
-      ofOptions.report("invalid-option", undefined, {
-        option: "--type",
-        problem: `nothing that is compiled is named '${name}'`,
-        hint,
-      });
-    }
-    if (reporter.hasErrors) return [];
-    const analyst = new RuleAnalyst(reporter);
-    const chooser = new ActionChooser(settings);
-    const written = built.map((entity) => prepare(entity, chooser.actionOf));
-    chooser.reportUnused(ofOptions);
-    const lowered = written.map((entity, index) => {
-      this.onProgress("optimizing", index, written.length);
-      if (!settings.optimize) return lowerPlainly(entity);
-      const optimized = optimize(entity, changes?.set(entity.name, []).get(entity.name));
-      analyst.analyse(entity, optimized);
-      return optimized;
-    });
-    const named = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
-    return reporter.hasErrors
-      ? []
-      : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));
+    const run = {
+      settings,
+      reporter,
+      ofOptions,
+      changes,
+      usedTypes: this.#usedTypes,
+      onProgress: this.onProgress,
+    };
+    return buildVersions(chosen, run);
   }
 
   get #findings(): readonly Finding[] {

@@ -7,10 +7,6 @@ import type { Arguments, ValueKind } from "./arguments.ts";
 
 export type Expectation = (args: Arguments) => CheckSql;
 
-export function call(name: string, ...args: readonly Expr[]): Expr {
-  return sql.opaque(name, args);
-}
-
 /** Not `sql.isIn`, which would take a hole for a list to be one value. */
 export function isAmong(value: Expr, values: readonly Expr[]): Expr {
   return values.length === 0 ? sql.FALSE : { kind: "in", operand: value, values, type: NULL_TYPE };
@@ -37,5 +33,5 @@ export function isBetween(value: Expr, args: Arguments, kind: ValueKind = "any")
 /** How many rows have these values, among those that an expectation is about. */
 export function rowsAlike(values: readonly Expr[], within: Expr): Expr {
   const keys = sql.isLiteral(within, true) ? values : [...values, within];
-  return sql.over(call("count", sql.int(1)), keys);
+  return sql.over(sql.untyped("count", sql.int(1)), keys);
 }

@@ -3,7 +3,7 @@ import * as sql from "../ir/build.ts";
 import type { Expr } from "../ir/expr.ts";
 import { LONG, NULL_TYPE, TIMESTAMP } from "../ir/types.ts";
 import type { Arguments } from "./arguments.ts";
-import { call, type Expectation, flag, isAmong, isBetween, isTrue, rowsAlike } from "./parts.ts";
+import { type Expectation, flag, isAmong, isBetween, isTrue, rowsAlike } from "./parts.ts";
 
 /** NULLs included. */
 function ofCells(test: (value: Expr) => Expr): Expectation {
@@ -64,7 +64,7 @@ function unlessMissing(a: Expr, b: Expr, test: Expr): Expr {
 type Matcher = (value: Expr, pattern: Expr) => Expr;
 
 const matches: Matcher = (value, pattern) => sql.binary("RLIKE", value, pattern, NULL_TYPE);
-const isLike: Matcher = (value, pattern) => call("like", value, pattern);
+const isLike: Matcher = (value, pattern) => sql.untyped("like", value, pattern);
 
 function patternTests(name: string, test: Matcher): Record<string, Expectation> {
   const each = (value: Expr, args: Arguments, joiner: "AND" | "OR"): Expr =>
@@ -108,9 +108,9 @@ function isRecent(value: Expr, args: Arguments): Expr {
       return sql.arithmetic(count, "*", sql.long(size), LONG);
     })
     .reduce((sum, part) => sql.arithmetic(sum, "+", part, LONG));
-  const [now, then] = [call("current_timestamp"), sql.tryCast(value, TIMESTAMP)];
+  const [now, then] = [sql.untyped("current_timestamp"), sql.tryCast(value, TIMESTAMP)];
   return sql.compare(
-    sql.arithmetic(call("unix_micros", now), "-", call("unix_micros", then)),
+    sql.arithmetic(sql.untyped("unix_micros", now), "-", sql.untyped("unix_micros", then)),
     "<",
     limit,
   );
@@ -118,8 +118,8 @@ function isRecent(value: Expr, args: Arguments): Expr {
 
 function isTypical(value: Expr, args: Arguments): Expr {
   const overAll = (name: string): Expr =>
-    sql.over(call(name, sql.when(args.condition(), value)), []);
-  const score = call(
+    sql.over(sql.untyped(name, sql.when(args.condition(), value)), []);
+  const score = sql.untyped(
     "try_divide",
     sql.arithmetic(value, "-", overAll("avg")),
     overAll("stddev_samp"),
@@ -130,7 +130,7 @@ function isTypical(value: Expr, args: Arguments): Expr {
     sql.isNull(score),
     sql.when(
       args.value("double_sided", "flag"),
-      sql.compare(call("abs", score), "<", call("abs", threshold)),
+      sql.compare(sql.untyped("abs", score), "<", sql.untyped("abs", threshold)),
       sql.compare(score, "<", threshold),
     ),
   );
@@ -152,7 +152,7 @@ export const ROW_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
   column_values_to_not_be_null: ofCells(sql.isNotNull),
   column_values_to_be_null: ofCells(sql.isNull),
   column_values_to_not_be_null_or_empty_string: ofCells((x) =>
-    sql.compare(call("length", x), ">", sql.int(0)),
+    sql.compare(sql.untyped("length", x), ">", sql.int(0)),
   ),
   column_values_to_be_unique: ofValues((x, args) =>
     sql.compare(rowsAlike([x], args.condition()), "=", sql.int(1)),
@@ -165,10 +165,10 @@ export const ROW_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
   ),
   column_values_to_be_between: ofValues((_, args) => isBetween(args.compared(), args)),
   column_value_lengths_to_be_between: ofValues((x, args) =>
-    isBetween(call("length", x), args, "number"),
+    isBetween(sql.untyped("length", x), args, "number"),
   ),
   column_value_lengths_to_equal: ofValues((x, args) =>
-    sql.compare(call("length", x), "=", args.value("value", "number")),
+    sql.compare(sql.untyped("length", x), "=", args.value("value", "number")),
   ),
   ...patternTests("regex", matches),
   ...patternTests("like_pattern", isLike),
@@ -210,8 +210,8 @@ export const ROW_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
     sql.compare(rowsAlike(args.items("column_list", "column"), within), "=", sql.int(1)),
   ),
   select_column_values_to_be_unique_within_record: ofLists(IGNORED_LISTS, (args) => {
-    const values = call("array", ...args.items("column_list", "column"));
-    return sql.compare(call("array_distinct", values), "=", values);
+    const values = sql.untyped("array", ...args.items("column_list", "column"));
+    return sql.compare(sql.untyped("array_distinct", values), "=", values);
   }),
   multicolumn_column_a_must_equal_b_or_c: ofLists(IGNORED_LISTS.toReversed(), equalsSecondOrThird),
 };

@@ -4,7 +4,7 @@ import type { Expr, Variable } from "../ir/expr.ts";
 import type { CheckSql } from "../ir/job.ts";
 import { NULL_TYPE } from "../ir/types.ts";
 import type { Arguments } from "./arguments.ts";
-import { call, type Expectation, flag, isAmong, isBetween, isTrue } from "./parts.ts";
+import { type Expectation, flag, isAmong, isBetween, isTrue } from "./parts.ts";
 
 const named = (name: string): Expr => sql.column({ name, type: NULL_TYPE });
 const OBSERVED = named("observed");
@@ -30,15 +30,15 @@ function chosen(args: Arguments, value: Expr): Expr {
 }
 
 function ofNumbers(aggregate: string): Expectation {
-  return ofTotal((args) => call(aggregate, chosen(args, args.compared())));
+  return ofTotal((args) => sql.untyped(aggregate, chosen(args, args.compared())));
 }
 
-const rowCount = (args: Arguments): Expr => call("count", chosen(args, sql.int(1)));
-const valueCount = (args: Arguments): Expr => call("count", chosen(args, args.column()));
+const rowCount = (args: Arguments): Expr => sql.untyped("count", chosen(args, sql.int(1)));
+const valueCount = (args: Arguments): Expr => sql.untyped("count", chosen(args, args.column()));
 const distinctCount = (args: Arguments): Expr =>
-  call("count", call("DISTINCT", chosen(args, args.column())));
+  sql.untyped("count", sql.untyped("DISTINCT", chosen(args, args.column())));
 const share = (part: Expr, whole: Expr): Expr =>
-  sql.coalesce(call("try_divide", part, whole), sql.int(0));
+  sql.coalesce(sql.untyped("try_divide", part, whole), sql.int(0));
 
 function ofDistinct(...tests: readonly Test[]): Expectation {
   // Text that is no number would be passed over as NULL, so it stands as NaN.
@@ -46,11 +46,11 @@ function ofDistinct(...tests: readonly Test[]): Expectation {
     const [raw, compared] = [args.column(), args.compared()];
     const isUnread = sql.and(sql.isNotNull(raw), sql.isNull(compared));
     return compared.kind === "cast"
-      ? sql.when(isUnread, call("double", sql.string("NaN")), compared)
+      ? sql.when(isUnread, sql.untyped("double", sql.string("NaN")), compared)
       : compared;
   };
   return ofTotal(
-    (args) => call("sort_array", call("collect_set", chosen(args, value(args)))),
+    (args) => sql.untyped("sort_array", sql.untyped("collect_set", chosen(args, value(args)))),
     (args) => sql.all(tests.map((test) => test(args))),
   );
 }
@@ -67,13 +67,13 @@ const hasAll =
     );
 
 const typeOfColumn = (args: Arguments): Expr =>
-  call("try_element_at", named("_types"), args.value("column", "text"));
+  sql.untyped("try_element_at", named("_types"), args.value("column", "text"));
 
 /** Every group must pass. What is observed is the least and the greatest of their values. */
 function ofGroups(args: Arguments): CheckSql {
   const part = (name: string): Expr => args.sql(`template_dict.${name}`);
   const value = sql.opaque(`${sqlOf(part("agg_type"))}(${sqlOf(part("column"))})`);
-  const [least, most] = [0, 1].map((n) => call("get", OBSERVED, sql.int(n))) as [Expr, Expr];
+  const [least, most] = [0, 1].map((n) => sql.untyped("get", OBSERVED, sql.int(n))) as [Expr, Expr];
   const [min, max] = ["min", "max"].map((name) =>
     args.optional(`template_dict.${name}_value`, "number"),
   ) as [Expr, Expr];
@@ -84,13 +84,13 @@ function ofGroups(args: Arguments): CheckSql {
   ];
   const isInside = sql.and(sql.compare(least, ">=", min), sql.compare(most, "<=", max));
   const within = args.condition();
-  const extreme = (name: string): Expr => call(name, chosen(args, named("_per_row")));
+  const extreme = (name: string): Expr => sql.untyped(name, chosen(args, named("_per_row")));
   return {
     perRow: sql.over(value, [
       part("group_column_list"),
       ...(sql.isLiteral(within, true) ? [] : [within]),
     ]),
-    aggregate: call("array", extreme("min"), extreme("max")),
+    aggregate: sql.untyped("array", extreme("min"), extreme("max")),
     passes: sql.or(sql.isNull(least), sql.caseWhen(branches, isInside)),
   };
 }
@@ -119,11 +119,12 @@ export const TOTAL_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
   column_distinct_values_to_contain_set: ofDistinct(hasAll("value_set")),
   column_distinct_values_to_equal_set: ofDistinct(hasOnly("value_set"), hasAll("value_set")),
   queried_column_agg_value_to_be: ofGroups,
-  table_column_count_to_be_between: ofShape(() => call("size", COLUMNS), inRange),
-  table_column_count_to_equal: ofShape(() => call("size", COLUMNS), isValue),
+  table_column_count_to_be_between: ofShape(() => sql.untyped("size", COLUMNS), inRange),
+  table_column_count_to_equal: ofShape(() => sql.untyped("size", COLUMNS), isValue),
   table_columns_to_match_ordered_list: ofShape(
     () => COLUMNS,
-    (args) => sql.compare(OBSERVED, "=", call("array", ...args.items("column_list", "text"))),
+    (args) =>
+      sql.compare(OBSERVED, "=", sql.untyped("array", ...args.items("column_list", "text"))),
   ),
   table_columns_to_match_set: ofShape(
     () => COLUMNS,
@@ -139,8 +140,8 @@ export const TOTAL_EXPECTATIONS: Readonly<Record<string, Expectation>> = {
       const [name, index] = [args.value("column", "text"), args.optional("column_index", "number")];
       return sql.when(
         sql.isNull(index),
-        call("array_contains", COLUMNS, name),
-        sql.compare(call("get", COLUMNS, index), "=", name),
+        sql.untyped("array_contains", COLUMNS, name),
+        sql.compare(sql.untyped("get", COLUMNS, index), "=", name),
       );
     },
   ),

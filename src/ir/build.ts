@@ -130,6 +130,11 @@ export function opaque(name: string, args?: readonly Expr[], type: DataType = NU
   return { kind: "opaque", name, args, type };
 }
 
+/** A function of values whose types are known only when a job runs. */
+export function untyped(name: string, ...args: readonly Expr[]): Expr {
+  return opaque(name, args);
+}
+
 export const WINDOW = "OVER";
 
 /** An aggregate over the rows that agree with this one on `keys`. */

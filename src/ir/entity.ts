@@ -136,6 +136,7 @@ export function faultOfName(name: string, isTopLevel: boolean): string | undefin
 }
 
 export const MALFORMED_RULE = "record is malformed";
+export const MALFORMED_SOURCE = "The record parses, and each value has its field's type.";
 
 export function mapExpressions(
   entity: Entity,

@@ -7,9 +7,13 @@ const NAMES: Readonly<Partial<Record<DataType["kind"], string>>> = {
   long: "bigint",
 };
 
+export function backticked(name: string): string {
+  return `\`${name.replaceAll("`", "``")}\``;
+}
+
 /** A name as PySpark's `col` reads one, with backticks only where they are needed. */
 export function nameText(name: string): string {
-  return /^[A-Za-z_]\w*$/.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+  return /^[A-Za-z_]\w*$/.test(name) ? name : backticked(name);
 }
 
 /** A type as people write it in a sheet, and as Spark's `simpleString` does. */

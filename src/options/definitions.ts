@@ -57,7 +57,7 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   entity: {
     value: "name",
     description:
-      "a class, mapping, schema, sheet or ACON to compile; repeatable (default: the model's tables)",
+      "a class, mapping, schema, sheet, ACON or table to work on; repeatable (default: the model's tables)",
     repeatable: true,
   },
   mapping: { value: "name", description: "the mapping to apply to the chosen classes" },

@@ -124,22 +124,14 @@ export function checkOptions(
     if (definition === undefined) {
       const closest = closestName(key, Object.keys(definitions));
       const hint = closest === undefined ? "see docs/cli.md" : `did you mean '${closest}'?`;
-      reporter.report("invalid-option", undefined, {
-        option: key,
-        problem: "there is no such option",
-        hint,
-      });
+      reporter.refuseOption(key, "there is no such option", hint);
       continue;
     }
     const values = definition.isPair ? pairsOf(given as Options["type"]) : listOf(given);
     for (const value of definition.repeatable || given === undefined ? values : [given]) {
       const hint = faultOf(definition, value);
       if (hint !== undefined)
-        reporter.report("invalid-option", undefined, {
-          option: flagOf(key),
-          problem: `'${String(value)}' is not valid`,
-          hint,
-        });
+        reporter.refuseOption(flagOf(key), `'${String(value)}' is not valid`, hint);
     }
   }
 }
@@ -151,12 +143,7 @@ function parseTypes(overrides: readonly string[], reporter: Reporter): Map<strin
     const type = parseSparkType(text);
     const hint =
       "write name=TYPE with a scalar Spark type, such as total=DECIMAL(18,2); on a list it is the items' type";
-    if (type === undefined)
-      reporter.report("invalid-option", undefined, {
-        option: "--type",
-        problem: `'${override}' is not valid`,
-        hint,
-      });
+    if (type === undefined) reporter.refuseOption("--type", `'${override}' is not valid`, hint);
     else types.set(name.trim(), type);
   }
   return types;

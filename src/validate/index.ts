@@ -1,6 +1,12 @@
 /** Runs an entity's rules on files of data. */
 import type { Diagnostic } from "../api.ts";
-import { type Action, type Entity, MALFORMED_RULE, type Rule } from "../ir/entity.ts";
+import {
+  type Action,
+  type Entity,
+  MALFORMED_RULE,
+  MALFORMED_SOURCE,
+  type Rule,
+} from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import type { Span } from "../ir/span.ts";
 import { columnsIn } from "../ir/traverse.ts";
@@ -73,9 +79,14 @@ function resultsOf(entity: Entity): Map<string, RuleResult> {
   for (const rule of entity.rules) add(rule, inputsOf(rule.predicate, entity, false));
   for (const rule of entity.inputRules) add(rule, inputsOf(rule.predicate, entity, true));
   for (const rule of entity.json?.isEnforced ? entity.json.rules : []) add(rule, []);
-  const source = "The record parses, and each value has its field's type.";
   add(
-    { name: MALFORMED_RULE, action: entity.onMalformed, source, span: entity.span, path: [] },
+    {
+      name: MALFORMED_RULE,
+      action: entity.onMalformed,
+      source: MALFORMED_SOURCE,
+      span: entity.span,
+      path: [],
+    },
     [],
   );
   return results;

@@ -1,8 +1,10 @@
 /** A reconciliation, or operations on tables, as a Spark SQL script. */
+
 import { finding } from "../../diagnostics/reporter.ts";
 import * as sql from "../../ir/build.ts";
 import { type Data, ENVIRONMENT_VARIABLE, isList, isNumeral, memberOf } from "../../ir/data.ts";
 import type { Frame, NamedJob, Reconciliation, Source, Task } from "../../ir/job.ts";
+import { backticked } from "../../ir/type-text.ts";
 import type { JobBackend } from "../backend.ts";
 import { printSql } from "../sql/printer.ts";
 import { comment, identifier, string } from "../sql/quote.ts";
@@ -133,7 +135,7 @@ export const sqlJobs: JobBackend = {
     const statements = [
       ...settings.map(
         ([key, data]) =>
-          `SET \`${key.replaceAll("`", "``")}\` = \`${String(isNumeral(data) ? data.number : data).replaceAll("`", "``")}\``,
+          `SET ${backticked(key)} = ${backticked(String(isNumeral(data) ? data.number : data))}`,
       ),
       ...tasks.flatMap((task) => statementsOf(task) ?? []),
     ];

@@ -10,13 +10,10 @@ import { migrateChecks } from "./checks.ts";
 import { ColumnMigration, REBUILD } from "./columns.ts";
 import { type Caveat, type MigrationOptions, Plan } from "./plan.ts";
 
-function migrateLayout(
-  { before: { entity: old }, after: { entity }, columns }: Comparison,
-  plan: Plan,
-): void {
-  const newNames = new Map(columns.map(({ before, after }) => [before?.name, after?.name]));
+function migrateLayout(comparison: Comparison, plan: Plan): void {
+  const [old, entity] = [comparison.before.entity, comparison.after.entity];
   const differs = (key: "partitionBy" | "clusterBy"): boolean =>
-    old.layout[key].map((name) => newNames.get(name)).join("\0") !== entity.layout[key].join("\0");
+    comparison.renamed(old.layout[key]).join("\0") !== entity.layout[key].join("\0");
   if (differs("partitionBy")) {
     plan.leave({
       what: "changing the partitions",

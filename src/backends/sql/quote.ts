@@ -1,5 +1,7 @@
 /** The only place that writes users' text into SQL. */
+
 import type { TableName } from "../../ir/entity.ts";
+import { backticked } from "../../ir/type-text.ts";
 
 /** Words that Spark reserves in some mode, or reads as something else at the start of an expression. */
 const RESERVED: ReadonlySet<string> = new Set(
@@ -18,7 +20,7 @@ export function identifier(name: string): string {
   let quoted = identifiers.get(name);
   if (quoted === undefined) {
     const isPlain = /^[A-Za-z_]\w*$/.test(name) && !RESERVED.has(name.toLowerCase());
-    quoted = isPlain ? name : `\`${name.replaceAll("`", "``")}\``;
+    quoted = isPlain ? name : backticked(name);
     identifiers.set(name, quoted);
   }
   return quoted;

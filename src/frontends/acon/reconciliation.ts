@@ -1,6 +1,7 @@
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { Metric } from "../../ir/job.ts";
+import { backticked } from "../../ir/type-text.ts";
 import { DOUBLE, FLOAT } from "../../ir/types.ts";
 import { Columns, columnAt, SQL } from "./columns.ts";
 import { doubt } from "./context.ts";
@@ -9,7 +10,6 @@ import { readInput } from "./inputs.ts";
 import type { Node } from "./node.ts";
 import { located, type Plan, type Planned, UNPLANNED } from "./plan.ts";
 import { Steps } from "./steps.ts";
-import { call } from "./transformers/columns.ts";
 import { readTransformer } from "./transformers/index.ts";
 
 const AGGREGATES =
@@ -19,12 +19,12 @@ const AGGREGATES =
 
 function differenceOf(column: string, type: "absolute" | "percentage"): Expr {
   const [truth, current] = ["truth", "current"].map((side) =>
-    columnAt(`${side}.\`${column.replaceAll("`", "``")}\``),
+    columnAt(`${side}.${backticked(column)}`),
   ) as [Expr, Expr];
-  const gap = (a: Expr, b: Expr): Expr => call("abs", sql.arithmetic(a, "-", b));
+  const gap = (a: Expr, b: Expr): Expr => sql.untyped("abs", sql.arithmetic(a, "-", b));
   const orZero = (value: Expr): Expr => sql.coalesce(value, sql.int(0));
   if (type === "absolute") return gap(orZero(current), orZero(truth));
-  const fraction = call("try_divide", gap(current, truth), call("abs", truth));
+  const fraction = sql.untyped("try_divide", gap(current, truth), sql.untyped("abs", truth));
   return sql.coalesce(
     fraction,
     sql.when(sql.compare(current, "<=>", truth), sql.int(0), sql.int(1)),
@@ -49,7 +49,10 @@ function readMetric(node: Node, sides: readonly Planned[], { workspace }: Plan):
     );
   fields.finish(workspace.reporter);
   // In 32 bits, as the engine has it, so that a figure on a threshold gets the same verdict.
-  const difference = sql.cast(call(aggregate, sql.cast(differenceOf(column, type), FLOAT)), DOUBLE);
+  const difference = sql.cast(
+    sql.untyped(aggregate, sql.cast(differenceOf(column, type), FLOAT)),
+    DOUBLE,
+  );
   return { name: `${column}_${type}_diff_${aggregate}`, column, difference, yellow, red };
 }
 

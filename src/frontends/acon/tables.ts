@@ -1,8 +1,10 @@
 /** The table manager. */
+
 import { type Numeral, numeral } from "../../ir/data.ts";
 import type { Action } from "../../ir/job.ts";
 import type { Span } from "../../ir/span.ts";
 import { splitSql, unclosedIn } from "../../ir/sql-text.ts";
+import { backticked } from "../../ir/type-text.ts";
 import type { Workspace } from "../frontend.ts";
 import { SQL } from "./columns.ts";
 import { localFile } from "./context.ts";
@@ -12,7 +14,7 @@ import { invalid, type Node } from "./node.ts";
 export type Manager = (args: Fields, workspace: Workspace) => Action[];
 
 export function deltaAt(location: string): string {
-  return `delta.\`${location.replaceAll("`", "``")}\``;
+  return `delta.${backticked(location)}`;
 }
 
 export function optimizeSql(

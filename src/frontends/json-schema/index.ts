@@ -78,21 +78,21 @@ function definitionsOf(root: Schema): [string, Schema][] {
 
 function checkOptions({ settings, reporter, usedTypes }: Workspace): void {
   if (settings.json === "exact" && settings.sourceFormat !== "json") {
-    reporter.report("invalid-option", undefined, {
-      option: "--json",
-      problem: `exact checks need JSON, not ${settings.sourceFormat}`,
-      hint: "leave out one of the two options",
-    });
+    reporter.refuseOption(
+      "--json",
+      `exact checks need JSON, not ${settings.sourceFormat}`,
+      "leave out one of the two options",
+    );
   }
   for (const kind of ["integer", "number"]) {
     const type = settings.types.get(kind);
     usedTypes.add(kind);
     if (type !== undefined && !isNumeric(type)) {
-      reporter.report("invalid-option", undefined, {
-        option: "--type",
-        problem: `a ${type.kind} cannot hold a JSON ${kind}`,
-        hint: "choose a numeric type",
-      });
+      reporter.refuseOption(
+        "--type",
+        `a ${type.kind} cannot hold a JSON ${kind}`,
+        "choose a numeric type",
+      );
     }
   }
 }

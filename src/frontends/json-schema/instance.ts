@@ -1,7 +1,9 @@
 /** A JSON value as the keywords see it, whether it is held as a VARIANT or in typed columns. */
+
 import * as sql from "../../ir/build.ts";
 import type { Comparison, Expr } from "../../ir/expr.ts";
 import { some } from "../../ir/traverse.ts";
+import { backticked } from "../../ir/type-text.ts";
 import { arrayOf, BOOLEAN, INT, itemType, STRING } from "../../ir/types.ts";
 import { isSettled, mapBounds, type Verdict, YES } from "./verdict.ts";
 
@@ -56,7 +58,7 @@ export interface Instance {
 }
 
 export function memberStep(name: string): string {
-  return `.\`${name.replaceAll("`", "``")}\``;
+  return `.${backticked(name)}`;
 }
 
 /** For a value that is NULL exactly when it is not there. */

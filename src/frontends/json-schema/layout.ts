@@ -194,11 +194,7 @@ export class LayoutBuilder {
     if (type.kind === "string") return STRING;
     if (canHold(type, kinds)) return type;
     const problem = `${path} is ${kinds.join(" or ") || "null"}, which a ${type.kind} cannot hold`;
-    reporter.report("invalid-option", undefined, {
-      option: "--type",
-      problem,
-      hint: "choose a type of the same kind, or STRING",
-    });
+    reporter.refuseOption("--type", problem, "choose a type of the same kind, or STRING");
     return undefined;
   }
 

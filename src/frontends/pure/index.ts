@@ -32,11 +32,7 @@ function checkPrimitiveTypes({ settings, usedTypes, reporter }: Context): void {
     usedTypes.add(primitive.name);
     if (type.kind === "string" || holdsDirectly(primitive, type)) continue;
     const problem = `a ${type.kind} cannot hold a ${primitive.name}`;
-    reporter.report("invalid-option", undefined, {
-      option: "--type",
-      problem,
-      hint: "choose a type of the same kind, or STRING",
-    });
+    reporter.refuseOption("--type", problem, "choose a type of the same kind, or STRING");
   }
 }
 

@@ -64,11 +64,7 @@ export class Layout {
     if (type.kind === "string" || holdsDirectly(property.type, type))
       return storedAs(property.type, type);
     const problem = `${key} is of type ${property.type.name}, which a ${type.kind} cannot hold`;
-    reporter.report("invalid-option", undefined, {
-      option: "--type",
-      problem,
-      hint: "choose a type of the same kind, or STRING",
-    });
+    reporter.refuseOption("--type", problem, "choose a type of the same kind, or STRING");
     return undefined;
   }
 

@@ -81,10 +81,7 @@ export class Model {
   }
 }
 
-export function checkDecimalSizes(
-  name: ast.Name,
-  [precision = 0, scale = 0]: readonly number[],
-): void {
+function checkDecimalSizes(name: ast.Name, [precision = 0, scale = 0]: readonly number[]): void {
   if (precision >= 1 && precision <= MAX_PRECISION && scale <= precision) return;
   fail("invalid-declaration", name.span, {
     problem: `Spark has no DECIMAL(${precision}, ${scale})`,

@@ -3,7 +3,7 @@ import type { Span } from "../../ir/span.ts";
 import { fail, unsupported } from "./problems.ts";
 import { fitsWithin, formatTyped, isSubtype, Lambda, ONE, type Typed } from "./types.ts";
 
-export function fitsOne(value: Typed, declared: Typed): boolean {
+function fitsOne(value: Typed, declared: Typed): boolean {
   return (
     isSubtype(value.type, declared.type) && fitsWithin(value.multiplicity, declared.multiplicity)
   );

@@ -15,7 +15,7 @@ export function fitsWithin(inner: Multiplicity, outer: Multiplicity): boolean {
   return inner.lower >= outer.lower && inner.upper <= outer.upper;
 }
 
-export function formatMultiplicity({ lower, upper }: Multiplicity): string {
+function formatMultiplicity({ lower, upper }: Multiplicity): string {
   if (lower === upper) return `[${lower}]`;
   if (Number.isFinite(upper)) return `[${lower}..${upper}]`;
   return lower === 0 ? "[*]" : `[${lower}..*]`;

@@ -4,7 +4,7 @@ import type { Field } from "../../ir/types.ts";
 import { DataError, type Remarks } from "./source.ts";
 
 /** Without case, padding, and what stands between words. */
-export function plainName(name: string): string {
+function plainName(name: string): string {
   return name
     .normalize("NFKC")
     .toLowerCase()

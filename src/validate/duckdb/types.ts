@@ -20,7 +20,7 @@ const NAMES = {
   timestamp: "BIGINT",
 } as const;
 
-export function entryOf(value: DataType): StructType {
+function entryOf(value: DataType): StructType {
   return structOf([
     { name: "key", type: STRING, nullable: false },
     { name: "value", type: value, nullable: true },

@@ -1,5 +1,5 @@
 /** The layout of a diagram of the model: a box for the record, and one for each object in it. */
-import { typeName } from "../../backends/sql/types.ts";
+import { typeText } from "../../ir/type-text.ts";
 import type { DataType, Field } from "../../ir/types.ts";
 import type { Validation } from "../index.ts";
 import { figure, shortened } from "./rows.ts";
@@ -41,7 +41,7 @@ function fieldsIn(type: DataType): readonly Field[] | undefined {
 function briefType(type: DataType): string {
   if ("element" in type)
     return `${type.kind === "map" ? "map" : "list"} of ${briefType(type.element)}`;
-  return type.kind === "struct" ? "object" : typeName(type).toLowerCase();
+  return type.kind === "struct" ? "object" : typeText(type);
 }
 
 export function diagramOf({ entity, rules }: Validation): Diagram {

@@ -158,7 +158,11 @@ CASES = [
 # Where the engine passes bad data, or fails.
 STRICTER = [
     ("column_to_exist", {"column": "absent"}, False),
-    ("multicolumn_column_a_must_equal_b_or_c", {"column_list": ["s", "alias", "s"], "validation_regex_b": "^a"}, [3, 4, 5]),
+    (
+        "multicolumn_column_a_must_equal_b_or_c",
+        {"column_list": ["s", "alias", "s"], "validation_regex_b": "^a"},
+        [3, 4, 5],
+    ),
     ("column_values_to_be_between", S | {"min_value": 0}, [1, 2, 3, 4]),
     (
         "column_values_to_be_in_set",

@@ -29,8 +29,6 @@ import type { Steps } from "../steps.ts";
 
 export type Transformer = (args: Fields, steps: Steps) => void;
 
-export const call = (name: string, ...args: readonly Expr[]): Expr => sql.opaque(name, args);
-
 const CASTS: Readonly<Record<string, types.DataType>> = {
   StringType: types.STRING,
   BooleanType: types.BOOLEAN,
@@ -55,7 +53,7 @@ const castColumns: Transformer = (args, steps) => {
   for (const [key, node] of args.need("cols", pairsOf)) {
     const [name, text] = [steps.columns.name(key, "cols"), TEXT(node, "a type")];
     if (text === "TimestampNTZType") {
-      steps.set(name, call("to_timestamp_ntz", columnAt(name)));
+      steps.set(name, sql.untyped("to_timestamp_ntz", columnAt(name)));
       continue;
     }
     const [precision, scale = 0] =
@@ -82,7 +80,10 @@ function inPlace(name: string, format: string, isRequired = false): Transformer 
   return (args, steps) => {
     const pattern = isRequired ? args.need(format, CONSTANT_TEXT) : args.get(format, CONSTANT_TEXT);
     for (const column of args.need("cols", listOf(steps.columns.name)))
-      steps.set(column, call(name, columnAt(column), ...(pattern ? [sql.string(pattern)] : [])));
+      steps.set(
+        column,
+        sql.untyped(name, columnAt(column), ...(pattern ? [sql.string(pattern)] : [])),
+      );
   };
 }
 
@@ -109,9 +110,9 @@ const explode: Transformer = (args, steps) => {
     for (const name of names ?? [])
       steps.set(
         name,
-        call(
+        sql.untyped(
           "explode_outer",
-          type === "map" ? call("map_entries", columnAt(name)) : columnAt(name),
+          type === "map" ? sql.untyped("map_entries", columnAt(name)) : columnAt(name),
         ),
       );
   }
@@ -127,7 +128,9 @@ const hash: Transformer = (args, steps) => {
   for (const name of args.need("cols", listOf(steps.columns.name)))
     steps.set(
       name + suffix,
-      isSha ? call("sha2", columnAt(name), sql.int(bits)) : call("hash", columnAt(name)),
+      isSha
+        ? sql.untyped("sha2", columnAt(name), sql.int(bits))
+        : sql.untyped("hash", columnAt(name)),
     );
 };
 
@@ -139,7 +142,7 @@ const dateParts: Transformer = (args, steps) => {
   formats.finish(steps.plan.workspace.reporter);
   for (const name of args.need("cols", listOf(steps.columns.name)))
     for (const [part, field] of parts)
-      steps.set(`${name}_${part}`, call("date_part", sql.string(field), columnAt(name)));
+      steps.set(`${name}_${part}`, sql.untyped("date_part", sql.string(field), columnAt(name)));
 };
 
 const CONSTANT: Reader<Data> = (node, name) =>
@@ -155,7 +158,10 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
       steps.set(NAME(key, "a column"), sql.opaque(steps.columns.sql(node, String(key.data))));
   },
   with_row_id: (args, steps) =>
-    steps.set(args.get("output_col", NAME) ?? "lhe_row_id", call("monotonically_increasing_id")),
+    steps.set(
+      args.get("output_col", NAME) ?? "lhe_row_id",
+      sql.untyped("monotonically_increasing_id"),
+    ),
   with_auto_increment_id: (args, steps) => {
     const name = args.get("output_col", NAME) ?? "lhe_row_id";
     steps.add({ op: "number", name });
@@ -170,7 +176,12 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     const group = sql.int(Number(args.get("idx", wholeFrom(0))?.number ?? 1));
     steps.set(
       output,
-      call("regexp_extract", columnAt(input), sql.string(args.need("regex", CONSTANT_TEXT)), group),
+      sql.untyped(
+        "regexp_extract",
+        columnAt(input),
+        sql.string(args.need("regex", CONSTANT_TEXT)),
+        group,
+      ),
     );
     if (args.is("drop_input_col") && input.toLowerCase() !== output.toLowerCase())
       steps.add({ op: "drop", names: [input] });
@@ -231,7 +242,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   },
   to_json: (args, steps) => {
     const columns = args.need("in_cols", someOf(steps.columns.name));
-    const record = call(
+    const record = sql.untyped(
       "struct",
       ...columns.map((name) => (/(^|\.)\*$/.test(name) ? sql.opaque(name) : columnAt(name))),
     );
@@ -241,7 +252,11 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     ]);
     steps.set(
       args.need("out_col", NAME),
-      call("to_json", record, ...(options.length > 0 ? [call("map", ...options)] : [])),
+      sql.untyped(
+        "to_json",
+        record,
+        ...(options.length > 0 ? [sql.untyped("map", ...options)] : []),
+      ),
     );
   },
   from_avro: (args, steps) => {

@@ -18,7 +18,7 @@ import {
 } from "../fields.ts";
 import { invalid } from "../node.ts";
 import type { Steps } from "../steps.ts";
-import { call, type Transformer } from "./columns.ts";
+import type { Transformer } from "./columns.ts";
 
 function watermarkOn(columns: Columns, { plan }: Steps): Reader<Watermark> {
   return (node) => {
@@ -163,7 +163,7 @@ export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     steps.add({ op: "filter", condition: sql.opaque(args.need("exp", steps.columns.sql)) }),
   incremental_filter: incremental,
   get_max_value: (args, steps) => {
-    const most = call("max", columnAt(args.need("input_col", steps.columns.name)));
+    const most = sql.untyped("max", columnAt(args.need("input_col", steps.columns.name)));
     steps.add({ op: "select", columns: [[args.get("output_col", NAME) ?? "latest", most]] });
   },
   drop_duplicate_rows: (args, steps) => {

@@ -35,7 +35,7 @@ function onDouble(name: FunctionName, ...values: readonly Value[]): Expr {
   );
 }
 
-export function isNotANumber(value: Expr): Expr {
+function isNotANumber(value: Expr): Expr {
   return isFloating(value.type) ? sql.call("isnan", [value], BOOLEAN) : sql.FALSE;
 }
 

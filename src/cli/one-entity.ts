@@ -1,0 +1,57 @@
+import type { Diagnostic } from "../api.ts";
+import type { Session } from "../driver/session.ts";
+import type { NamedEntity } from "../ir/entity.ts";
+import type { Span } from "../ir/span.ts";
+import type { Invocation } from "./commands.ts";
+import { CommandError } from "./errors.ts";
+import { diagnosticsOf, openProject, openSession, shownFrom } from "./project.ts";
+import { hasErrors } from "./report.ts";
+
+interface Chosen {
+  readonly entity: NamedEntity | undefined;
+  readonly session: Session | undefined;
+  readonly diagnostics: () => Diagnostic[];
+  readonly placeOf: (span: Span) => string;
+}
+
+/** Of a project's models, those that lack the entity are passed over. */
+export function chooseEntity(invocation: Invocation): Chosen {
+  const project = openProject(invocation);
+  const opened = project.models.map((model) => {
+    const session = openSession(project, model, { isAboutEntities: true });
+    return { model, session, entities: session.entities() };
+  });
+  const lacks = ({ session }: (typeof opened)[number]): boolean =>
+    session.reporter.findings.some(({ code }) => code === "unknown-entity");
+  const relevant = opened.every(lacks) ? opened : opened.filter((each) => !lacks(each));
+  const entities = relevant.flatMap((each) => each.entities);
+  const { session } = relevant.find((each) => each.entities.length > 0) ?? {};
+  const diagnostics = (): Diagnostic[] => [
+    ...project.diagnostics,
+    ...relevant.flatMap((each) => diagnosticsOf(project, each.model, each.session)),
+  ];
+  const names = entities
+    .slice(0, 10)
+    .map(({ name }) => name)
+    .join(", ");
+  if (entities.length !== 1 && !hasErrors(diagnostics()))
+    throw new CommandError(
+      entities.length === 0
+        ? "there is no entity to validate against"
+        : `choose one entity with --entity: ${names}${entities.length > 10 ? ", ..." : ""}`,
+      2,
+    );
+  const placeOf = (span: Span): string => {
+    const [place] = shownFrom(
+      project.root,
+      session?.locator.diagnostics([{ code: "syntax", message: "", hint: "", span }]) ?? [],
+    );
+    return `${place?.file}:${place?.line}:${place?.column}`;
+  };
+  return {
+    entity: hasErrors(diagnostics()) ? undefined : entities[0],
+    session,
+    diagnostics,
+    placeOf,
+  };
+}

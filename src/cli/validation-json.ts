@@ -1,0 +1,59 @@
+import type { Diagnostic } from "../api.ts";
+import { finding } from "../diagnostics/reporter.ts";
+import type { Span } from "../ir/span.ts";
+import type { Validation } from "../validate/index.ts";
+import { evidenceOf } from "../validate/report/rows.ts";
+
+export function validationJson(
+  { entity, files, rows, rejected, rules }: Validation,
+  placeOf: (span: Span) => string,
+): object {
+  return {
+    entity: entity.name,
+    files,
+    rows,
+    valid: rows - rejected,
+    rejected,
+    violations: Object.fromEntries(
+      rules.flatMap(({ name, count }) => (count > 0 ? [[name, count]] : [])),
+    ),
+    unchecked: rules.flatMap(({ name, unchecked }) =>
+      unchecked ? [{ rule: name, reason: unchecked }] : [],
+    ),
+    rules: rules.map((rule) => ({
+      name: rule.name,
+      action: rule.action,
+      source: rule.source,
+      place: placeOf(rule.span),
+      count: rule.unchecked && rule.count === 0 ? null : rule.count,
+      samples: rule.samples.map((row) => ({
+        file: row.path,
+        line: row.line,
+        found: evidenceOf(row, rule, entity.input),
+        record: row.text,
+      })),
+    })),
+  };
+}
+
+/** The sample rows, as SARIF and GitHub show them. */
+export function rowDiagnostics({ entity, rules }: Validation): Diagnostic[] {
+  return rules.flatMap((rule) =>
+    rule.samples.map((row): Diagnostic => {
+      const { code, message, hint } = finding("row-fails", undefined, {
+        rule: rule.name,
+        found: evidenceOf(row, rule, entity.input),
+      });
+      return {
+        code,
+        message,
+        hint,
+        severity: rule.action === "log" ? "warning" : "error",
+        file: row.path,
+        line: row.line,
+        column: 1,
+        excerpt: null,
+      };
+    }),
+  );
+}

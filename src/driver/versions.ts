@@ -1,0 +1,58 @@
+/** From candidates to entities that are lowered, optimized and named. */
+import { RuleAnalyst } from "../analysis/findings.ts";
+import type { Reporter } from "../diagnostics/reporter.ts";
+import type { Version } from "../diff/comparison.ts";
+import type { Candidate } from "../frontends/frontend.ts";
+import type { Settings } from "../options/index.ts";
+import { lowerPlainly, optimize, prepare } from "../passes/index.ts";
+import type { Change } from "../passes/pass.ts";
+import { ActionChooser } from "./actions.ts";
+import { checkColumnNames } from "./column-names.ts";
+import { withKeys } from "./keys.ts";
+import { layOutTables } from "./layout.ts";
+import { nameTables } from "./table-names.ts";
+
+interface Run {
+  readonly settings: Settings;
+  readonly reporter: Reporter;
+  /** Takes what is wrong with options that name parts of the model. */
+  readonly ofOptions: Reporter;
+  /** The names in `--type` that a front end has used. */
+  readonly usedTypes: ReadonlySet<string>;
+  readonly changes: Map<string, Change[]> | undefined;
+  readonly onProgress: (stage: string, done: number, total: number) => void;
+}
+
+/** There are none if anything has an error. */
+export function buildVersions(
+  chosen: readonly Candidate[],
+  { settings, reporter, ofOptions, usedTypes, changes, onProgress }: Run,
+): Version[] {
+  const unkeyed = chosen.flatMap((candidate, index) => {
+    onProgress("reading", index, chosen.length);
+    return candidate.build?.() ?? [];
+  });
+  const built = withKeys(unkeyed, settings, ofOptions);
+  for (const entity of built) checkColumnNames(entity, reporter);
+  for (const name of settings.typesAskedFor.filter((each) => !usedTypes.has(each))) {
+    const hint =
+      "name a field by its path (address.zip) or its class (Address.zip), or name one of the model's own types";
+    ofOptions.refuseOption("--type", `nothing that is compiled is named '${name}'`, hint);
+  }
+  if (reporter.hasErrors) return [];
+  const analyst = new RuleAnalyst(reporter);
+  const chooser = new ActionChooser(settings);
+  const written = built.map((entity) => prepare(entity, chooser.actionOf));
+  chooser.reportUnused(ofOptions);
+  const lowered = written.map((entity, index) => {
+    onProgress("optimizing", index, written.length);
+    if (!settings.optimize) return lowerPlainly(entity);
+    const optimized = optimize(entity, changes?.set(entity.name, []).get(entity.name));
+    analyst.analyse(entity, optimized);
+    return optimized;
+  });
+  const named = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
+  return reporter.hasErrors
+    ? []
+    : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));
+}
