@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { include: ["test/unit/**/*.test.ts"], testTimeout: 120_000 },
+  // The default leaves one core idle, which is half of a small machine.
+  test: { include: ["test/unit/**/*.test.ts"], testTimeout: 120_000, maxWorkers: "100%" },
 });

@@ -51,6 +51,7 @@ def random_row(rng, scope):
 
 
 @pytest.mark.parametrize("seed", range(SEED, SEED + RUNS))
+@pytest.mark.shared_out
 def test_random_messages_agree_with_plain_python(default_spark, seed):
     spark, rng, module, reference = (
         default_spark,
@@ -187,6 +188,7 @@ def test_a_rejected_row_spares_what_it_was_to_replace_and_a_column_can_be_added(
     assert wider.as_of(spark, "t", "old").where("source IS NULL").count() == 5
 
 
+@pytest.mark.shared_out
 def test_loads_that_die_or_race_lose_and_repeat_nothing(default_spark):
     spark, module = default_spark, loader()
     append = DataFrameWriterV2.append

@@ -198,6 +198,7 @@ def test_pipelines(default_spark, seed, target, tmp_path):
     sample.assert_comments(spark.table("awkward").schema)
 
 
+@pytest.mark.shared_out
 def test_every_keyword_can_name_a_column(default_spark, tmp_path):
     words = sorted(
         {

@@ -91,7 +91,8 @@ def pytest_collection_modifyitems(config, items):
 
     def is_mine(item):
         is_shared = item.get_closest_marker("shared_out") and not needs_spark_4(item)
-        return not is_shared or (zlib.crc32(item.name.encode()) % 5 < 2) == IS_SPARK_4
+        # Spark 4 takes the smaller share, since it alone runs the connectors.
+        return not is_shared or (zlib.crc32(item.name.encode()) % 3 == 0) == IS_SPARK_4
 
     config.hook.pytest_deselected(items=[item for item in items if not is_mine(item)])
     items[:] = filter(is_mine, items)
