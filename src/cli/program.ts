@@ -18,7 +18,7 @@ import { CommandError } from "./errors.ts";
 import { addFlags, addValidateFlags, formatFlag, givenFlags } from "./flags.ts";
 import { initCommand } from "./init.ts";
 import { paintFor } from "./terminal.ts";
-import { type ValidateFlags, validateCommand } from "./validate.ts";
+import type { ValidateFlags } from "./validate.ts";
 import { watch } from "./watch.ts";
 
 const HELP = `
@@ -170,7 +170,9 @@ const COMMANDS: Readonly<Record<string, Subcommand>> = {
   validate: {
     description: "run an entity's rules on files of data, without Spark",
     configure: (command) => onProject(addValidateFlags(command)),
-    run: (invocation, flags) => validateCommand(invocation, flags).catch(reported),
+    // Its tables and patterns are not built unless it runs.
+    run: async (invocation, flags) =>
+      (await import("./validate.ts")).validateCommand(invocation, flags).catch(reported),
   },
   import: {
     description: "start a model from an existing table's schema",
