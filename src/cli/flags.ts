@@ -40,6 +40,12 @@ function wholeNumber(pattern: RegExp, example: string): (text: string) => number
   };
 }
 
+function textFile(path: string): string {
+  if (/\.(xlsx?|parquet|gz|zip)$/i.test(path))
+    throw new InvalidArgumentError("Give a name that ends in .csv, .tsv or .jsonl.");
+  return path;
+}
+
 function knownEncoding(name: string): string {
   try {
     return new TextDecoder(name).encoding;
@@ -58,6 +64,7 @@ export function addValidateFlags(command: Command): Command {
     .option(
       "--rejected <file>",
       "write the rejected rows and their reasons, as .csv, .tsv or .jsonl",
+      textFile,
     )
     .option("--html <file>", "write the report as one page")
     .option(
@@ -82,7 +89,9 @@ export function addValidateFlags(command: Command): Command {
         "comma",
       ]),
     )
-    .option("--delimiter <text>", "what parts the cells, if not , ; | or a tab")
+    .option("--delimiter <text>", "what parts the cells, if not , ; | or a tab", (text) =>
+      text.replace("\\t", "\t"),
+    )
     .option(
       "--encoding <name>",
       "the encoding, if not UTF-8, UTF-16 or Windows-1252",

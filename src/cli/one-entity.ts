@@ -37,7 +37,7 @@ export function chooseEntity(invocation: Invocation): Chosen {
   if (entities.length !== 1 && !hasErrors(diagnostics()))
     throw new CommandError(
       entities.length === 0
-        ? "there is no entity to validate against"
+        ? "there is no entity to validate against; name a Pure model, a JSON Schema or a sheet"
         : `choose one entity with --entity: ${names}${entities.length > 10 ? ", ..." : ""}`,
       2,
     );

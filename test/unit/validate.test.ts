@@ -349,9 +349,10 @@ describe("reports", () => {
       "--data none.csv",
       "--encoding none",
       "--samples x",
+      "--rejected r.xlsx",
     ];
     expect([status, ...wrong.map((flags) => purec(`${line} ${flags}`).status)]).toEqual([
-      0, 2, 2, 2, 2, 2,
+      0, 2, 2, 2, 2, 2, 2,
     ]);
     expect(contents(".")).toEqual(before);
   });
