@@ -3,6 +3,11 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+/** The first few, for a message. */
+export function listed(names: readonly string[], limit: number): string {
+  return [...names.slice(0, limit), ...(names.length > limit ? ["..."] : [])].join(", ");
+}
+
 /** `TradeEvent` and `trade event` become `trade_event`. Only `[a-z0-9_]` is left, or nothing. */
 export function snakeCase(text: string): string {
   return text

@@ -2,9 +2,10 @@ import type { Diagnostic } from "../api.ts";
 import type { Session } from "../driver/session.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import type { Span } from "../ir/span.ts";
+import { listed } from "../text.ts";
 import type { Invocation } from "./commands.ts";
 import { CommandError } from "./errors.ts";
-import { diagnosticsOf, openProject, openSession, shownFrom } from "./project.ts";
+import { diagnosticsOf, openProject, openSession, shownPath } from "./project.ts";
 import { hasErrors } from "./report.ts";
 
 interface Chosen {
@@ -30,23 +31,17 @@ export function chooseEntity(invocation: Invocation): Chosen {
     ...project.diagnostics,
     ...relevant.flatMap((each) => diagnosticsOf(project, each.model, each.session)),
   ];
-  const names = entities
-    .slice(0, 10)
-    .map(({ name }) => name)
-    .join(", ");
+  const names = entities.map(({ name }) => name);
   if (entities.length !== 1 && !hasErrors(diagnostics()))
     throw new CommandError(
       entities.length === 0
         ? "there is no entity to validate against; name a Pure model, a JSON Schema or a sheet"
-        : `choose one entity with --entity: ${names}${entities.length > 10 ? ", ..." : ""}`,
+        : `choose one entity with --entity: ${listed(names, 10)}`,
       2,
     );
   const placeOf = (span: Span): string => {
-    const [place] = shownFrom(
-      project.root,
-      session?.locator.diagnostics([{ code: "syntax", message: "", hint: "", span }]) ?? [],
-    );
-    return `${place?.file}:${place?.line}:${place?.column}`;
+    const { line, column } = session?.locator.position(span) ?? {};
+    return `${shownPath(project.root, span.file)}:${line}:${column}`;
   };
   return {
     entity: hasErrors(diagnostics()) ? undefined : entities[0],

@@ -105,13 +105,15 @@ export function openProject(
   );
 }
 
+/** A path from the project's root, as seen from the working directory. */
+export function shownPath(root: string, file: string): string {
+  return root === "." || isAbsolute(file)
+    ? file
+    : relative("", resolve(root, file)).split(sep).join("/");
+}
+
 export function shownFrom(root: string, diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  return diagnostics.map((diagnostic) => {
-    const { file } = diagnostic;
-    return file === null || root === "." || isAbsolute(file)
-      ? diagnostic
-      : { ...diagnostic, file: relative("", resolve(root, file)).split(sep).join("/") };
-  });
+  return diagnostics.map((each) => ({ ...each, file: each.file && shownPath(root, each.file) }));
 }
 
 /** `mayBeMissing` is for an old version, which need not have every input yet. */

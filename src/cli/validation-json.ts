@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../api.ts";
 import { finding } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
+import { atLine } from "../validate/data/source.ts";
 import type { Validation } from "../validate/index.ts";
 import { evidenceOf } from "../validate/report/rows.ts";
 
@@ -40,19 +41,13 @@ export function validationJson(
 export function rowDiagnostics({ entity, rules }: Validation): Diagnostic[] {
   return rules.flatMap((rule) =>
     rule.samples.map((row): Diagnostic => {
-      const { code, message, hint } = finding("row-fails", undefined, {
+      const found = finding("row-fails", undefined, {
         rule: rule.name,
         found: evidenceOf(row, rule, entity.input),
       });
       return {
-        code,
-        message,
-        hint,
+        ...atLine(found, row.path, row.line),
         severity: rule.action === "log" ? "warning" : "error",
-        file: row.path,
-        line: row.line,
-        column: 1,
-        excerpt: null,
       };
     }),
   );

@@ -68,11 +68,9 @@ export class Comparison {
     );
   }
 
-  /** The names that these old columns have in the new model. One that is dropped keeps its own. */
-  renamed(names: readonly string[]): string[] {
-    return names.map(
-      (name) => this.columns.find(({ before }) => before?.name === name)?.after?.name ?? name,
-    );
+  /** What an old column is called in the new model. Nothing, if it is dropped. */
+  newNameOf(name: string): string | undefined {
+    return this.columns.find(({ before }) => before?.name === name)?.after?.name;
   }
 
   /** The constant that a stored column has when its source has none. */

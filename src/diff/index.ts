@@ -84,13 +84,15 @@ function tableDifferences(comparison: Comparison): Difference[] {
     reason,
     span: entity.span,
   });
-  const [oldKey, newKey] = [comparison.renamed(old.key), entity.key].map(
+  const renamed = (names: readonly string[]): string[] =>
+    names.map((name) => comparison.newNameOf(name) ?? name);
+  const [oldKey, newKey] = [renamed(old.key), entity.key].map(
     (key) => key.toSorted().join(", ") || "none",
   );
   const oldLayout = {
     ...old.layout,
-    partitionBy: comparison.renamed(old.layout.partitionBy),
-    clusterBy: comparison.renamed(old.layout.clusterBy),
+    partitionBy: renamed(old.layout.partitionBy),
+    clusterBy: renamed(old.layout.clusterBy),
   };
   return [
     fullName(old.table).toLowerCase() !== fullName(entity.table).toLowerCase() &&

@@ -194,7 +194,7 @@ export class Session {
   }
 
   get diagnostics(): Diagnostic[] {
-    return this.judged(this.locator.diagnostics(this.reporter.findings));
+    return this.judged(this.locator.diagnostics(this.#findings));
   }
 
   /** Without those that are silenced, and under `--strict` with errors for warnings. */

@@ -376,7 +376,7 @@ export function suitesOf({ tasks }: Job): Suite[] {
 }
 
 /** The other frames that a step reads. */
-export function partnersOf(step: Operation): string[] {
+function partnersOf(step: Operation): string[] {
   if (step.op === "after") return "frame" in step.bound ? [step.bound.frame] : [];
   return "frame" in step ? [step.frame] : [];
 }

@@ -9,6 +9,7 @@ from harness.acon import (
     a_load,
     call,
     job,
+    json_stream,
     land,
     output,
     quality,
@@ -27,14 +28,7 @@ EXAMPLE = ROOT / "examples/parcel-scans"
 
 
 def stream(folder, **more):
-    return source(
-        "raw",
-        "json",
-        "streaming",
-        location=str(folder),
-        schema=struct(id="long", at="long"),
-        **more,
-    )
+    return json_stream("raw", folder, struct(id="long", at="long"), **more)
 
 
 def test_the_example_runs_twice_without_duplicates(

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from harness.acon import call, job, land, query, rows, source, struct
+from harness.acon import call, job, json_stream, land, query, rows, source, struct
 from harness.fixtures import IS_SPARK_4
 from harness.purec import compile_text, run_script
 from harness.sensors import control_table, sensor
@@ -95,13 +95,7 @@ def test_a_sensor_on_files_and_one_on_its_control_table(default_spark, tmp_path)
     spark = default_spark
     control_table(spark)
     land(tmp_path / "in", "1.json", {"at": 5}, {"at": 7})
-    files = source(
-        "files",
-        "json",
-        "streaming",
-        location=str(tmp_path / "in"),
-        schema=struct(at="long"),
-    )
+    files = json_stream("files", tmp_path / "in", struct(at="long"))
     newer = call(
         "generate_sensor_query",
         sensor_id="files",

@@ -10,6 +10,7 @@ from harness.acon import (
     a_load,
     call,
     job,
+    json_stream,
     land,
     output,
     query,
@@ -374,13 +375,7 @@ def test_effects(outputs):
 
 
 def test_a_watermark_drops_late_rows(default_spark, tmp_path):
-    ticks = source(
-        "ticks",
-        "json",
-        "streaming",
-        location=str(tmp_path / "in"),
-        schema=struct(timestamp="timestamp"),
-    )
+    ticks = json_stream("ticks", tmp_path / "in", struct(timestamp="timestamp"))
     once = call("drop_duplicate_rows", cols=["timestamp"])
     steps = transform("marked", "ticks", *EFFECTS["marked"][1], once)
     options = {"checkpointLocation": str(tmp_path / "checkpoint")}

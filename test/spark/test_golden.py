@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from harness import pipelines
-from harness.acon import a_load, call, output, source, struct, transform
+from harness.acon import a_load, call, json_stream, output, struct, transform
 from harness.fixtures import IS_SPARK_4
 from harness.golden import GOLDENS, MALFORMED, id_of
 from harness.purec import ROOT, compile_text, generate, records, run_script
@@ -223,13 +223,7 @@ if IS_SPARK_4:
             call("with_expressions", cols_and_exprs={"twice": "id * 2"}),
             call("column_dropper", cols=["id"]),
         ]
-        rows_in = source(
-            "raw",
-            "json",
-            "streaming",
-            location=str(tmp_path / "twice"),
-            schema=struct(id="long"),
-        )
+        rows_in = json_stream("raw", tmp_path / "twice", struct(id="long"))
         acon = a_load(
             [rows_in],
             [output("doubled", "delta", write_type="append", db_table="doubled")],

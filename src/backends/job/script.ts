@@ -11,9 +11,13 @@ import { comment, identifier, string } from "../sql/quote.ts";
 import { indent } from "../sql/types.ts";
 import { fill } from "../templates.ts";
 
+function plainText(data: Data): string {
+  return String(isNumeral(data) ? data.number : data);
+}
+
 /** Spark fills in `${env:NAME}` itself, so that alone is not escaped. */
 function setting(data: Data): string {
-  const pieces = String(isNumeral(data) ? data.number : data).split(ENVIRONMENT_VARIABLE);
+  const pieces = plainText(data).split(ENVIRONMENT_VARIABLE);
   return `'${pieces.map((piece, index) => (index % 2 === 1 ? `\${env:${piece}}` : string(piece).slice(1, -1))).join("")}'`;
 }
 
@@ -133,10 +137,7 @@ export const sqlJobs: JobBackend = {
   },
   render: ({ name, settings, tasks }: NamedJob) => {
     const statements = [
-      ...settings.map(
-        ([key, data]) =>
-          `SET ${backticked(key)} = ${backticked(String(isNumeral(data) ? data.number : data))}`,
-      ),
+      ...settings.map(([key, data]) => `SET ${backticked(key)} = ${backticked(plainText(data))}`),
       ...tasks.flatMap((task) => statementsOf(task) ?? []),
     ];
     // A semicolon after a final comment would be part of it.

@@ -13,7 +13,8 @@ import { type Caveat, type MigrationOptions, Plan } from "./plan.ts";
 function migrateLayout(comparison: Comparison, plan: Plan): void {
   const [old, entity] = [comparison.before.entity, comparison.after.entity];
   const differs = (key: "partitionBy" | "clusterBy"): boolean =>
-    comparison.renamed(old.layout[key]).join("\0") !== entity.layout[key].join("\0");
+    old.layout[key].map((name) => comparison.newNameOf(name)).join("\0") !==
+    entity.layout[key].join("\0");
   if (differs("partitionBy")) {
     plan.leave({
       what: "changing the partitions",

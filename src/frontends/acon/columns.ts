@@ -1,4 +1,5 @@
 /** What is known of a frame's columns, to check the names that an ACON uses. */
+
 import { parseSql } from "../../../grammar/spark/parse.ts";
 import { snippetAt } from "../../../grammar/spark/snippet-parser.ts";
 import type { SqlNode } from "../../../grammar/spark/syntax.ts";
@@ -9,6 +10,7 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
 import { compactSql, unclosedIn } from "../../ir/sql-text.ts";
 import { NULL_TYPE } from "../../ir/types.ts";
+import { listed } from "../../text.ts";
 import { mustBe, NAME, type Reader, unknownName } from "./fields.ts";
 import { invalid, type Node } from "./node.ts";
 
@@ -114,8 +116,7 @@ export class Columns {
   check(name: string, span: Span): void {
     if (!this.known || this.find(name) || BARE_WORDS.test(name)) return;
     const names = this.known.map((each) => each.name);
-    const listed = `${names.slice(0, 12).join(", ")}${names.length > 12 ? ", ..." : ""}`;
-    const advice = `the columns here are ${listed}; a schema must list partition columns too`;
+    const advice = `the columns here are ${listed(names, 12)}; a schema must list partition columns too`;
     unknownName("column", { data: name, span }, names, advice);
   }
 

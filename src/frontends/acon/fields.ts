@@ -139,6 +139,11 @@ export class Fields {
     return node === undefined || node.data === null ? undefined : read(node, key);
   }
 
+  /** Where the engine takes an empty text for an absent one. */
+  getUnlessEmpty<Value>(key: string, read: Reader<Value>): Value | undefined {
+    return this.get(key, (node) => (node.data === "" ? undefined : read(node, key)));
+  }
+
   need<Value>(key: string, read: Reader<Value>): Value {
     const value = this.get(key, read);
     if (value !== undefined) return value;

@@ -38,8 +38,7 @@ function readQualitySpec(node: Node, plan: Plan): Suite | undefined {
 }
 
 /** A spec that nothing reads is usually one that an output was meant to read. */
-function reportUnused(specs: readonly Node[], plan: Plan): void {
-  const read = new Set(plan.tasks.flatMap(framesReadBy));
+function reportUnused(specs: readonly Node[], plan: Plan, read: ReadonlySet<string>): void {
   const run = new Set(plan.tasks.flatMap(stepsOf));
   for (const node of specs) {
     const idNode = node.members?.get("spec_id")?.node ?? node;
@@ -58,8 +57,7 @@ function reportUnused(specs: readonly Node[], plan: Plan): void {
   }
 }
 
-function requireRejectedWritten(plan: Plan): void {
-  const read = new Set(plan.tasks.flatMap(framesReadBy));
+function requireRejectedWritten(plan: Plan, read: ReadonlySet<string>): void {
   for (const task of plan.tasks)
     if (
       task.kind === "frame" &&
@@ -95,8 +93,9 @@ export function readLoad(acon: Fields, plan: Plan): void {
   const suites = each(checks, (node) => readQualitySpec(node, plan));
   each(outputs, (node) => readOutput(node, plan));
   if (!reporter.hasErrors) {
-    reportUnused([...inputs, ...transforms, ...checks], plan);
-    requireRejectedWritten(plan);
+    const read = new Set(plan.tasks.flatMap(framesReadBy));
+    reportUnused([...inputs, ...transforms, ...checks], plan, read);
+    requireRejectedWritten(plan, read);
   }
   // As in the engine, the data is delivered before a faulty table of rules is reported.
   for (const table of new Set(suites.flatMap(ruleTableOf)))

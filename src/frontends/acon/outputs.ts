@@ -18,6 +18,7 @@ import {
   listOf,
   mapOf,
   NAME,
+  NODE,
   NUMBER,
   numberFrom,
   OPTIONS,
@@ -48,13 +49,9 @@ const STREAM_MODES = ["append", "complete", "update"];
 const BATCH_ID = "lhe_batch_id";
 
 function mergeSink(spec: Fields, { columns }: Planned, { reporter }: Workspace): Sink {
-  const options = new Fields(
-    spec.need("merge_opts", (node) => node),
-    "merge_opts",
-  );
+  const options = new Fields(spec.need("merge_opts", NODE), "merge_opts");
   const overBoth = sqlOver({ new: columns });
-  const condition = (key: string): string | undefined =>
-    options.peek(key) === "" ? void options.pass(key) : options.get(key, overBoth);
+  const condition = (key: string): string | undefined => options.getUnlessEmpty(key, overBoth);
   const clause = (verb: string): MergeClause => {
     const values = options.get(`${verb}_column_set`, mapOf(overBoth));
     return {

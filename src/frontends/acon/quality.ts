@@ -71,10 +71,7 @@ function ruleTableIn(spec: Fields, executionPoint: ExecutionPoint): RuleTable {
     table: spec.need("dq_db_table", NAME),
     executionPoint,
     subject: spec.need("dq_table_table_filter", NAME),
-    condition:
-      spec.peek("dq_table_extra_filters") === ""
-        ? undefined
-        : spec.get("dq_table_extra_filters", SQL),
+    condition: spec.getUnlessEmpty("dq_table_extra_filters", SQL),
     hasRowConditions: spec.is("enable_row_condition"),
   };
 }

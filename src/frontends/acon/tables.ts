@@ -99,7 +99,7 @@ export const TABLE_FUNCTIONS: Readonly<Record<string, Manager>> = {
   vacuum: (args) =>
     vacuuming(tableOrPath(args), args.get("vacuum_hours", numberFrom(0)) ?? numeral(168)),
   optimize: (args) => {
-    const where = args.get("where_clause", TEXT) && args.get("where_clause", SQL);
+    const where = args.getUnlessEmpty("where_clause", SQL);
     return [
       {
         kind: "sql",

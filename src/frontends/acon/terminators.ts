@@ -93,7 +93,6 @@ const exposeChanges: Terminator = (args, plan, add) => {
   if (cleans)
     add({ kind: "sql", sql: `DELETE FROM ${deltaAt(location)} WHERE ${STAMP} < ${limit}` });
   if (vacuums) for (const step of vacuuming(deltaAt(location), hours)) add(step);
-  return undefined;
 };
 
 const notify: Terminator = (args, plan, add) => {
@@ -111,7 +110,6 @@ const TERMINATORS = {
   terminate_spark: (_args, _plan, add): void => add({ kind: "stop" }),
 } satisfies Record<string, Terminator>;
 
-/** Gives the mails to send if the job fails. */
 export function readTerminator(node: Node, plan: Plan, outputs: readonly string[]): void {
   const spec = new Fields(node, "a terminate spec");
   const name = spec.need(

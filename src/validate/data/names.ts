@@ -1,6 +1,8 @@
 /** Which of a file's names stands for which field. */
+
 import { closestName } from "../../diagnostics/suggest.ts";
 import type { Field } from "../../ir/types.ts";
+import { listed } from "../../text.ts";
 import { DataError, type Remarks } from "./source.ts";
 
 /** Without case, padding, and what stands between words. */
@@ -67,15 +69,12 @@ export function matchNames(
 }
 
 export function noFieldError(path: string, fields: readonly Field[]): DataError {
-  const names = fields
-    .slice(0, 8)
-    .map(({ name }) => name)
-    .join(", ");
+  const names = fields.map(({ name }) => name);
   return new DataError(
     "unreadable-input",
     path,
     1,
     "no column here is a field of the model",
-    `the fields are ${names}${fields.length > 8 ? ", ..." : ""}; --entity chooses another entity`,
+    `the fields are ${listed(names, 8)}; --entity chooses another entity`,
   );
 }

@@ -41,7 +41,7 @@ export interface Table {
 
 export const BATCH_SIZE = 20_000;
 
-function at(found: Finding, file: string, line: number): Diagnostic {
+export function atLine(found: Finding, file: string, line: number): Diagnostic {
   const { code, message, hint } = found;
   return {
     code,
@@ -67,7 +67,7 @@ export class DataError extends Error {
     hint: string,
   ) {
     super(problem);
-    this.diagnostic = at(finding(code, undefined, { problem, hint }), file, line);
+    this.diagnostic = atLine(finding(code, undefined, { problem, hint }), file, line);
   }
 }
 
@@ -89,7 +89,7 @@ export class Remarks {
   }
 
   #add(found: Finding, file: string, line: number): void {
-    if (!this.#found.has(found.message)) this.#found.set(found.message, at(found, file, line));
+    if (!this.#found.has(found.message)) this.#found.set(found.message, atLine(found, file, line));
   }
 
   get diagnostics(): Diagnostic[] {

@@ -14,6 +14,12 @@ def source(spec_id, data_format, read_type="batch", **more):
     return spec | more
 
 
+def json_stream(spec_id, folder, schema, **more):
+    return source(
+        spec_id, "json", "streaming", location=str(folder), schema=schema, **more
+    )
+
+
 def query(spec_id, text):
     return source(spec_id, "sql", query=text)
 
