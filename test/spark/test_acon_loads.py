@@ -22,7 +22,7 @@ from harness.acon import (
 from harness.golden import GOLDENS
 from harness.purec import ROOT, compile_text, generate, load
 
-pytestmark = pytest.mark.shared_out
+pytestmark = pytest.mark.slow
 
 EXAMPLE = ROOT / "examples/parcel-scans"
 

@@ -90,7 +90,7 @@ def test_reconciling_nothing(default_spark):
     assert job(both).run(default_spark) == {}
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_a_sensor_on_files_and_one_on_its_control_table(default_spark, tmp_path):
     spark = default_spark
     control_table(spark)
@@ -159,7 +159,7 @@ def test_scripts_are_split_outside_quotes_and_comments(
     assert rows(default_spark.table("v")) == [(";",), ("\\",)]
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_the_table_manager(default_spark, tmp_path, capsys):
     spark = default_spark
 

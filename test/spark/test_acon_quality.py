@@ -45,7 +45,7 @@ def test_every_expectation(default_spark, tmp_path):
     assert listed == {name for name, *_ in CASES}
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_rules_from_a_table_give_the_same_verdicts(
     default_spark, tmp_path, monkeypatch
 ):
@@ -156,7 +156,7 @@ def test_tags_and_chunks(default_spark, tmp_path):
     assert rows(chunks.selectExpr("size(unexpected_index_list)")) == [(1,), (2,)]
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_the_validator_restores_only_for_bad_data(default_spark):
     spark = default_spark
     spark.sql(

@@ -39,7 +39,7 @@ def test_results(spark, name):
     assert not wrong, "\n".join(wrong)
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 @each_group
 def test_in_a_delta_check(default_spark, name):
     """Delta analyses a CHECK in a way of its own, and fails only on the first write."""

@@ -83,7 +83,7 @@ def test_schema_and_expectations(spark, golden, tmp_path):
 
 
 @each_golden
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_spark_sql_into_delta(spark, golden, tmp_path):
     set_source(spark, golden, tmp_path, golden.runnable)
     run_script(spark, golden.file("views.sql"))
@@ -94,7 +94,7 @@ def test_spark_sql_into_delta(spark, golden, tmp_path):
 
 
 @each_golden
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_delta_takes_valid_rows_and_refuses_each_other(default_spark, golden, tmp_path):
     spark = default_spark
     module = golden.module()
@@ -143,7 +143,7 @@ def no_views_left(session):
 
 @each_golden
 @pytest.mark.parametrize("target", ["dlt", "dlt-sql"])
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_databricks_pipeline(default_spark, golden, target, tmp_path):
     spark = default_spark
     set_source(spark, golden, tmp_path, golden.runnable)
@@ -155,7 +155,7 @@ def test_databricks_pipeline(default_spark, golden, target, tmp_path):
 
 @pytest.mark.parametrize("golden", STOPPING, ids=lambda golden: golden.name)
 @pytest.mark.parametrize("target", ["pyspark", "spark-sql", "dlt", "dlt-sql"])
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_a_failing_rule_stops_the_write(default_spark, golden, target, tmp_path):
     spark = default_spark
     cases = [*golden.valid, golden.rejected[0]]

@@ -43,7 +43,7 @@ def typed_violations(spark, module, texts, path):
     return [row["_violations"] for row in checked.select("_violations").collect()]
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_typed_rules_agree_with_ajv(default_spark, tmp_path):
     """On rows of the declared types they are exact. On any others, they never fail a valid record that fits."""
     for index, (case, module) in enumerate(random_cases()):

@@ -20,7 +20,7 @@ def write(folder, *rows):
     return "--source-path", folder
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_merge(default_spark, tmp_path):
     spark = default_spark
     run_script(spark, compile_text(MODEL, "delta"))
@@ -40,7 +40,7 @@ def test_merge(default_spark, tmp_path):
     assert table_of(spark.table("t")) == [(1, 7, "c"), (2, 5, "a")]
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_duplicates_and_change_flows(default_spark, tmp_path):
     source = write(tmp_path / "in", (1, 1, "a"), (1, 2, "b"), (2, 1, "a"))
     options = ("--duplicates", "--scd", "2", "--sequence-by", "at", *source)

@@ -18,7 +18,7 @@ from pyspark.sql import functions as F
 SEED = int(os.environ.get("PUREC_SEED", "1"))
 RUNS = int(os.environ.get("PUREC_RUNS", "1"))
 HEADER = "area,period,value"
-slow = pytest.mark.shared_out
+slow = pytest.mark.slow
 
 
 def version_of(spark):
@@ -51,7 +51,7 @@ def random_row(rng, scope):
 
 
 @pytest.mark.parametrize("seed", range(SEED, SEED + RUNS))
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_random_messages_agree_with_plain_python(default_spark, seed):
     spark, rng, module, reference = (
         default_spark,
@@ -188,7 +188,7 @@ def test_a_rejected_row_spares_what_it_was_to_replace_and_a_column_can_be_added(
     assert wider.as_of(spark, "t", "old").where("source IS NULL").count() == 5
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_loads_that_die_or_race_lose_and_repeat_nothing(default_spark):
     spark, module = default_spark, loader()
     append = DataFrameWriterV2.append

@@ -176,7 +176,7 @@ def contains(whole, part):
 
 
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + RUNS))
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_a_random_change(default_spark, seed, tmp_path):
     spark, evolution = default_spark, Evolution(seed)
     old = evolution.object(["number", "string", "object", "array"])
@@ -237,7 +237,7 @@ Mapping a::M ( a::P: Relational {{
 """
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_a_mapped_table_through_two_migrations(default_spark, tmp_path):
     spark = default_spark
     first = {

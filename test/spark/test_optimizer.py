@@ -115,7 +115,7 @@ def generated_code(df):
 
 
 @pytest.mark.parametrize("count", [25, 60, 200])
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_no_method_is_too_large_for_the_jvm_to_compile(default_spark, count, tmp_path):
     """Past 8,000 bytes the JVM interprets a method, which makes the rules four times slower."""
     rules = ", ".join(

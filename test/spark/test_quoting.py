@@ -185,7 +185,7 @@ def test_delta(default_spark, seed, tmp_path):
 
 
 @pytest.mark.parametrize(("seed", "target"), [(20, "dlt.py"), (21, "dlt.sql")])
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_pipelines(default_spark, seed, target, tmp_path):
     spark = default_spark
     sample, file = prepare(seed, tmp_path)
@@ -198,7 +198,7 @@ def test_pipelines(default_spark, seed, target, tmp_path):
     sample.assert_comments(spark.table("awkward").schema)
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 def test_every_keyword_can_name_a_column(default_spark, tmp_path):
     words = sorted(
         {

@@ -101,7 +101,7 @@ def test_spark_functions_give_the_same_values(utc_spark, tmp_path):
     assert not wrong | unchecked, "\n".join(map(str, (wrong | unchecked).items()))
 
 
-@pytest.mark.shared_out
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GROUPS)
 def test_pure_functions_give_the_same_values(default_spark, name, tmp_path):
     group = GROUPS[name]

@@ -81,7 +81,7 @@ def default_spark(session):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Each test marked `shared_out` runs on one Spark of the two, unless `PUREC_THOROUGH` is set."""
+    """Each test marked `slow` runs on one Spark of the two, unless `PUREC_THOROUGH` is set."""
     if os.environ.get("PUREC_THOROUGH"):
         return
 
@@ -90,7 +90,7 @@ def pytest_collection_modifyitems(config, items):
         return golden and golden.options.get("json") == "exact"
 
     def is_mine(item):
-        is_shared = item.get_closest_marker("shared_out") and not needs_spark_4(item)
+        is_shared = item.get_closest_marker("slow") and not needs_spark_4(item)
         # Spark 4 takes the smaller share, since it alone runs the connectors.
         return not is_shared or (zlib.crc32(item.name.encode()) % 3 == 0) == IS_SPARK_4
 

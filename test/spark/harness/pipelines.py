@@ -48,7 +48,7 @@ def run_python(spark, code, checkpoints):
         mock.patch.object(pyspark, "pipelines", dlt, create=True),
         mock.patch.object(DataStreamReader, "option", option),
     ):
-        load(code)
+        module = load(code)
         for name, dataset in dlt.datasets.items():
             df = dataset.query()
             for action, rules in dlt.expectations.get(dataset.query, []):
@@ -74,6 +74,7 @@ def run_python(spark, code, checkpoints):
             writer = df.writeStream.format("delta").trigger(availableNow=True)
             writer = writer.option("checkpointLocation", str(checkpoints / name))
             writer.toTable(f"`{name}`").awaitTermination()
+    return module
 
 
 STRING = r"'(?:[^'\\]|\\.)*'"
