@@ -60,12 +60,12 @@ function generateTemplates() {
 /**
  * The top-level statements of a package in `templates/python/`, and what it imports from outside.
  * @param {string} name
- * @returns {import("../src/backends/python/library.ts").Package}
+ * @returns {import("../src/emit/python/library.ts").Package}
  */
 function pythonPackage(name) {
   /** @type {Record<string, { module: string, item?: string }>} */
   const imports = {};
-  /** @type {import("../src/backends/python/library.ts").Definition[]} */
+  /** @type {import("../src/emit/python/library.ts").Definition[]} */
   const definitions = [];
   const seen = new Set(["__init__"]);
   /** @param {string} file */

@@ -19,6 +19,3 @@ export const pythonParser = (): typeof import("@lezer/python") => require("@leze
 export const duckdb = (): typeof import("@duckdb/node-api") => require("@duckdb/node-api");
 export const configValidator = (): import("ajv").ValidateFunction =>
   require("#generated/config-validator");
-export const pythonLibrary = (): Readonly<
-  Record<string, import("./backends/python/library.ts").Package>
-> => require("#generated/python-library");

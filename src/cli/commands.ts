@@ -1,7 +1,8 @@
 /** The commands that read models and keep no state: compiling, `import`, `list`, `check` and `explain`. */
+
+import { explain } from "../commands/explain/index.ts";
+import { importModels, type ModelKind } from "../commands/import/index.ts";
 import { emit } from "../driver/emit.ts";
-import { explain } from "../driver/explain.ts";
-import { importModels, type ModelKind } from "../driver/import.ts";
 import { type Host, Session } from "../driver/session.ts";
 import { tableFrontEnd } from "../frontends/table/index.ts";
 import { explanationText } from "./explanation.ts";

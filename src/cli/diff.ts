@@ -1,12 +1,12 @@
 /** `purec diff`: the changes between two models, or the migration that follows from them. */
 
 import type { Diagnostic } from "../api.ts";
-import { migration } from "../backends/migration/index.ts";
+import { type Change, diffModels, type ModelDiff } from "../commands/diff/index.ts";
+import { migration } from "../commands/diff/migration/index.ts";
 import type { Model } from "../config/read.ts";
 import { type Finding, finding, Reporter } from "../diagnostics/reporter.ts";
-import type { Version } from "../diff/comparison.ts";
-import { type Change, diffModels, type ModelDiff } from "../diff/index.ts";
 import type { Session } from "../driver/session.ts";
+import type { Version } from "../ir/entity.ts";
 import { DIFF_OPTIONS, type DiffOptions } from "../options/definitions.ts";
 import { checkOptions, listOf, pairsOf, splitAt } from "../options/index.ts";
 import type { Invocation } from "./commands.ts";

@@ -1,4 +1,4 @@
-import type { Explanation } from "../driver/explain.ts";
+import type { Explanation } from "../commands/explain/index.ts";
 import { type Paint, printable } from "./terminal.ts";
 
 export function explanationText(

@@ -2,10 +2,10 @@
 
 import { existsSync } from "node:fs";
 import { posix } from "node:path";
-import { fill } from "../backends/templates.ts";
 import { CONFIG_NAME } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { modelPaths } from "../driver/front-ends.ts";
+import { fill } from "../emit/templates.ts";
 import { groupBy, NamePool, snakeCase } from "../text.ts";
 import { BY_DEFAULT } from "./build.ts";
 import { discover } from "./discover.ts";

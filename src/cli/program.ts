@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { MODEL_KINDS, type ModelKind } from "../commands/import/index.ts";
 import { closestName } from "../diagnostics/suggest.ts";
-import { MODEL_KINDS, type ModelKind } from "../driver/import.ts";
 import { DIFF_OPTIONS, OPTIONS, TARGETS } from "../options/definitions.ts";
 import { type BuildFlags, buildCommand } from "./build.ts";
 import {

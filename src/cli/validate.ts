@@ -2,13 +2,13 @@
 
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
+import { DataError, type Reading } from "../commands/validate/data/source.ts";
+import type { DuckDb } from "../commands/validate/database.ts";
+import { validate } from "../commands/validate/index.ts";
+import { pageOf } from "../commands/validate/report/page.ts";
+import { figure, rejectedFormat } from "../commands/validate/report/rows.ts";
+import { Unsupported } from "../functions/semantics/unsupported.ts";
 import { duckdb } from "../libraries.ts";
-import { DataError, type Reading } from "../validate/data/source.ts";
-import type { DuckDb } from "../validate/duckdb/database.ts";
-import { validate } from "../validate/index.ts";
-import { pageOf } from "../validate/report/page.ts";
-import { figure, rejectedFormat } from "../validate/report/rows.ts";
-import { Unsupported } from "../validate/spark/unsupported.ts";
 import type { Invocation } from "./commands.ts";
 import { findDataFiles } from "./data-files.ts";
 import { CommandError } from "./errors.ts";

@@ -1,9 +1,9 @@
 import type { Diagnostic } from "../api.ts";
+import { atLine } from "../commands/validate/data/source.ts";
+import type { Validation } from "../commands/validate/index.ts";
+import { evidenceOf } from "../commands/validate/report/rows.ts";
 import { finding } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
-import { atLine } from "../validate/data/source.ts";
-import type { Validation } from "../validate/index.ts";
-import { evidenceOf } from "../validate/report/rows.ts";
 
 export function validationJson(
   { entity, files, rows, rejected, rules }: Validation,

@@ -1,6 +1,6 @@
+import type { RuleResult, Validation } from "../commands/validate/index.ts";
+import { evidenceOf, figure, shortened } from "../commands/validate/report/rows.ts";
 import type { Span } from "../ir/span.ts";
-import type { RuleResult, Validation } from "../validate/index.ts";
-import { evidenceOf, figure, shortened } from "../validate/report/rows.ts";
 import { type Paint, printable } from "./terminal.ts";
 
 /** More rules that pass would push those that fail off the screen. */

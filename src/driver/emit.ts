@@ -1,16 +1,15 @@
 import type { GeneratedFile, Target } from "../api.ts";
-import { deployment } from "../backends/deploy.ts";
-import { BACKENDS } from "../backends/index.ts";
-import type { Version } from "../diff/comparison.ts";
-import type { NamedEntity } from "../ir/entity.ts";
+import type { NamedEntity, Version } from "../ir/entity.ts";
+import { optimizeValue } from "../optimize/expression.ts";
 import { flagOf } from "../options/definitions.ts";
 import type { Settings } from "../options/index.ts";
-import { lowerValue } from "../passes/lower.ts";
+import { BACKENDS } from "../targets/index.ts";
+import { deployment } from "../targets/shared/deploy.ts";
 import { jobsByTarget } from "./jobs.ts";
 import type { Session } from "./session.ts";
 
 function withWrittenSteps({ entity, written }: Version): NamedEntity {
-  const steps = written.steps?.map((step) => ({ ...step, value: lowerValue(step.value) }));
+  const steps = written.steps?.map((step) => ({ ...step, value: optimizeValue(step.value) }));
   return { ...entity, steps };
 }
 

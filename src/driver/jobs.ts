@@ -1,15 +1,15 @@
 /** Chooses which ACONs are compiled, and to which targets. */
 import type { Target } from "../api.ts";
-import type { JobBackend } from "../backends/backend.ts";
-import { JOB_BACKENDS } from "../backends/index.ts";
 import { finding, type Reporter } from "../diagnostics/reporter.ts";
 import type { Candidate } from "../frontends/frontend.ts";
 import type { NamedJob } from "../ir/job.ts";
 import type { Settings } from "../options/index.ts";
+import { JOB_BACKENDS } from "../targets/index.ts";
+import type { JobBackend } from "../targets/target.ts";
 import { NamePool, snakeCase } from "../text.ts";
 
 /** ACONs that merely lie in a folder with models are checked, but add nothing to what the models give. */
-export function planJobs(
+export function buildJobs(
   chosen: readonly Candidate[],
   settings: Settings,
   reporter: Reporter,
@@ -18,8 +18,8 @@ export function planJobs(
   const isAboutModels =
     targets.length > 0 && entities.length === 0 && chosen.some(({ build }) => build);
   const stems = new NamePool();
-  return chosen.flatMap(({ name, plan, isDiscovered = false }) => {
-    if (plan && isDiscovered && isAboutModels) {
+  return chosen.flatMap(({ name, buildJob, isDiscovered = false }) => {
+    if (buildJob && isDiscovered && isAboutModels) {
       const hint = "name its file, or pass --from acon";
       reporter.report("acon-left-out", undefined, {
         name,
@@ -28,7 +28,7 @@ export function planJobs(
       });
       return [];
     }
-    const job = plan?.();
+    const job = buildJob?.();
     const stem = snakeCase(name).replace(/^(?=\d|$)/, "job");
     return job
       ? [{ ...job, stem: stems.take(stem), isDiscovered: isDiscovered && entities.length === 0 }]

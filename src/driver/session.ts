@@ -3,17 +3,16 @@ import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
 import { concealed } from "../diagnostics/secrets.ts";
-import type { Version } from "../diff/comparison.ts";
 import type { Candidate, FrontEnd, Needs } from "../frontends/frontend.ts";
 import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
-import type { NamedEntity } from "../ir/entity.ts";
+import type { NamedEntity, Version } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
 import { type Span, startOf } from "../ir/span.ts";
+import type { Change } from "../optimize/pass.ts";
 import { resolveSettings, type Settings } from "../options/index.ts";
-import type { Change } from "../passes/pass.ts";
 import { compareText } from "../text.ts";
 import { loadCandidates } from "./front-ends.ts";
-import { planJobs } from "./jobs.ts";
+import { buildJobs } from "./jobs.ts";
 import { select } from "./select.ts";
 import { buildVersions } from "./versions.ts";
 
@@ -146,7 +145,7 @@ export class Session {
     const jobs =
       reporter.hasErrors || isEmbedded || isAboutEntities
         ? []
-        : planJobs(chosen, settings, reporter);
+        : buildJobs(chosen, settings, reporter);
     const tables = chosen.filter(({ build }) => build);
     const ofOptions = isLenient || isEmbedded ? new Reporter() : reporter;
     const isOnlyJobs = tables.length === 0 && chosen.length > 0;

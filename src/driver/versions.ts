@@ -1,11 +1,11 @@
 /** From candidates to entities that are lowered, optimized and named. */
 import { RuleAnalyst } from "../analysis/findings.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
-import type { Version } from "../diff/comparison.ts";
 import type { Candidate } from "../frontends/frontend.ts";
+import type { Version } from "../ir/entity.ts";
+import { optimize, prepare, withoutOptimizing } from "../optimize/index.ts";
+import type { Change } from "../optimize/pass.ts";
 import type { Settings } from "../options/index.ts";
-import { lowerPlainly, optimize, prepare } from "../passes/index.ts";
-import type { Change } from "../passes/pass.ts";
 import { ActionChooser } from "./actions.ts";
 import { checkColumnNames } from "./column-names.ts";
 import { withKeys } from "./keys.ts";
@@ -46,7 +46,7 @@ export function buildVersions(
   chooser.reportUnused(ofOptions);
   const lowered = written.map((entity, index) => {
     onProgress("optimizing", index, written.length);
-    if (!settings.optimize) return lowerPlainly(entity);
+    if (!settings.optimize) return withoutOptimizing(entity);
     const optimized = optimize(entity, changes?.set(entity.name, []).get(entity.name));
     analyst.analyse(entity, optimized);
     return optimized;

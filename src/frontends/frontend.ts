@@ -19,12 +19,12 @@ export interface Candidate {
   readonly isUnlisted?: boolean | undefined;
   readonly build?: () => Entity | undefined;
   /** In place of `build`, for one that describes work and not a table. */
-  readonly plan?: () => Job | undefined;
+  readonly buildJob?: () => Job | undefined;
   /** Its file was found in a folder, and not asked for by name. */
   readonly isDiscovered?: boolean;
 }
 
-/** The dear parts of an entity, which a front end leaves out if the run has no use for them. */
+/** The parts of an entity that are slow to build, which a front end leaves out if the run has no use for them. */
 export interface Needs {
   /** Rules over raw JSON that no reader enforces. */
   readonly exactRules: boolean;

@@ -114,6 +114,13 @@ export interface NamedEntity extends Entity {
   readonly stem: string;
 }
 
+/** An entity after the passes, beside what it was before them. */
+export interface Version {
+  readonly entity: NamedEntity;
+  /** The same rules in the same order, before the passes rewrote them. */
+  readonly written: Entity;
+}
+
 /** Columns that generated code adds, which a model therefore cannot use. */
 export const HELPER_COLUMNS = {
   violations: "_violations",

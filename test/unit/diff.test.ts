@@ -1,9 +1,9 @@
 import { readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { migration } from "../../src/backends/migration/index.ts";
-import { CHANGE_KINDS } from "../../src/diff/change.ts";
-import { diffModels } from "../../src/diff/index.ts";
+import { CHANGE_KINDS } from "../../src/commands/diff/change.ts";
+import { diffModels } from "../../src/commands/diff/index.ts";
+import { migration } from "../../src/commands/diff/migration/index.ts";
 import { Session } from "../../src/driver/session.ts";
 import { workspace } from "./workspace.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { importModels, type ModelKind } from "../../src/driver/import.ts";
+import { importModels, type ModelKind } from "../../src/commands/import/index.ts";
 import { Session } from "../../src/driver/session.ts";
 import { tableFrontEnd } from "../../src/frontends/table/index.ts";
 import { columns, marked, output, rules } from "./helpers.ts";

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { irBackend } from "../../src/backends/json.ts";
-import { explain } from "../../src/driver/explain.ts";
+import { explain } from "../../src/commands/explain/index.ts";
 import { Session } from "../../src/driver/session.ts";
 import { digitRange } from "../../src/frontends/json-schema/shortcut-scalars.ts";
-import { optimize } from "../../src/passes/index.ts";
+import { optimize } from "../../src/optimize/index.ts";
+import { irBackend } from "../../src/targets/ir/index.ts";
 import { csvText } from "../../src/text.ts";
 import { codes, output, rules, run } from "./helpers.ts";
 

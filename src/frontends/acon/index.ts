@@ -11,17 +11,17 @@ import { namesAfterFiles } from "../file-names.ts";
 import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
 import { Fields, NODE, OPTIONS, oneOf, someOf, TEXT, unknownName } from "./fields.ts";
 import { FILE_FUNCTIONS } from "./files.ts";
+import { JobBuilder } from "./job-builder.ts";
 import { isAcon, kindOf } from "./kinds.ts";
 import { readLoad, readValidation } from "./load.ts";
 import { readMail } from "./mail.ts";
 import { invalid, type Node, nodeOf } from "./node.ts";
-import { Plan } from "./plan.ts";
 import { aconsInPython } from "./python.ts";
 import { readReconciliation } from "./reconciliation.ts";
 import { readSensor, readSensorUpdate } from "./sensors.ts";
 import { TABLE_FUNCTIONS } from "./tables.ts";
 
-function readOperation(args: Fields, plan: Plan): void {
+function readOperation(args: Fields, job: JobBuilder): void {
   const manager = args.get("manager", oneOf(["table", "file"]));
   const functions = {
     ...(manager !== "file" && TABLE_FUNCTIONS),
@@ -36,27 +36,27 @@ function readOperation(args: Fields, plan: Plan): void {
       names,
       `the choices are ${names.join(", ")}`,
     );
-  for (const action of read(args, plan.workspace)) plan.add(action, name, args.spanOf("function"));
+  for (const action of read(args, job.workspace)) job.add(action, name, args.spanOf("function"));
   args.pass("disable_dbfs_retry", "exec_env");
   // A misspelt where_clause or dry_run must not be passed over.
-  args.finish(plan.workspace.reporter, "refuse-if-near");
+  args.finish(job.workspace.reporter, "refuse-if-near");
 }
 
-const READERS: Readonly<Record<JobKind, (acon: Fields, plan: Plan) => void>> = {
+const READERS: Readonly<Record<JobKind, (acon: Fields, job: JobBuilder) => void>> = {
   load: readLoad,
   validation: readValidation,
   reconciliation: readReconciliation,
   sensor: readSensor,
   "sensor update": readSensorUpdate,
-  manager: (acon, plan) => {
-    if (!acon.has("operations")) readOperation(acon, plan);
+  manager: (acon, job) => {
+    if (!acon.has("operations")) readOperation(acon, job);
     for (const node of acon.get("operations", someOf(NODE)) ?? [])
-      plan.workspace.reporter.attempt(() => readOperation(new Fields(node, "an operation"), plan));
+      job.workspace.reporter.attempt(() => readOperation(new Fields(node, "an operation"), job));
   },
-  notification: (acon, plan) => {
+  notification: (acon, job) => {
     const { own, builtIn } = readMail(acon);
-    plan.add({ kind: "mail", mail: own ?? builtIn }, "notify", acon.span);
-    acon.finish(plan.workspace.reporter);
+    job.add({ kind: "mail", mail: own ?? builtIn }, "notify", acon.span);
+    acon.finish(job.workspace.reporter);
   },
 };
 
@@ -82,7 +82,7 @@ function reportSecrets(node: Node, key: string, reporter: Reporter): void {
     reporter.report("literal-secret", span, { key });
 }
 
-function buildJob(name: string, node: Node, text: string, workspace: Workspace): Job {
+function readJob(name: string, node: Node, text: string, workspace: Workspace): Job {
   const acon = new Fields(node, "an ACON");
   const keys = [...(node.members?.keys() ?? [])];
   const kind =
@@ -101,8 +101,8 @@ function buildJob(name: string, node: Node, text: string, workspace: Workspace):
       "keep the engine for this one",
     );
   const given = acon.get("exec_env", OPTIONS) ?? [];
-  const plan = new Plan(workspace);
-  READERS[kind](acon, plan);
+  const job = new JobBuilder(workspace);
+  READERS[kind](acon, job);
   acon.finish(workspace.reporter, "warn");
   const settings = [
     ...without(kind === "load" ? FOR_LOADS : [], ...given.map(([key]) => key)),
@@ -112,8 +112,8 @@ function buildJob(name: string, node: Node, text: string, workspace: Workspace):
     name,
     kind,
     settings,
-    tasks: plan.tasks,
-    failureMails: plan.failureMails,
+    tasks: job.tasks,
+    failureMails: job.failureMails,
     span: node.span,
   };
 }
@@ -160,13 +160,13 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
   const names = namesAfterFiles(found.map(({ path }) => path));
   return found.map(({ document, node, findings }, index) => {
     const name = names[index] ?? "";
-    const plan = (): Job | undefined => {
+    const buildJob = (): Job | undefined => {
       for (const each of findings) reporter.add(each);
       if (node === undefined) return undefined;
       reportSecrets(node, "", reporter);
-      return reporter.attempt(() => buildJob(name, node, document.text, workspace));
+      return reporter.attempt(() => readJob(name, node, document.text, workspace));
     };
-    return { name, subject: name, isDefault: true, isDiscovered: document.discovered, plan };
+    return { name, subject: name, isDefault: true, isDiscovered: document.discovered, buildJob };
   });
 }
 

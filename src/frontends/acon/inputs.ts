@@ -7,8 +7,8 @@ import { Columns, SQL } from "./columns.ts";
 import { doubt, pathFrom } from "./context.ts";
 import { jdbcSource, sapSource } from "./databases.ts";
 import { Fields, NAME, NODE, OPTIONS, oneOf, someOf } from "./fields.ts";
+import { type JobBuilder, located, type Planned } from "./job-builder.ts";
 import { invalid, type Node } from "./node.ts";
-import { located, type Plan, type Planned } from "./plan.ts";
 import { schemaIn } from "./schemas.ts";
 import { sftpSource } from "./sftp.ts";
 
@@ -42,13 +42,13 @@ function filesIn(
   format: string,
   isStream: boolean,
   entity: NamedEntity | undefined,
-  plan: Plan,
+  job: JobBuilder,
 ): Read {
   const options = spec.get("options", OPTIONS) ?? [];
   const hasPath = options.some(([key]) => key === "path");
   const location = hasPath ? spec.get("location", NAME) : spec.need("location", NAME);
   const table = spec.get("enforce_schema_from_table", NAME);
-  const read = table ? undefined : schemaIn(spec, plan.workspace);
+  const read = table ? undefined : schemaIn(spec, job.workspace);
   const schema = table ? ({ kind: "table", table } as const) : read?.schema;
   const hasFilePath = spec.is("with_filepath");
   if (entity && (schema || hasFilePath))
@@ -77,13 +77,13 @@ function sourceIn(
   spec: Fields,
   isStream: boolean,
   entity: NamedEntity | undefined,
-  plan: Plan,
+  job: JobBuilder,
 ): Read {
-  const { workspace } = plan;
+  const { workspace } = job;
   const table = spec.get("db_table", NAME);
   const format = table ? undefined : spec.need("data_format", oneOf(FORMATS));
   const isFiles = format === "cloudfiles" || FILE_FORMATS.some((each) => each === format);
-  if (format && isFiles) return filesIn(spec, format, isStream, entity, plan);
+  if (format && isFiles) return filesIn(spec, format, isStream, entity, job);
   for (const key of ["enforce_schema_from_table", "schema_path", "schema"].filter((each) =>
     spec.has(each),
   ))
@@ -128,7 +128,7 @@ function sourceIn(
   }
 }
 
-function entityIn(spec: Fields, plan: Plan): NamedEntity | undefined {
+function entityIn(spec: Fields, job: JobBuilder): NamedEntity | undefined {
   const [model, name] = [spec.get("model", NODE), spec.get("entity", NODE)];
   if (model === undefined) {
     const stray = ["entity", "rejected_id"].find((key) => spec.has(key));
@@ -138,10 +138,10 @@ function entityIn(spec: Fields, plan: Plan): NamedEntity | undefined {
   }
   const documents = (model.items ? someOf(NODE)(model, "model") : [model]).map(
     (node) =>
-      plan.workspace.open(pathFrom(node.span, NAME(node, "model"))) ??
+      job.workspace.open(pathFrom(node.span, NAME(node, "model"))) ??
       invalid(node.span, `there is no file ${node.data}`, "a path starts from the ACON's folder"),
   );
-  return plan.workspace.entityIn(documents, name && NAME(name, "entity"), (name ?? model).span);
+  return job.workspace.entityIn(documents, name && NAME(name, "entity"), (name ?? model).span);
 }
 
 function columnsOf({ fields, derived }: NamedEntity): Columns {
@@ -158,11 +158,11 @@ function splitRows(
   id: string,
   judged: Planned,
   entity: NamedEntity,
-  plan: Plan,
+  job: JobBuilder,
 ): Planned {
   const rejectedId = spec.get("rejected_id", NAME);
   const keep = (name: string, rows: "valid" | "rejected" | "all-valid"): string =>
-    plan.derive(
+    job.derive(
       name,
       judged.id,
       located([{ op: "keep", entity, rows }], "model", spec.span),
@@ -170,29 +170,29 @@ function splitRows(
     );
   const valid = keep(id, rejectedId === undefined ? "all-valid" : "valid");
   if (rejectedId !== undefined)
-    plan.name(rejectedId, { ...judged, id: keep(rejectedId, "rejected") });
+    job.name(rejectedId, { ...judged, id: keep(rejectedId, "rejected") });
   return { ...judged, id: valid, columns: columnsOf(entity) };
 }
 
-export function readInput(node: Node, plan: Plan): Planned {
+export function readInput(node: Node, job: JobBuilder): Planned {
   const spec = new Fields(node, "an input spec");
   const specId = spec.need("spec_id", NAME);
   const wantsStream = spec.need("read_type", oneOf(["batch", "streaming"])) === "streaming";
-  const entity = entityIn(spec, plan);
+  const entity = entityIn(spec, job);
   const {
     source,
     readsStream = false,
     columns,
     steps = [],
-  } = sourceIn(spec, wantsStream, entity, plan);
-  const views = source.kind === "query" ? plan.viewsIn(source.sql) : [];
+  } = sourceIn(spec, wantsStream, entity, job);
+  const views = source.kind === "query" ? job.viewsIn(source.sql) : [];
   const format = source.kind === "format" && source.entity ? source.format : undefined;
   const judging: Operation[] = entity ? [{ op: "judge", entity, format }] : [];
   const view = spec.get("temp_view", NAME);
   const viewing: Operation[] = view ? [{ op: "view", name: view }] : [];
   const own = located([...steps, ...judging, ...(entity ? [] : viewing)], specId, spec.span);
   let planned: Planned = {
-    id: plan.addFrame(entity ? `${specId}_checked` : specId, {
+    id: job.addFrame(entity ? `${specId}_checked` : specId, {
       source,
       readsStream,
       steps: own,
@@ -207,15 +207,15 @@ export function readInput(node: Node, plan: Plan): Planned {
       views.some(({ isRemote }) => isRemote),
   };
   if (entity) {
-    planned = splitRows(spec, specId, planned, entity, plan);
+    planned = splitRows(spec, specId, planned, entity, job);
     planned = {
       ...planned,
-      id: plan.derive(specId, planned.id, located(viewing, specId, spec.span), spec.span),
+      id: job.derive(specId, planned.id, located(viewing, specId, spec.span), spec.span),
     };
   }
-  if (view) plan.nameView(view, planned);
-  plan.name(specId, planned);
+  if (view) job.nameView(view, planned);
+  job.name(specId, planned);
   spec.pass(...KEYS);
-  spec.finish(plan.workspace.reporter);
+  spec.finish(job.workspace.reporter);
   return planned;
 }

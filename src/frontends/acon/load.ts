@@ -3,9 +3,9 @@ import { framesReadBy, type Operation, type Suite, stepsOf } from "../../ir/job.
 import { doubt } from "./context.ts";
 import { Fields, listOf, NAME, NODE, someOf } from "./fields.ts";
 import { readInput } from "./inputs.ts";
+import { type JobBuilder, located, UNPLANNED } from "./job-builder.ts";
 import { invalid, type Node } from "./node.ts";
 import { readOutput } from "./outputs.ts";
-import { located, type Plan, UNPLANNED } from "./plan.ts";
 import { readSuite } from "./quality.ts";
 import { Steps } from "./steps.ts";
 import { readTerminator } from "./terminators.ts";
@@ -19,37 +19,37 @@ function ruleTableOf(suite: Suite | undefined): string[] {
   return suite && "table" in suite.checks ? [suite.checks.table] : [];
 }
 
-function readQualitySpec(node: Node, plan: Plan): Suite | undefined {
+function readQualitySpec(node: Node, job: JobBuilder): Suite | undefined {
   const spec = new Fields(node, "a DQ spec");
-  const [specId, input] = [spec.need("spec_id", NAME), spec.need("input_id", plan.spec)];
-  const suite = readSuite(spec, input.columns, "in_motion", plan.workspace);
-  const steps = new Steps(plan, input);
+  const [specId, input] = [spec.need("spec_id", NAME), spec.need("input_id", job.spec)];
+  const suite = readSuite(spec, input.columns, "in_motion", job.workspace);
+  const steps = new Steps(job, input);
   if (suite && spec.is("cache_df") && !input.isStream)
     steps.add({ op: "persist", level: undefined });
   if (suite) steps.add({ op: "check", suite });
   const checking = located(steps.take(), specId, spec.spanOf("spec_id"));
-  plan.name(specId, {
+  job.name(specId, {
     ...input,
     columns: steps.columns,
-    id: input.isStream ? input.id : plan.derive(specId, input.id, checking, spec.span),
+    id: input.isStream ? input.id : job.derive(specId, input.id, checking, spec.span),
     perBatch: input.isStream ? [...input.perBatch, ...checking] : [],
   });
   return suite;
 }
 
 /** A spec that nothing reads is usually one that an output was meant to read. */
-function reportUnused(specs: readonly Node[], plan: Plan, read: ReadonlySet<string>): void {
-  const run = new Set(plan.tasks.flatMap(stepsOf));
+function reportUnused(specs: readonly Node[], job: JobBuilder, read: ReadonlySet<string>): void {
+  const run = new Set(job.tasks.flatMap(stepsOf));
   for (const node of specs) {
     const idNode = node.members?.get("spec_id")?.node ?? node;
-    const { id, perBatch } = plan.spec(idNode, "spec_id");
-    const own = plan.tasks.flatMap((task) =>
+    const { id, perBatch } = job.spec(idNode, "spec_id");
+    const own = job.tasks.flatMap((task) =>
       task.kind === "frame" && task.id === id ? task.steps : [],
     );
     const hasEffect = own.some(({ op }) => ["check", "view", "unpersist"].includes(op));
     if (perBatch.every((step) => run.has(step)) && (read.has(id) || hasEffect)) continue;
     doubt(
-      plan.workspace,
+      job.workspace,
       idNode.span,
       `no output reads ${idNode.data}, so it has no effect`,
       "make it the input_id of an output",
@@ -57,8 +57,8 @@ function reportUnused(specs: readonly Node[], plan: Plan, read: ReadonlySet<stri
   }
 }
 
-function requireRejectedWritten(plan: Plan, read: ReadonlySet<string>): void {
-  for (const task of plan.tasks)
+function requireRejectedWritten(job: JobBuilder, read: ReadonlySet<string>): void {
+  for (const task of job.tasks)
     if (
       task.kind === "frame" &&
       !read.has(task.id) &&
@@ -71,12 +71,12 @@ function requireRejectedWritten(plan: Plan, read: ReadonlySet<string>): void {
       );
 }
 
-export function readLoad(acon: Fields, plan: Plan): void {
-  const { reporter } = plan.workspace;
+export function readLoad(acon: Fields, job: JobBuilder): void {
+  const { reporter } = job.workspace;
   const each = <Result>(nodes: readonly Node[], read: (node: Node) => Result): Result[] =>
     nodes.flatMap((node) => {
       const result = reporter.attempt(() => [read(node)]);
-      if (result === undefined) plan.name(specIdOf(node), UNPLANNED);
+      if (result === undefined) job.name(specIdOf(node), UNPLANNED);
       return result ?? [];
     });
   const [transforms = [], checks = [], terminators = []] = [
@@ -88,49 +88,49 @@ export function readLoad(acon: Fields, plan: Plan): void {
     acon.need("input_specs", someOf(NODE)),
     acon.need("output_specs", listOf(NODE)),
   ];
-  each(inputs, (node) => readInput(node, plan));
-  each(transforms, (node) => readTransformSpec(node, plan));
-  const suites = each(checks, (node) => readQualitySpec(node, plan));
-  each(outputs, (node) => readOutput(node, plan));
+  each(inputs, (node) => readInput(node, job));
+  each(transforms, (node) => readTransformSpec(node, job));
+  const suites = each(checks, (node) => readQualitySpec(node, job));
+  each(outputs, (node) => readOutput(node, job));
   if (!reporter.hasErrors) {
-    const read = new Set(plan.tasks.flatMap(framesReadBy));
-    reportUnused([...inputs, ...transforms, ...checks], plan, read);
-    requireRejectedWritten(plan, read);
+    const read = new Set(job.tasks.flatMap(framesReadBy));
+    reportUnused([...inputs, ...transforms, ...checks], job, read);
+    requireRejectedWritten(job, read);
   }
   // As in the engine, the data is delivered before a faulty table of rules is reported.
   for (const table of new Set(suites.flatMap(ruleTableOf)))
-    plan.add({ kind: "unique-rules", table }, "prisma", acon.span);
-  each(terminators, (node) => readTerminator(node, plan, outputs.map(specIdOf)));
+    job.add({ kind: "unique-rules", table }, "prisma", acon.span);
+  each(terminators, (node) => readTerminator(node, job, outputs.map(specIdOf)));
 }
 
-export function readValidation(acon: Fields, plan: Plan): void {
+export function readValidation(acon: Fields, job: JobBuilder): void {
   const node = acon.need("input_spec", NODE);
-  const input = plan.workspace.reporter.attempt(() => readInput(node, plan)) ?? UNPLANNED;
+  const input = job.workspace.reporter.attempt(() => readInput(node, job)) ?? UNPLANNED;
   const spec = new Fields(acon.need("dq_spec", NODE), "a DQ spec");
-  const suite = readSuite(spec, input.columns, "at_rest", plan.workspace);
+  const suite = readSuite(spec, input.columns, "at_rest", job.workspace);
   const restores = acon.is("restore_prev_version");
-  if (plan.workspace.reporter.hasErrors) return;
+  if (job.workspace.reporter.hasErrors) return;
   if (suite === undefined)
     invalid(spec.span, "this validation has no expectations", "add dq_functions");
   const steps: Operation[] = [
     ...(input.isStream ? [{ op: "drain" } as const] : []),
     { op: "check", suite: { ...suite, tags: false } },
   ];
-  plan.derive(suite.id, input.id, located(steps, suite.id, spec.span), spec.span);
-  const tasks = plan.tasks.splice(0);
+  job.derive(suite.id, input.id, located(steps, suite.id, spec.span), spec.span);
+  const tasks = job.tasks.splice(0);
   for (const table of ruleTableOf(suite))
-    plan.add({ kind: "unique-rules", table }, "prisma", spec.span);
+    job.add({ kind: "unique-rules", table }, "prisma", spec.span);
   const source = tasks[0]?.kind === "frame" ? tasks[0].source : undefined;
   const location =
     source?.kind === "format" && source.format === "delta" ? source.location : undefined;
   const target =
     source?.kind === "table" ? { table: source.table } : location ? { location } : undefined;
   if (restores && target)
-    plan.add({ kind: "or-restore", target, tasks }, "restore_prev_version", acon.span);
-  else plan.tasks.push(...tasks);
+    job.add({ kind: "or-restore", target, tasks }, "restore_prev_version", acon.span);
+  else job.tasks.push(...tasks);
   if (restores && !target)
     doubt(
-      plan.workspace,
+      job.workspace,
       acon.keySpanOf("restore_prev_version"),
       "only a Delta table can be restored, and this input is none",
       "remove it",

@@ -31,8 +31,8 @@ import {
   wholeFrom,
 } from "./fields.ts";
 import { FILE_FORMATS } from "./inputs.ts";
+import { type JobBuilder, located, type Planned } from "./job-builder.ts";
 import { invalid, type Node } from "./node.ts";
-import { located, type Plan, type Planned } from "./plan.ts";
 
 const FORMATS = [
   ...FILE_FORMATS,
@@ -206,10 +206,10 @@ function checkStream(
     );
 }
 
-export function readOutput(node: Node, plan: Plan): Planned {
-  const { workspace } = plan;
+export function readOutput(node: Node, job: JobBuilder): Planned {
+  const { workspace } = job;
   const spec = new Fields(node, "an output spec");
-  const [id, given] = [spec.need("spec_id", NAME), spec.need("input_id", plan.spec)];
+  const [id, given] = [spec.need("spec_id", NAME), spec.need("input_id", job.spec)];
   const hasBatchId = spec.is("with_batch_id") && given.isStream;
   const input = hasBatchId ? { ...given, columns: given.columns.with({ name: BATCH_ID }) } : given;
   const { sink, options } = sinkIn(spec, input, workspace);
@@ -260,7 +260,7 @@ export function readOutput(node: Node, plan: Plan): Planned {
     sink.kind === "store" && isPlainStream && format === "kafka"
       ? { ...sink, mode: undefined }
       : sink;
-  plan.add(
+  job.add(
     {
       kind: "output",
       id,
@@ -273,6 +273,6 @@ export function readOutput(node: Node, plan: Plan): Planned {
     spec.span,
   );
   if (sink.kind === "store" && sink.table && format !== "delta" && sink.partitions.length > 0)
-    plan.add({ kind: "sql", sql: `MSCK REPAIR TABLE ${sink.table}` }, id, spec.span);
+    job.add({ kind: "sql", sql: `MSCK REPAIR TABLE ${sink.table}` }, id, spec.span);
   return input;
 }

@@ -7,8 +7,8 @@ import { Columns, columnAt, SQL } from "./columns.ts";
 import { doubt } from "./context.ts";
 import { Fields, listOf, NAME, NODE, NUMBER, oneOf, someOf } from "./fields.ts";
 import { readInput } from "./inputs.ts";
+import { type JobBuilder, located, type Planned, UNPLANNED } from "./job-builder.ts";
 import type { Node } from "./node.ts";
-import { located, type Plan, type Planned, UNPLANNED } from "./plan.ts";
 import { Steps } from "./steps.ts";
 import { readTransformer } from "./transformers/index.ts";
 
@@ -31,7 +31,7 @@ function differenceOf(column: string, type: "absolute" | "percentage"): Expr {
   );
 }
 
-function readMetric(node: Node, sides: readonly Planned[], { workspace }: Plan): Metric {
+function readMetric(node: Node, sides: readonly Planned[], { workspace }: JobBuilder): Metric {
   const fields = new Fields(node, "a metric");
   const column = fields.need("metric", NAME);
   for (const { columns } of sides) columns.check(column, fields.spanOf("metric"));
@@ -56,12 +56,12 @@ function readMetric(node: Node, sides: readonly Planned[], { workspace }: Plan):
   return { name: `${column}_${type}_diff_${aggregate}`, column, difference, yellow, red };
 }
 
-function readSide(acon: Fields, side: "truth" | "current", plan: Plan): Planned {
+function readSide(acon: Fields, side: "truth" | "current", job: JobBuilder): Planned {
   const node = acon.need(`${side}_input_spec`, NODE);
-  const input = plan.workspace.reporter.attempt(() => readInput(node, plan)) ?? UNPLANNED;
+  const input = job.workspace.reporter.attempt(() => readInput(node, job)) ?? UNPLANNED;
   if (input.isStream)
     acon.refuse(`${side}_input_spec`, "a stream cannot be reconciled", "read it as a batch");
-  const steps = new Steps(plan, input);
+  const steps = new Steps(job, input);
   const query = acon.get(`${side}_preprocess_query`, SQL);
   if (query) steps.add({ op: "view", name: side }, { op: "query", sql: query });
   const own = located(steps.take(), side, node.span);
@@ -72,23 +72,22 @@ function readSide(acon: Fields, side: "truth" | "current", plan: Plan): Planned 
     },
   );
   const columns = query ? Columns.UNKNOWN : input.columns;
-  return { ...input, columns, id: plan.derive(side, input.id, [...own, ...caching], node.span) };
+  return { ...input, columns, id: job.derive(side, input.id, [...own, ...caching], node.span) };
 }
 
-export function readReconciliation(acon: Fields, plan: Plan): void {
-  const [truth, current] = [readSide(acon, "truth", plan), readSide(acon, "current", plan)];
+export function readReconciliation(acon: Fields, job: JobBuilder): void {
+  const [truth, current] = [readSide(acon, "truth", job), readSide(acon, "current", job)];
   const metrics = acon
     .need("metrics", someOf(NODE))
     .flatMap(
-      (node) =>
-        plan.workspace.reporter.attempt(() => readMetric(node, [truth, current], plan)) ?? [],
+      (node) => job.workspace.reporter.attempt(() => readMetric(node, [truth, current], job)) ?? [],
     );
   const others = current.columns
     .without(metrics.map(({ column }) => column))
     .known?.map(({ name }) => name);
   const keys = acon.get("key_columns", listOf(current.columns.name)) ?? others;
   const mayBeEmpty = acon.is("ignore_empty_df");
-  plan.add(
+  job.add(
     { kind: "reconcile", truth: truth.id, current: current.id, metrics, keys, mayBeEmpty },
     "metrics",
     acon.span,

@@ -1,12 +1,12 @@
 import type { Operation } from "../../ir/job.ts";
 import { type Fields, FLAG, listOf, NAME, NODE, oneOf } from "./fields.ts";
 import { readInput } from "./inputs.ts";
-import { located, type Plan } from "./plan.ts";
+import { type JobBuilder, located } from "./job-builder.ts";
 import { QUERY } from "./sensor-queries.ts";
 
-export function readSensor(acon: Fields, plan: Plan): void {
+export function readSensor(acon: Fields, job: JobBuilder): void {
   const id = acon.need("sensor_id", NAME);
-  const input = readInput(acon.need("input_spec", NODE), plan);
+  const input = readInput(acon.need("input_spec", NODE), job);
   const base = input.isStream
     ? acon.need("base_checkpoint_location", NAME)
     : acon.get("base_checkpoint_location", NAME);
@@ -25,7 +25,7 @@ export function readSensor(acon: Fields, plan: Plan): void {
       ]
     : [];
   const needsData = acon.get("fail_on_empty_result", FLAG) ?? true;
-  plan.add(
+  job.add(
     {
       kind: "sense",
       sensor,
@@ -39,7 +39,7 @@ export function readSensor(acon: Fields, plan: Plan): void {
   );
 }
 
-export function readSensorUpdate(acon: Fields, plan: Plan): void {
+export function readSensorUpdate(acon: Fields, job: JobBuilder): void {
   const sensor = {
     id: acon.need("sensor_id", NAME),
     table: acon.need("control_db_table_name", NAME),
@@ -48,7 +48,7 @@ export function readSensorUpdate(acon: Fields, plan: Plan): void {
   };
   const status =
     acon.get("status", oneOf(["PROCESSED_NEW_DATA", "ACQUIRED_NEW_DATA"])) ?? "PROCESSED_NEW_DATA";
-  plan.add({ kind: "sensor-status", sensor, status }, sensor.id, acon.span);
+  job.add({ kind: "sensor-status", sensor, status }, sensor.id, acon.span);
   // A sensor whose input_spec is misspelt must not be taken for this.
-  acon.finish(plan.workspace.reporter);
+  acon.finish(job.workspace.reporter);
 }

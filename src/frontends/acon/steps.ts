@@ -4,8 +4,8 @@ import type { Operation } from "../../ir/job.ts";
 import { isNumeric } from "../../ir/types.ts";
 import { Columns } from "./columns.ts";
 import type { Reader } from "./fields.ts";
+import type { JobBuilder, Planned } from "./job-builder.ts";
 import { invalid } from "./node.ts";
-import type { Plan, Planned } from "./plan.ts";
 
 function columnsAfter(step: Operation, columns: Columns, partner: Columns | undefined): Columns {
   const describe = (name: string, value: Expr): { name: string; isNumeric: boolean } => ({
@@ -51,7 +51,7 @@ function columnsAfter(step: Operation, columns: Columns, partner: Columns | unde
 }
 
 export class Steps {
-  readonly plan: Plan;
+  readonly job: JobBuilder;
   columns: Columns;
   isStream: boolean;
   isRemote: boolean;
@@ -60,8 +60,8 @@ export class Steps {
   #added: Operation[] = [];
   #partner: Planned | undefined;
 
-  constructor(plan: Plan, { columns, isStream, isRemote }: Planned) {
-    this.plan = plan;
+  constructor(job: JobBuilder, { columns, isStream, isRemote }: Planned) {
+    this.job = job;
     this.columns = columns;
     this.isStream = isStream;
     this.isRemote = isRemote;
@@ -85,7 +85,7 @@ export class Steps {
 
   /** Another spec, whose rows the next step combines with these. */
   readonly partner: Reader<Planned> = (node, key) => {
-    const partner = this.plan.spec(node, key);
+    const partner = this.job.spec(node, key);
     const [moved] = partner.perBatch;
     if (moved)
       invalid(

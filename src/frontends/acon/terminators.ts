@@ -4,15 +4,15 @@ import { numeral, optionOf, without } from "../../ir/data.ts";
 import type { Operation } from "../../ir/job.ts";
 import { columnAt, SQL } from "./columns.ts";
 import { Fields, FLAG, listOf, NAME, numberFrom, OPTIONS, oneOf, wholeFrom } from "./fields.ts";
+import { type JobBuilder, located } from "./job-builder.ts";
 import { readMail } from "./mail.ts";
 import type { Node } from "./node.ts";
-import { located, type Plan } from "./plan.ts";
 import { deltaAt, optimizeSql, vacuuming } from "./tables.ts";
 
 type Terminator = (
   args: Fields,
-  plan: Plan,
-  add: (action: Parameters<Plan["add"]>[0]) => void,
+  job: JobBuilder,
+  add: (action: Parameters<JobBuilder["add"]>[0]) => void,
 ) => void;
 
 const optimize: Terminator = (args, _, add) => {
@@ -36,7 +36,7 @@ const optimize: Terminator = (args, _, add) => {
 const STAMP = "_commit_timestamp";
 const STAMP_FORMAT = "yyyyMMddHHmmss";
 
-const exposeChanges: Terminator = (args, plan, add) => {
+const exposeChanges: Terminator = (args, job, add) => {
   const given = args.get("db_table_options", OPTIONS) ?? [];
   const location = args.need("materialized_cdf_location", NAME);
   const options = args.need("materialized_cdf_options", OPTIONS);
@@ -55,7 +55,7 @@ const exposeChanges: Terminator = (args, plan, add) => {
     },
     { op: "repartition", count, columns: count ? [] : [STAMP] },
   ];
-  const frame = plan.addFrame("changes", {
+  const frame = job.addFrame("changes", {
     source: {
       kind: "table",
       table: args.need("db_table", NAME),
@@ -95,12 +95,12 @@ const exposeChanges: Terminator = (args, plan, add) => {
   if (vacuums) for (const step of vacuuming(deltaAt(location), hours)) add(step);
 };
 
-const notify: Terminator = (args, plan, add) => {
+const notify: Terminator = (args, job, add) => {
   const { own, builtIn } = readMail(args);
   const isForFailure = args.get("on_failure", FLAG) ?? true;
   if (own && !isForFailure) add({ kind: "mail", mail: own });
-  if (args.is("generate_failure_notification")) plan.failureMails.push(builtIn);
-  else if (own && isForFailure) plan.failureMails.push(own);
+  if (args.is("generate_failure_notification")) job.failureMails.push(builtIn);
+  else if (own && isForFailure) job.failureMails.push(own);
 };
 
 const TERMINATORS = {
@@ -110,7 +110,7 @@ const TERMINATORS = {
   terminate_spark: (_args, _plan, add): void => add({ kind: "stop" }),
 } satisfies Record<string, Terminator>;
 
-export function readTerminator(node: Node, plan: Plan, outputs: readonly string[]): void {
+export function readTerminator(node: Node, job: JobBuilder, outputs: readonly string[]): void {
   const spec = new Fields(node, "a terminate spec");
   const name = spec.need(
     "function",
@@ -118,6 +118,6 @@ export function readTerminator(node: Node, plan: Plan, outputs: readonly string[
   );
   spec.get("input_id", oneOf(outputs));
   const args = spec.within("args", name);
-  TERMINATORS[name](args, plan, (action) => plan.add(action, name, spec.spanOf("function")));
-  for (const fields of [spec, args]) fields.finish(plan.workspace.reporter);
+  TERMINATORS[name](args, job, (action) => job.add(action, name, spec.spanOf("function")));
+  for (const fields of [spec, args]) fields.finish(job.workspace.reporter);
 }

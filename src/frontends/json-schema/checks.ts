@@ -6,6 +6,7 @@ import { LIMITS } from "../../limits.ts";
 import { ASSERTIONS, type Reading } from "./assertions.ts";
 import { Containers } from "./containers.ts";
 import type { Instance } from "./instance.ts";
+import { cycleAt, tooDeep, tooLarge } from "./refusals.ts";
 import type { Registry } from "./registry.ts";
 import type { Schema } from "./schema.ts";
 import { enter, referencesOf, type Scoped } from "./scope.ts";
@@ -22,7 +23,7 @@ import {
   not,
   type Verdict,
 } from "./verdict.ts";
-import { type Check, cycleAt, type Place, tooDeep, tooLarge, type Walker } from "./walk.ts";
+import type { Check, Place, Walker } from "./walk.ts";
 
 export const TOO_DEEP = "is nested too deeply";
 

@@ -5,8 +5,8 @@ import { type JsonDocument, pointerKeys } from "../../input/json.ts";
 import { metaSchemas } from "../../libraries.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Draft } from "./dialects.ts";
+import { tooDeep } from "./refusals.ts";
 import { isObject, pointerTo, subschemaValues } from "./schema.ts";
-import { tooDeep } from "./walk.ts";
 
 const ready = new Map<Draft, ValidateFunction>();
 

@@ -2,10 +2,10 @@
 import { LIMITS } from "../../limits.ts";
 import { dependentSchemas } from "./evaluated.ts";
 import { KINDS, type Kind } from "./instance.ts";
+import { cycleAt, tooDeep, tooLarge } from "./refusals.ts";
 import type { Registry } from "./registry.ts";
 import type { Schema } from "./schema.ts";
 import { enter, referencesOf, type Scoped } from "./scope.ts";
-import { cycleAt, tooDeep, tooLarge } from "./walk.ts";
 
 /** A leaf stands for a schema's own keywords, without the subschemas that it applies in place. */
 export type Spec = Scoped | { readonly all: readonly Spec[] } | { readonly any: readonly Spec[] };

@@ -1,7 +1,3 @@
-/** What the keywords that apply subschemas share: the place in the record, and the limits on expansion. */
-import { finding, Refusal } from "../../diagnostics/reporter.ts";
-import type { Span } from "../../ir/span.ts";
-import { LIMITS } from "../../limits.ts";
 import type { Reading } from "./assertions.ts";
 import type { Instance } from "./instance.ts";
 import type { Registry } from "./registry.ts";
@@ -37,32 +33,4 @@ export interface Walker {
   verdict(scoped: Scoped, place: Place): Verdict;
   /** The targets of the schema's references, each with the place as it is after following that one. */
   references(scoped: Scoped, place: Place): [Scoped, Place][];
-}
-
-export function tooLarge(span: Span): Refusal {
-  const limit = `${LIMITS.schemaExpansion.toLocaleString("en-US")} subschemas`;
-  return new Refusal(
-    finding("limit-exceeded", span, {
-      what: "this schema, with its references expanded,",
-      limit,
-      hint: "compile a part of it with --entity",
-    }),
-  );
-}
-
-export function tooDeep(span: Span): Refusal {
-  const limit = `${LIMITS.schemaDepth} levels`;
-  return new Refusal(
-    finding("limit-exceeded", span, {
-      what: "the nesting of subschemas here",
-      limit,
-      hint: "flatten the schema",
-    }),
-  );
-}
-
-export function cycleAt(schema: Schema, keyword: string): Refusal {
-  return new Refusal(
-    finding("reference-cycle", schema.spanOf(keyword), { reference: schema.text(keyword) ?? "" }),
-  );
 }

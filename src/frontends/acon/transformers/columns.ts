@@ -66,7 +66,7 @@ const castColumns: Transformer = (args, steps) => {
       unknownName("PySpark type", node, names, `the choices are ${names.join(", ")}`);
     if (text === "DecimalType")
       doubt(
-        steps.plan.workspace,
+        steps.job.workspace,
         node.span,
         "DecimalType has no decimal places, so values are rounded",
         "write DecimalType(18, 2)",
@@ -139,7 +139,7 @@ const dateParts: Transformer = (args, steps) => {
   const parts = ["day", "month", "week", "quarter", "year"].map(
     (part) => [part, formats.get(part, CONSTANT_TEXT) ?? part] as const,
   );
-  formats.finish(steps.plan.workspace.reporter);
+  formats.finish(steps.job.workspace.reporter);
   for (const name of args.need("cols", listOf(steps.columns.name)))
     for (const [part, field] of parts)
       steps.set(`${name}_${part}`, sql.untyped("date_part", sql.string(field), columnAt(name)));
@@ -204,7 +204,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     // This often hides what is private, so a misspelt name matters.
     for (const name of steps.columns.known ? names.filter((each) => !steps.columns.find(each)) : [])
       doubt(
-        steps.plan.workspace,
+        steps.job.workspace,
         args.spanOf("cols"),
         `there is no column '${name}' to drop`,
         "correct the name, or remove it",
@@ -226,7 +226,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   from_json: (args, steps) => {
     const input = args.need("input_col", steps.columns.name);
     const { schema } =
-      schemaIn(args, steps.plan.workspace) ??
+      schemaIn(args, steps.job.workspace) ??
       invalid(args.span, "from_json needs a schema", "add schema or schema_path");
     const [name, text] = [`${input}_json`, cast(columnAt(input), types.STRING)];
     steps.add({

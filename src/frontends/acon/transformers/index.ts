@@ -3,8 +3,8 @@ import type { Transform } from "../../../ir/job.ts";
 import { Columns } from "../columns.ts";
 import { doubt } from "../context.ts";
 import { Fields, listOf, NAME, NODE, TEXT, unknownName } from "../fields.ts";
+import { type JobBuilder, located } from "../job-builder.ts";
 import type { Node } from "../node.ts";
-import { located, type Plan } from "../plan.ts";
 import { Steps } from "../steps.ts";
 import { COLUMN_TRANSFORMERS, type Transformer } from "./columns.ts";
 import { ROW_TRANSFORMERS } from "./rows.ts";
@@ -21,7 +21,7 @@ const HARMLESS = ["repartition", "coalesce"];
 
 /** Gives nothing, and reports why, if the transformer has a fault. */
 export function readTransformer(node: Node, steps: Steps): Transform[] {
-  const { reporter } = steps.plan.workspace;
+  const { reporter } = steps.job.workspace;
   const read = reporter.attempt(() => {
     const call = new Fields(node, "a transformer");
     const name = call.need("function", TEXT);
@@ -48,13 +48,13 @@ function nameOf(node: Node): string {
 }
 
 /** On a stream, those that need batches run last, as in the engine. Whatever later specs do follows them. */
-export function readTransformSpec(node: Node, plan: Plan): void {
+export function readTransformSpec(node: Node, job: JobBuilder): void {
   const spec = new Fields(node, "a transform spec");
-  const [specId, input] = [spec.need("spec_id", NAME), spec.need("input_id", plan.spec)];
+  const [specId, input] = [spec.need("spec_id", NAME), spec.need("input_id", job.spec)];
   const nodes = spec.need("transformers", listOf(NODE));
   const movesAll = spec.is("force_streaming_foreach_batch_processing") || input.perBatch.length > 0;
-  spec.finish(plan.workspace.reporter, "warn");
-  const steps = new Steps(plan, input);
+  spec.finish(job.workspace.reporter, "warn");
+  const steps = new Steps(job, input);
   const onStream: Transform[] = [];
   const moved: Node[] = [];
   for (const each of nodes) {
@@ -66,7 +66,7 @@ export function readTransformSpec(node: Node, plan: Plan): void {
     const overtaken = moved.map(nameOf).find((earlier) => RANKING.includes(earlier));
     if (overtaken && !HARMLESS.includes(name))
       doubt(
-        plan.workspace,
+        job.workspace,
         each.members?.get("function")?.node.span ?? each.span,
         `on a stream, ${name} runs before the ${overtaken} above it`,
         "list it first, or put it in a transform spec of its own to run it afterwards",
@@ -76,6 +76,6 @@ export function readTransformSpec(node: Node, plan: Plan): void {
   steps.isPerBatch = moved.length > 0;
   const perBatch = [...input.perBatch, ...moved.flatMap((each) => readTransformer(each, steps))];
   const { columns, isStream, isRemote } = steps;
-  const id = plan.derive(specId, input.id, onStream, spec.span);
-  plan.name(specId, { id, columns, isStream, isRemote, perBatch });
+  const id = job.derive(specId, input.id, onStream, spec.span);
+  job.name(specId, { id, columns, isStream, isRemote, perBatch });
 }

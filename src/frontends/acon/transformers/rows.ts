@@ -20,14 +20,14 @@ import { invalid } from "../node.ts";
 import type { Steps } from "../steps.ts";
 import type { Transformer } from "./columns.ts";
 
-function watermarkOn(columns: Columns, { plan }: Steps): Reader<Watermark> {
+function watermarkOn(columns: Columns, { job }: Steps): Reader<Watermark> {
   return (node) => {
     const fields = new Fields(node, "a watermarker");
     const watermark = {
       column: fields.need("col", columns.name),
       delay: fields.need("watermarking_time", NAME),
     };
-    fields.finish(plan.workspace.reporter);
+    fields.finish(job.workspace.reporter);
     return watermark;
   };
 }
@@ -55,7 +55,7 @@ const join: Transformer = (args, steps) => {
   const watermarks = args.within("watermarker");
   const left = watermarks.get(aliases[0], watermarkOn(steps.columns, steps));
   const watermark = watermarks.get(aliases[1], watermarkOn(partner.columns, steps));
-  watermarks.finish(steps.plan.workspace.reporter);
+  watermarks.finish(steps.job.workspace.reporter);
   const condition = sql.opaque(args.need("join_condition", overBoth));
   const selected = args
     .need("select_cols", someOf(overBoth))
@@ -82,7 +82,7 @@ function union(isByName: boolean): Transformer {
 const incremental: Transformer = (args, steps) => {
   const column = args.need("input_col", steps.columns.name);
   const [from, value] = [
-    args.get("increment_df", steps.plan.spec),
+    args.get("increment_df", steps.job.spec),
     args.get("increment_value", SCALAR),
   ];
   if (from?.isStream)
@@ -203,7 +203,7 @@ export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   unpersist: (args, steps) => steps.add({ op: "unpersist", blocks: args.is("blocking") }),
   sql_transformation: (args, steps) => {
     const query = args.need("sql", SQL);
-    const views = steps.plan.viewsIn(query);
+    const views = steps.job.viewsIn(query);
     if (steps.isPerBatch)
       args.refuse(
         "sql",

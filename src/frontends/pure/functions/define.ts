@@ -1,14 +1,14 @@
 import * as sql from "../../../ir/build.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import type { Span } from "../../../ir/span.ts";
-import type { Context } from "../context.ts";
+import type { Workspace } from "../../frontend.ts";
 import { unsupported } from "../problems.ts";
 import type { Value } from "../value.ts";
 
 /** The signature has been matched, so each position that it names holds a value. */
 export type Args = readonly [Value, Value, Value, Value, ...Value[]];
 
-export interface CallSite extends Context {
+export interface CallSite extends Workspace {
   readonly span: Span;
 }
 

@@ -1,7 +1,7 @@
 import type * as ast from "../../../../grammar/pure/syntax.ts";
 import * as sql from "../../../ir/build.ts";
 import { groupBy } from "../../../text.ts";
-import type { Context } from "../context.ts";
+import type { Workspace } from "../../frontend.ts";
 import { UNSUPPORTED_OVERLOADS } from "../library.ts";
 import { fits, noOverload } from "../overloads.ts";
 import { Stop, unsupported } from "../problems.ts";
@@ -92,7 +92,7 @@ function signatureOf({ signature }: BuiltIn, arity: number): Signature {
   return { parameters, result: slots.at(-1) as Slot };
 }
 
-export function callBuiltIn(name: ast.Name, given: readonly Value[], context: Context): Value {
+export function callBuiltIn(name: ast.Name, given: readonly Value[], context: Workspace): Value {
   // Nil with items is the type of a property whose declaration has been reported already.
   if (given.some(({ type, multiplicity }) => type === pure.Nil && multiplicity.upper > 0))
     throw new Stop([]);

@@ -1,0 +1,181 @@
+import type { Target } from "../../api.ts";
+import type { Session } from "../../driver/session.ts";
+import { tableName } from "../../emit/spark/quote.ts";
+import { typeName } from "../../emit/spark/types.ts";
+import { printSql } from "../../emit/sql/printer.ts";
+import { predicateOf } from "../../expectations/index.ts";
+import { jsonText } from "../../ir/data.ts";
+import {
+  type Action,
+  type Column,
+  type Entity,
+  MALFORMED_SOURCE,
+  type Rule,
+} from "../../ir/entity.ts";
+import type { Expr } from "../../ir/expr.ts";
+import { type NamedJob, suitesOf } from "../../ir/job.ts";
+import { IS_WELL_FORMED } from "../../lower/stages.ts";
+import type { Change } from "../../optimize/pass.ts";
+import { nameVariables } from "../../optimize/passes/name-variables.ts";
+import { TARGETS } from "../../options/definitions.ts";
+import { BACKENDS, JOB_BACKENDS } from "../../targets/index.ts";
+
+export interface ExplainedRule {
+  readonly name: string;
+  readonly action: Action;
+  readonly source: string;
+  readonly message: string | undefined;
+  readonly note: string | undefined;
+  readonly sql: string;
+  /** Whether the SQL reads the input, the table's columns or the raw JSON. */
+  readonly reads: "input" | "table" | "json";
+  readonly targets: readonly Target[];
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface ExplainedColumn {
+  readonly name: string;
+  readonly type: string;
+  readonly sql: string;
+}
+
+export interface ExplainedChange {
+  readonly pass: string;
+  /** The rule or column. */
+  readonly subject: string;
+  readonly before: string;
+  /** Null if the column was removed. */
+  readonly after: string | null;
+}
+
+export interface Explanation {
+  readonly name: string;
+  readonly table: string;
+  readonly key: readonly string[];
+  readonly rules: readonly ExplainedRule[];
+  /** What rules on typed rows cannot tell. */
+  readonly gaps: readonly string[];
+  readonly derived: readonly ExplainedColumn[];
+  /** What the rules on raw JSON read besides the parsed record. */
+  readonly jsonColumns: readonly ExplainedColumn[];
+  /** In order, if they were asked for. */
+  readonly passes?: readonly ExplainedChange[] | undefined;
+}
+
+/** The targets that never see the input. */
+const TABLE_ONLY: readonly Target[] = ["delta", "expectations", "pushcart", "load"];
+
+function explainEntity(entity: Entity, session: Session, width: number | undefined): Explanation {
+  const enforcers = TARGETS.flatMap((target) => {
+    const { needsKey, omissions: omitted } = BACKENDS[target];
+    const omissions = needsKey && entity.key.length === 0 ? undefined : omitted?.(entity);
+    return omissions ? [{ target, omitted: new Set(omissions.map(({ rule }) => rule)) }] : [];
+  });
+  const explain =
+    (reads: ExplainedRule["reads"]) =>
+    (rule: Rule): ExplainedRule => {
+      const { name, action, source, message, note, predicate, span } = rule;
+      const targets = enforcers
+        .filter(
+          ({ target, omitted }) =>
+            !omitted.has(rule) && (reads === "table" || !TABLE_ONLY.includes(target)),
+        )
+        .map(({ target }) => target);
+      return {
+        name,
+        action,
+        source,
+        message,
+        note,
+        sql: printSql(predicate, width),
+        reads,
+        targets,
+        file: span.file,
+        ...session.locator.position(span),
+      };
+    };
+  const explainColumn = ({ name, type, value }: Column): ExplainedColumn => ({
+    name,
+    type: typeName(type),
+    sql: printSql(value, width),
+  });
+  const wellFormed: Rule = {
+    ...IS_WELL_FORMED,
+    path: [],
+    action: entity.onMalformed,
+    source: MALFORMED_SOURCE,
+    span: entity.span,
+  };
+  return {
+    name: entity.name,
+    table: tableName(entity.table),
+    key: entity.key,
+    rules: [
+      ...entity.rules.map(explain("table")),
+      ...[...entity.inputRules, wellFormed].map(explain("input")),
+      ...(entity.json?.isEnforced ? entity.json.rules.map(explain("json")) : []),
+    ],
+    gaps: entity.json?.gaps ?? [],
+    derived: entity.derived.map(explainColumn),
+    jsonColumns: entity.json?.isEnforced ? entity.json.shared.map(explainColumn) : [],
+  };
+}
+
+/** Its expectations. A rule that reads many rows is shown as what it observes, and then its test. */
+function explainJob(job: NamedJob, session: Session, width: number | undefined): Explanation {
+  const targets = TARGETS.filter((target) => {
+    const backend = target === "ir" ? undefined : JOB_BACKENDS[target];
+    return backend && !backend.faults?.(job).some(({ code }) => code === "not-expressible");
+  });
+  const rules = suitesOf(job).flatMap(({ id, checks, failsOnError }) =>
+    ("table" in checks ? [] : checks).map(
+      ({ name, args, sql, isCritical, span }): ExplainedRule => {
+        const action = failsOnError || isCritical ? "fail" : "log";
+        const observed = sql.aggregate ?? sql.shape;
+        return {
+          name: `${id}: ${name}`,
+          action,
+          source: jsonText({ entries: args }),
+          message: undefined,
+          note: observed && `observed is ${printSql(observed)}`,
+          sql: printSql(predicateOf(sql) ?? sql.passes, width),
+          reads: "table",
+          targets: targets.filter((target) => target !== "sdp" || action === "fail"),
+          file: span.file,
+          ...session.locator.position(span),
+        };
+      },
+    ),
+  );
+  const outputs = job.tasks.flatMap((task) => (task.kind === "output" ? (task.id ?? []) : []));
+  return {
+    name: job.name,
+    table: outputs.join(", ") || job.kind,
+    key: [],
+    rules,
+    gaps: [],
+    derived: [],
+    jsonColumns: [],
+  };
+}
+
+/** Without a width, each piece of SQL is one line. */
+export function explain(session: Session, showsPasses: boolean, width?: number): Explanation[] {
+  const changes = showsPasses ? new Map<string, Change[]>() : undefined;
+  const print = (expr: Expr): string => printSql(nameVariables(expr), width);
+  const { versions, jobs } = session.compile(changes);
+  const entities = versions.map(({ entity }) => ({
+    ...explainEntity(entity, session, width),
+    passes:
+      changes &&
+      (changes.get(entity.name) ?? []).map(({ pass, subject, before, after }) => ({
+        pass,
+        subject,
+        before: print(before),
+        after: after ? print(after) : null,
+      })),
+  }));
+  return [...entities, ...jobs.map((job) => explainJob(job, session, width))];
+}

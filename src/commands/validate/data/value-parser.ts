@@ -1,0 +1,186 @@
+/** Gives values their fields' types, as the generated Spark readers do, in the JSON that `duckdb/types.ts` describes. */
+
+import { compared, fitted, parseDecimal } from "../../../functions/semantics/decimals.ts";
+import { javaRegex } from "../../../functions/semantics/regex.ts";
+import { doubleText, parseDouble, parseInteger } from "../../../functions/semantics/scalars.ts";
+import { substring } from "../../../functions/semantics/texts.ts";
+import { parseDate, parseTimestamp } from "../../../functions/semantics/times.ts";
+import { Unsupported } from "../../../functions/semantics/unsupported.ts";
+import { type DataType, type Field, isInteger, type TemporalType } from "../../../ir/types.ts";
+import { ISO_SPELLINGS } from "../../../ir/utc.ts";
+import { isJsonObject, jsonTextOf, memberOf, numberTextOf, parseJsonValue } from "./json-values.ts";
+import type { DataRecord } from "./source.ts";
+import type { Respeller } from "./spellings.ts";
+
+const WANTED: Readonly<Partial<Record<DataType["kind"], string>>> = {
+  boolean: "true or false",
+  date: "a date",
+  timestamp: "a time",
+  array: "a list",
+  map: "an object",
+  struct: "an object",
+  binary: "Base64",
+  float: "a number",
+  double: "a number",
+};
+
+/** Java writes a lone surrogate as a question mark. */
+function stringJson(text: string): string {
+  return JSON.stringify(text.replace(/\p{Cs}/gu, "?"));
+}
+
+/** As `ir/utc.ts` completes it, which decides what a misspelt time is taken for. */
+function inUtc(text: string): string {
+  return /:.*[Z+-]/.test(text)
+    ? text
+    : text + substring("T00:00:00Z", String(Math.min(text.length, 19) - 9));
+}
+
+function momentOf(text: string, type: TemporalType): number | bigint | null {
+  try {
+    return type.kind === "date"
+      ? parseDate(text)
+      : parseTimestamp(inUtc(type.spelling ? text.toUpperCase() : text));
+  } catch (error) {
+    if (error instanceof Unsupported) return null;
+    throw error;
+  }
+}
+
+export class ValueParser {
+  readonly #respell: Respeller;
+  #problem: string | undefined;
+  #line = 0;
+
+  constructor(respell: Respeller = (text): string => text) {
+    this.#respell = respell;
+  }
+
+  /** The first fault since the last call. */
+  takeProblem(): string | undefined {
+    const problem = this.#problem;
+    this.#problem = undefined;
+    return problem;
+  }
+
+  /** A field whose value does not fit is NULL. */
+  record(
+    { values, line, problem }: DataRecord,
+    fields: readonly Field[],
+    isCells: boolean,
+  ): string {
+    [this.#line, this.#problem] = [line, problem];
+    const read = (value: unknown, { name, type }: Field): string | undefined =>
+      isCells && typeof value === "string"
+        ? this.#cell(value, type, name)
+        : this.value(value ?? null, type, name);
+    return `{${fields.map((field, index) => `"f${index}":${read(values[index], field) ?? "null"}`).join(",")}}`;
+  }
+
+  #refuse(value: unknown, type: DataType, path: string): undefined {
+    const wanted =
+      WANTED[type.kind] ??
+      (type.kind === "decimal"
+        ? `a decimal(${type.precision},${type.scale})`
+        : `a whole number of the type ${type.kind}`);
+    this.#problem ??= `${path} must be ${wanted}, but is ${jsonTextOf(value).slice(0, 60)}`;
+    return undefined;
+  }
+
+  #cell(cell: string, type: DataType, path: string): string | undefined {
+    if (cell === "" || type.kind === "string") return cell === "" ? "null" : stringJson(cell);
+    if ("element" in type || type.kind === "struct")
+      return this.value(parseJsonValue(cell) ?? cell, type, path);
+    if (type.kind === "date" || type.kind === "timestamp" || type.kind === "binary")
+      return cell.trim() === "" ? "null" : this.value(cell, type, path);
+    const text = this.#respell(cell, type, path, this.#line);
+    if (text === "") return "null";
+    const typed =
+      type.kind === "boolean"
+        ? /^(true|false)$/i.exec(text)?.[0].toLowerCase()
+        : this.#number(text, type, path);
+    return typed ?? this.#refuse(cell, type, path);
+  }
+
+  #number(text: string, type: DataType, path: string): string | undefined {
+    if (isInteger(type)) return parseInteger(text, type.kind) ?? undefined;
+    if (type.kind !== "decimal") {
+      const number = type.kind === "float" || type.kind === "double" ? parseDouble(text) : null;
+      return number === null
+        ? undefined
+        : `"${doubleText(type.kind === "float" ? Math.fround(number) : number)}"`;
+    }
+    const value = parseDecimal(text);
+    const rounded = fitted(value, type);
+    const stored = rounded === null ? undefined : parseDecimal(rounded);
+    if (value && stored && type.exact && compared(value, stored) !== 0)
+      this.#problem ??= `${path} has more than ${type.scale} decimal places: ${text}`;
+    return rounded === null ? undefined : `"${rounded}"`;
+  }
+
+  /** Undefined if it does not fit. As in Spark, an object keeps its other fields, but a list is lost whole. */
+  value(value: unknown, type: DataType, path: string): string | undefined {
+    if (value === null) return "null";
+    return (
+      (value === undefined ? undefined : this.#present(value, type, path)) ??
+      this.#refuse(value, type, path)
+    );
+  }
+
+  #present(value: unknown, type: DataType, path: string): string | undefined {
+    const list = (items: readonly (string | undefined)[]): string | undefined =>
+      items.includes(undefined) ? undefined : `[${items.join(",")}]`;
+    switch (type.kind) {
+      case "string":
+        return stringJson(typeof value === "string" ? value : jsonTextOf(value));
+      case "boolean":
+        return typeof value === "boolean" ? String(value) : undefined;
+      case "binary":
+        return typeof value === "string" && /^([\w+/]{4})*([\w+/]{2}==|[\w+/]{3}=)?$/.test(value)
+          ? `"${Buffer.from(value, "base64").toString("hex")}"`
+          : undefined;
+      case "date":
+      case "timestamp": {
+        const text =
+          typeof value === "string"
+            ? this.#respell(value, type, path, this.#line)
+            : jsonTextOf(value);
+        const moment = momentOf(text, type);
+        if (
+          moment === null ||
+          text.search(javaRegex(type.spelling ?? ISO_SPELLINGS[type.kind])) < 0
+        )
+          this.#refuse(value, type, path);
+        return String(moment);
+      }
+      case "array":
+        return Array.isArray(value)
+          ? list(value.map((item) => this.value(item, type.element, path)))
+          : undefined;
+      case "map": {
+        const entry = ([key, member]: [string, unknown]): string | undefined => {
+          const typed = this.value(member, type.element, path);
+          return typed && `{"f0":${stringJson(key)},"f1":${typed}}`;
+        };
+        return isJsonObject(value) ? list(Object.entries(value).map(entry)) : undefined;
+      }
+      case "struct": {
+        if (!isJsonObject(value)) return undefined;
+        const members = type.fields.map(
+          ({ name, type: inner }) =>
+            this.value(memberOf(value, name) ?? null, inner, `${path}.${name}`) ?? "null",
+        );
+        return `{${members.map((member, index) => `"f${index}":${member}`).join(",")}}`;
+      }
+      default: {
+        // Spark's JSON reader takes a decimal in quotes too.
+        const text =
+          numberTextOf(value) ??
+          (type.kind === "decimal" && typeof value === "string"
+            ? value.replaceAll(",", "")
+            : undefined);
+        return text === undefined ? undefined : this.#number(text, type, path);
+      }
+    }
+  }
+}

@@ -1,0 +1,89 @@
+/** An embedded DuckDB that never downloads an extension. */
+import type { DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
+import { SCRIPT_FUNCTION } from "../../emit/duckdb/printer.ts";
+import type { Script } from "../../functions/semantics/texts.ts";
+
+export type DuckDb = typeof import("@duckdb/node-api");
+
+const SETTINGS = {
+  autoinstall_known_extensions: "false",
+  autoload_known_extensions: "false",
+  allow_community_extensions: "false",
+  // It would otherwise spill into the working directory.
+  temp_directory: "",
+  enable_external_file_cache: "false",
+  max_expression_depth: "5000",
+};
+
+export class Database {
+  readonly api: DuckDb;
+  readonly connection: DuckDBConnection;
+  readonly scripts: Script[] = [];
+  readonly #instance: DuckDBInstance;
+
+  private constructor(api: DuckDb, instance: DuckDBInstance, connection: DuckDBConnection) {
+    this.api = api;
+    this.#instance = instance;
+    this.connection = connection;
+  }
+
+  static async open(api: DuckDb): Promise<Database> {
+    const { max_expression_depth: depth, ...global } = SETTINGS;
+    const instance = await api.DuckDBInstance.create(":memory:", global);
+    const database = new Database(api, instance, await instance.connect());
+    database.#registerScripts();
+    await database.connection.run(`SET max_expression_depth = ${depth}`);
+    return database;
+  }
+
+  #registerScripts(): void {
+    const { DuckDBScalarFunction, INTEGER, VARCHAR } = this.api;
+    const script = DuckDBScalarFunction.create({
+      name: SCRIPT_FUNCTION,
+      parameterTypes: [INTEGER],
+      varArgsType: VARCHAR,
+      returnType: VARCHAR,
+      mainFunction: (_, input, output) => {
+        for (const [index, [id, ...args]] of input.getRows().entries()) {
+          const result = args.includes(null)
+            ? null
+            : this.scripts[Number(id)]?.(...(args as string[]));
+          output.setItem(index, result ?? null);
+        }
+        output.flush();
+      },
+    });
+    this.connection.registerScalarFunction(script);
+  }
+
+  /** Another connection, for a result that is read while other queries run. */
+  connect(): Promise<DuckDBConnection> {
+    return this.#instance.connect();
+  }
+
+  async rows(query: string): Promise<unknown[][]> {
+    return (await this.connection.runAndReadAll(query)).getRows();
+  }
+
+  /** Replaces the rows of the table `batch`. */
+  async fill(
+    rows: Iterable<readonly [n: number, malformed: boolean, record: string]>,
+  ): Promise<void> {
+    await this.connection.run(
+      "CREATE OR REPLACE TABLE batch (n BIGINT, malformed BOOLEAN, record VARCHAR)",
+    );
+    const appender = await this.connection.createAppender("batch");
+    for (const [n, malformed, record] of rows) {
+      appender.appendBigInt(BigInt(n));
+      appender.appendBoolean(malformed);
+      appender.appendVarchar(record);
+      appender.endRow();
+    }
+    appender.closeSync();
+  }
+
+  close(): void {
+    this.connection.closeSync();
+    this.#instance.closeSync();
+  }
+}

@@ -1,0 +1,141 @@
+/** Asks DuckDB which rules rows fail, and sets aside the rules that it cannot answer. */
+import type { DuckDBMaterializedResult } from "@duckdb/node-api";
+import { Unsupported } from "../../functions/semantics/unsupported.ts";
+import type { Entity, Rule } from "../../ir/entity.ts";
+import type { Batch } from "./batches.ts";
+import { DataError } from "./data/source.ts";
+import type { Database } from "./database.ts";
+import { unreadableParquet } from "./parquet.ts";
+import { RULES_PER_MASK, VerdictQuery } from "./verdict-query.ts";
+
+export interface Verdict {
+  readonly n: number;
+  readonly isMalformed: boolean;
+  readonly failed: readonly Rule[];
+}
+
+function reasonOf(error: unknown): string {
+  const [line = ""] = String(error instanceof Error ? error.message : error).split("\n");
+  return (
+    /only Spark can evaluate .*/.exec(line)?.[0] ??
+    `DuckDB cannot evaluate it: ${line.slice(0, 200)}`
+  );
+}
+
+export class RuleEvaluator {
+  /** Each with the reason. */
+  readonly unchecked = new Map<Rule, string>();
+  /** Steps turn a record into any number of rows, so valid ones get a verdict too, to be counted. */
+  readonly explodes: boolean;
+  readonly #entity: Entity;
+  readonly #database: Database;
+  readonly #now = BigInt(Date.now()) * 1000n;
+  #rules: readonly Rule[];
+  #query: VerdictQuery | undefined;
+
+  constructor(entity: Entity, database: Database) {
+    this.#entity = entity;
+    this.#database = database;
+    this.explodes = entity.steps?.some(({ explodes }) => explodes) === true;
+    const exact = entity.json?.isEnforced ? entity.json.rules : [];
+    for (const rule of exact)
+      this.unchecked.set(rule, "only Spark 4 can evaluate the rules on raw JSON");
+    this.#rules = [...entity.inputRules, ...entity.rules];
+    const trial = this.#queryOf([]);
+    for (const rule of this.#rules) {
+      try {
+        trial.add(rule);
+      } catch (error) {
+        if (!(error instanceof Unsupported)) throw error;
+        this.#setAside(rule, error);
+      }
+    }
+  }
+
+  #queryOf(rules: readonly Rule[]): VerdictQuery {
+    const query = new VerdictQuery(this.#entity, this.#database.scripts, this.#now);
+    for (const rule of rules) query.add(rule);
+    return query;
+  }
+
+  #setAside(rule: Rule, error: unknown): void {
+    this.unchecked.set(rule, reasonOf(error));
+    this.#rules = this.#rules.filter((each) => each !== rule);
+    this.#query = undefined;
+  }
+
+  async #run(query: VerdictQuery, { source }: Batch): Promise<DuckDBMaterializedResult> {
+    const { connection } = this.#database;
+    await connection.run(
+      `CREATE OR REPLACE TABLE verdicts AS ${query.over(source, this.explodes)}`,
+    );
+    const [counts = []] = await this.#database.rows("SELECT count(COLUMNS(*)) FROM verdicts");
+    if (new Set(counts).size > 1) throw new Error("it gave no verdict on a row");
+    return connection.run("SELECT * FROM verdicts ORDER BY n");
+  }
+
+  /** Halves the rules until it has those that raise. */
+  async #findFaulty(rules: readonly Rule[], batch: Batch): Promise<void> {
+    try {
+      await this.#run(this.#queryOf(rules), batch);
+    } catch (error) {
+      const [only, half] = [rules[0], rules.length >> 1];
+      if (only && half === 0) this.#setAside(only, error);
+      else
+        for (const part of [rules.slice(0, half), rules.slice(half)])
+          await this.#findFaulty(part, batch);
+    }
+  }
+
+  /** In the order of the rows. */
+  async *verdicts(batch: Batch): AsyncGenerator<Verdict[]> {
+    const attempt = (): Promise<DuckDBMaterializedResult> => {
+      this.#query ??= this.#queryOf(this.#rules);
+      return this.#run(this.#query, batch);
+    };
+    const result = await attempt().catch(async () => {
+      await this.#database
+        .rows(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
+        .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
+      await this.#run(this.#queryOf([]), batch).catch((error) =>
+        Promise.reject(
+          new DataError(
+            "unreadable-input",
+            batch.path,
+            1,
+            `the model's rows cannot be made from these records: ${reasonOf(error)}`,
+            "run the pyspark target on Spark",
+          ),
+        ),
+      );
+      await this.#findFaulty(this.#rules, batch);
+      return attempt();
+    });
+    const rules = this.#rules;
+    const known = new Map<string, readonly Rule[]>();
+    const failedBy = (masks: readonly unknown[]): readonly Rule[] => {
+      const key = masks.join();
+      const failed =
+        known.get(key) ??
+        rules.filter(
+          (_, index) =>
+            (Number(masks[Math.floor(index / RULES_PER_MASK)]) >> (index % RULES_PER_MASK)) & 1,
+        );
+      if (known.size < 10_000) known.set(key, failed);
+      return failed;
+    };
+    let verdicts: Verdict[] = [];
+    for (
+      let chunk = await result.fetchChunk();
+      chunk?.rowCount;
+      chunk = await result.fetchChunk()
+    ) {
+      for (const [n, malformed, ...masks] of chunk.getRows())
+        verdicts.push({ n: Number(n), isMalformed: malformed === true, failed: failedBy(masks) });
+      if (verdicts.length < 100_000) continue;
+      yield verdicts;
+      verdicts = [];
+    }
+    yield verdicts;
+  }
+}
