@@ -8,6 +8,8 @@ const corpus = process.env.PUREC_CORPUS ?? stop("set PUREC_CORPUS; see docs/test
 const [part, ...rest] = process.argv.slice(2);
 const command = `node ${JSON.stringify(join(ROOT, "dist/purec.cjs"))}`;
 
+process.env.PUREC_VERIFY = "1";
+
 if (part !== "engine")
   run(withoutEngine()("python"), [
     join(corpus, "acon/run_cases.py"),

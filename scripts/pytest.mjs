@@ -10,7 +10,13 @@ const pythons = versions.map((version) => ({ version, python: spark(version)("py
 
 const codes = await Promise.all(
   pythons.map(({ version, python }) => {
-    const env = { ...process.env, PYSPARK_PYTHON: python, PUREC_RUFF: ruff, PYTHONUNBUFFERED: "1" };
+    const env = {
+      ...process.env,
+      PYSPARK_PYTHON: python,
+      PUREC_RUFF: ruff,
+      PUREC_VERIFY: "1",
+      PYTHONUNBUFFERED: "1",
+    };
     const child = spawn(python, ["-m", "pytest", ...process.argv.slice(2)], {
       cwd: ROOT,
       env,

@@ -65,3 +65,8 @@ export function csvText(rows: readonly (readonly string[])[], delimiter = ","): 
       : text;
   return rows.map((row) => `${row.map(cell).join(delimiter)}\n`).join("");
 }
+
+export function indent(text: string, width = 2): string {
+  const margin = " ".repeat(width);
+  return margin + text.replaceAll("\n", `\n${margin}`);
+}

@@ -409,7 +409,7 @@ export class SqlParser extends TypeParser {
           "an interval needs a whole number",
           "write, for example, INTERVAL 90 MINUTES",
         );
-      return constant(sql.opaque(`INTERVAL ${digits} ${operatorOf(unit)}`), span);
+      return constant(sql.userSql(`INTERVAL ${digits} ${operatorOf(unit)}`), span);
     });
   });
 

@@ -5,7 +5,7 @@ import type { Entity, Rule } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { isPath } from "../ir/nulls.ts";
 import { samplesOf } from "../ir/ranges.ts";
-import { ExprMap, hashOf, isOpaque, sameExpr, some } from "../ir/traverse.ts";
+import { ExprMap, hashOf, isUnpredictable, sameExpr, some } from "../ir/traverse.ts";
 import { groupBy } from "../text.ts";
 import { type Demand, demandsOf, meets, testsOf } from "./demands.ts";
 
@@ -51,7 +51,7 @@ function conflictsIn(rules: readonly Rule[]): Rule[][] {
     for (const { key: subject, value: demand } of demands)
       bySubject.ensure(subject, []).push({ rule, demand });
     for (const test of conjunctsOf(rule.predicate)) {
-      if (test.kind === "or" || some(test, isOpaque)) continue;
+      if (test.kind === "or" || some(test, isUnpredictable)) continue;
       const opponent = askers.get(sql.not(test));
       if (opponent !== undefined) conflicts.push([...new Set([opponent, rule])]);
       askers.ensure(test, rule);

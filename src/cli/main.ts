@@ -1,3 +1,4 @@
+import { verifyEveryStage } from "../ir/verify.ts";
 import { main } from "./program.ts";
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -6,6 +7,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     process.stderr.write(`purec: error: cannot write the output: ${error.message}\n`);
   process.exit(error.code === "EPIPE" ? process.exitCode : 1);
 });
+
+if (process.env.PUREC_VERIFY) verifyEveryStage();
 
 function reportBug(error: unknown): number {
   // Left to Node, this would print a whole line of the minified bundle.

@@ -3,7 +3,8 @@ import { Command, CommanderError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { MODEL_KINDS, type ModelKind } from "../commands/import/index.ts";
 import { closestName } from "../diagnostics/suggest.ts";
-import { DIFF_OPTIONS, OPTIONS, TARGETS } from "../options/definitions.ts";
+import { DIFF_OPTIONS, OPTIONS } from "../options/definitions.ts";
+import { DEFINITIONS, TARGETS } from "../targets/index.ts";
 import { type BuildFlags, buildCommand } from "./build.ts";
 import {
   checkCommand,
@@ -23,17 +24,7 @@ import { watch } from "./watch.ts";
 
 const HELP = `
 Targets:
-  schema        Spark StructType JSON
-  expectations  JSON object of rule name to Spark SQL predicate
-  spark-sql     views that transform, derive, validate and split
-  delta         CREATE TABLE with comments, NOT NULL and CHECK
-  dlt, dlt-sql  Databricks pipeline: bronze, silver and quarantine
-  sdp           the same pipeline for open-source Spark
-  pyspark       Python module with read, transform, validate and split; for an ACON, a job
-  pushcart      a pushcart sheet, as CSV
-  acon          a configuration for the Lakehouse Engine
-  load          Python module that applies messages to a keyed table, and keeps every vintage
-  ir            the typed IR as JSON
+${TARGETS.map((target) => `  ${target.padEnd(14)}${DEFINITIONS[target].summary}`).join("\n")}
 
 Examples:
   purec model.pure --target dlt > pipeline.py

@@ -1,7 +1,7 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import type { Action } from "../ir/entity.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 
 /** Whether the name is the pattern, in which `*` stands for any text. */
 function fits(name: string, pattern: string): boolean {

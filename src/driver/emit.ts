@@ -1,10 +1,10 @@
 import type { GeneratedFile, Target } from "../api.ts";
+import type { Reporter } from "../diagnostics/reporter.ts";
 import type { NamedEntity, Version } from "../ir/entity.ts";
 import { optimizeValue } from "../optimize/expression.ts";
 import { flagOf } from "../options/definitions.ts";
-import type { Settings } from "../options/index.ts";
-import { BACKENDS } from "../targets/index.ts";
-import { deployment } from "../targets/shared/deploy.ts";
+import type { Settings } from "../settings.ts";
+import { DEFINITIONS, TARGETS } from "../targets/index.ts";
 import { jobsByTarget } from "./jobs.ts";
 import type { Session } from "./session.ts";
 
@@ -19,7 +19,8 @@ function takenBy(
   versions: readonly Version[],
   { reporter, settings }: Session,
 ): Version[] {
-  const { needsKey, faults, omissions } = BACKENDS[target];
+  const { needs, faults, omissions } = DEFINITIONS[target];
+  const needsKey = needs?.key;
   const taken = versions.filter(({ entity }) => !needsKey || entity.key.length > 0);
   const givesNothing = taken.length === 0 && settings?.targets.length === 1;
   for (const { entity } of versions) {
@@ -37,13 +38,18 @@ function takenBy(
   return taken;
 }
 
-/** The options that would do nothing without one of these targets. */
-const SERVED_BY = {
-  deploy: ["dlt", "dlt-sql", "sdp"],
-  duplicates: ["dlt", "dlt-sql", "sdp"],
-  scd: ["dlt", "dlt-sql"],
-  merge: ["spark-sql"],
-} as const satisfies Partial<Record<keyof Settings, readonly Target[]>>;
+/** Refuses the options that would do nothing, since only other targets use them. */
+function checkTargetOptions(settings: Settings, reporter: Reporter): void {
+  const usersOf = (key: keyof Settings): Target[] =>
+    TARGETS.filter((target) => DEFINITIONS[target].options?.includes(key));
+  for (const key of new Set(TARGETS.flatMap((target) => DEFINITIONS[target].options ?? [])))
+    if (settings[key] && !usersOf(key).some((target) => settings.targets.includes(target)))
+      reporter.refuseOption(
+        flagOf(key),
+        "no target uses it",
+        `add the target ${usersOf(key).join(" or ")}`,
+      );
+}
 
 /** One file for each entity and target or, if `combined`, for each target that can hold several entities. */
 export function emit(session: Session, combined: boolean): GeneratedFile[] {
@@ -55,25 +61,17 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
     target,
     versions: takenBy(target, all, session),
   }));
-  for (const [key, targets] of settings.targets.length === 0 ? [] : Object.entries(SERVED_BY)) {
-    if (
-      !settings[key as keyof typeof SERVED_BY] ||
-      targets.some((each) => settings.targets.includes(each))
-    )
-      continue;
-    const hint = `add the target ${targets.join(" or ")}`;
-    reporter.refuseOption(flagOf(key), "no target uses it", hint);
-  }
+  if (settings.targets.length > 0) checkTargetOptions(settings, reporter);
   if (session.failed) return [];
-  const jobFiles = jobWork.map(({ target, job, backend }) => ({
-    path: job.stem + backend.suffix,
-    content: backend.render(job, settings),
+  const jobFiles = jobWork.map(({ target, job, jobTarget }) => ({
+    path: job.stem + jobTarget.suffix,
+    content: jobTarget.render(job, settings),
     target,
   }));
   const entityFiles = work.flatMap(({ target, versions }) => {
-    const { suffix, render, combine, keepsSteps } = BACKENDS[target];
+    const { suffix, render, combine, needs, deployment } = DEFINITIONS[target];
     const entities = versions.map((version) =>
-      keepsSteps ? withWrittenSteps(version) : version.entity,
+      needs?.writtenSteps ? withWrittenSteps(version) : version.entity,
     );
     const isOneFile = combined && combine !== undefined && entities.length > 1;
     const pathOf = ({ stem }: NamedEntity): string => (isOneFile ? "model" : stem) + suffix;
@@ -83,7 +81,10 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
           session.onProgress(target, index, entities.length);
           return { path: pathOf(entity), content: render(entity, settings), target };
         });
-    return [...files, ...deployment(target, entities, pathOf, settings)];
+    const { deploy } = settings;
+    const deployed =
+      deploy === undefined ? [] : (deployment?.(entities, pathOf, deploy, settings) ?? []);
+    return [...files, ...deployed.map((file) => ({ ...file, target }))];
   });
   return [...entityFiles, ...jobFiles];
 }

@@ -1,11 +1,12 @@
 /** Chooses which ACONs are compiled, and to which targets. */
+
 import type { Target } from "../api.ts";
 import { finding, type Reporter } from "../diagnostics/reporter.ts";
 import type { Candidate } from "../frontends/frontend.ts";
 import type { NamedJob } from "../ir/job.ts";
-import type { Settings } from "../options/index.ts";
-import { JOB_BACKENDS } from "../targets/index.ts";
-import type { JobBackend } from "../targets/target.ts";
+import type { Settings } from "../settings.ts";
+import { DEFINITIONS } from "../targets/index.ts";
+import type { JobTarget } from "../targets/target.ts";
 import { NamePool, snakeCase } from "../text.ts";
 
 /** ACONs that merely lie in a folder with models are checked, but add nothing to what the models give. */
@@ -39,7 +40,7 @@ export function buildJobs(
 interface JobWork {
   readonly target: Target;
   readonly job: NamedJob;
-  readonly backend: JobBackend;
+  readonly jobTarget: JobTarget;
 }
 
 /** Reports what a target cannot do. That is an error if the ACON was asked for by name. */
@@ -48,13 +49,13 @@ export function jobsByTarget(
   targets: readonly Target[],
   reporter: Reporter,
 ): JobWork[] {
-  const isAnyFit = targets.some((target) => JOB_BACKENDS[target]);
+  const isAnyFit = targets.some((target) => DEFINITIONS[target].jobs);
   return targets.flatMap((target) =>
     jobs.flatMap((job) => {
-      const backend = JOB_BACKENDS[target];
-      if (backend === undefined && isAnyFit) return [];
-      const faults = backend
-        ? (backend.faults?.(job) ?? [])
+      const jobTarget = DEFINITIONS[target].jobs;
+      if (jobTarget === undefined && isAnyFit) return [];
+      const faults = jobTarget
+        ? (jobTarget.faults?.(job) ?? [])
         : [finding("not-expressible", job.span, { target, reason: "it is made from models" })];
       const refusal = faults.find(({ code }) => code === "not-expressible");
       if (refusal && job.isDiscovered)
@@ -64,7 +65,7 @@ export function jobsByTarget(
           hint: refusal.hint,
         });
       else for (const fault of faults) reporter.add(fault);
-      return backend && !refusal ? [{ target, job, backend }] : [];
+      return jobTarget && !refusal ? [{ target, job, jobTarget }] : [];
     }),
   );
 }

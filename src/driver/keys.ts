@@ -5,7 +5,7 @@ import * as sql from "../ir/build.ts";
 import type { Column, Entity } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { LONG, STRING } from "../ir/types.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 
 /** NULL if a dimension is. A time is its microseconds, since its text would depend on the session's zone. */
 function keyColumn({ key, fields, span }: Entity, name: string): Column {

@@ -4,7 +4,7 @@ import { closestName } from "../diagnostics/suggest.ts";
 import type { NamedEntity, TableLayout } from "../ir/entity.ts";
 import { type DataType, type Field, isNumeric, isTemporal } from "../ir/types.ts";
 import { flagOf } from "../options/definitions.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 
 type Table = Omit<NamedEntity, "layout">;
 type Key = "partitionBy" | "clusterBy";

@@ -1,7 +1,7 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import type { Candidate } from "../frontends/frontend.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 import { groupBy } from "../text.ts";
 
 /** The full name that `name` stands for: itself, or the only one that ends in it. */

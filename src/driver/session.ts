@@ -9,7 +9,9 @@ import type { NamedEntity, Version } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
 import { type Span, startOf } from "../ir/span.ts";
 import type { Change } from "../optimize/pass.ts";
-import { resolveSettings, type Settings } from "../options/index.ts";
+import { resolveSettings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
+import { DEFINITIONS } from "../targets/index.ts";
 import { compareText } from "../text.ts";
 import { loadCandidates } from "./front-ends.ts";
 import { buildJobs } from "./jobs.ts";
@@ -41,8 +43,7 @@ function needsOf({ targets, actions }: Settings, { isCheck }: Host): Needs {
     exactRules:
       actions.size > 0 ||
       targets.length === 0 ||
-      targets.includes("pyspark") ||
-      targets.includes("ir"),
+      targets.some((target) => DEFINITIONS[target].needs?.exactRules),
     // `--action` may name a rule at any place.
     everyPlace: !isCheck || actions.size > 0,
   };

@@ -1,20 +1,8 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Entity, NamedEntity, TableName } from "../ir/entity.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
+import { DEFINITIONS } from "../targets/index.ts";
 import { groupBy, NamePool, snakeCase } from "../text.ts";
-
-/** The datasets that targets make beside a table, which no other table's name may equal. */
-const SUFFIXES = [
-  "bronze",
-  "silver",
-  "source",
-  "input",
-  "transformed",
-  "checked",
-  "valid",
-  "rejected",
-  "quarantine",
-];
 
 function legal(name: string): string {
   return name.replace(/\W/g, "_");
@@ -37,10 +25,9 @@ export function nameTables(
   });
   const keyOf = (table: TableName): string => display(table).toLowerCase();
   const claims = groupBy(entities, (entity) => keyOf(wanted(entity)));
+  // Of all targets, chosen or not, so that adding a target renames nothing.
   const suffixes = [
-    ...SUFFIXES,
-    ...(settings.scd ? ["current", "history"] : []),
-    ...(settings.duplicates ? ["duplicates"] : []),
+    ...new Set(Object.values(DEFINITIONS).flatMap(({ datasets }) => datasets?.(settings) ?? [])),
   ];
   const tables = new NamePool();
   const stems = new NamePool();

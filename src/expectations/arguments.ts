@@ -19,6 +19,8 @@ export interface Arguments {
   choice(name: string, choices: readonly string[]): (choice: string) => Expr;
   /** Text that is SQL itself. */
   sql(name: string): Expr;
+  /** The function that an object's `agg_type` names, of its `column`. */
+  aggregate(name: string): Expr;
   /** To stand between commas. */
   items(name: string, kind: ItemKind): readonly Expr[];
   joined(

@@ -33,5 +33,5 @@ export function isBetween(value: Expr, args: Arguments, kind: ValueKind = "any")
 /** How many rows have these values, among those that an expectation is about. */
 export function rowsAlike(values: readonly Expr[], within: Expr): Expr {
   const keys = sql.isLiteral(within, true) ? values : [...values, within];
-  return sql.over(sql.untyped("count", sql.int(1)), keys);
+  return sql.over(sql.aggregate("count", [sql.int(1)]), keys);
 }

@@ -118,7 +118,7 @@ function isRecent(value: Expr, args: Arguments): Expr {
 
 function isTypical(value: Expr, args: Arguments): Expr {
   const overAll = (name: string): Expr =>
-    sql.over(sql.untyped(name, sql.when(args.condition(), value)), []);
+    sql.over(sql.aggregate(name, [sql.when(args.condition(), value)]), []);
   const score = sql.untyped(
     "try_divide",
     sql.arithmetic(value, "-", overAll("avg")),

@@ -30,13 +30,15 @@ function chosen(args: Arguments, value: Expr): Expr {
 }
 
 function ofNumbers(aggregate: string): Expectation {
-  return ofTotal((args) => sql.untyped(aggregate, chosen(args, args.compared())));
+  return ofTotal((args) => sql.aggregate(aggregate, [chosen(args, args.compared())]));
 }
 
-const rowCount = (args: Arguments): Expr => sql.untyped("count", chosen(args, sql.int(1)));
-const valueCount = (args: Arguments): Expr => sql.untyped("count", chosen(args, args.column()));
-const distinctCount = (args: Arguments): Expr =>
-  sql.untyped("count", sql.untyped("DISTINCT", chosen(args, args.column())));
+const rowCount = (args: Arguments): Expr => sql.aggregate("count", [chosen(args, sql.int(1))]);
+const valueCount = (args: Arguments): Expr => sql.aggregate("count", [chosen(args, args.column())]);
+const distinctCount = (args: Arguments): Expr => ({
+  ...sql.aggregate("count", [chosen(args, args.column())]),
+  isDistinct: true,
+});
 const share = (part: Expr, whole: Expr): Expr =>
   sql.coalesce(sql.untyped("try_divide", part, whole), sql.int(0));
 
@@ -50,7 +52,7 @@ function ofDistinct(...tests: readonly Test[]): Expectation {
       : compared;
   };
   return ofTotal(
-    (args) => sql.untyped("sort_array", sql.untyped("collect_set", chosen(args, value(args)))),
+    (args) => sql.untyped("sort_array", sql.aggregate("collect_set", [chosen(args, value(args))])),
     (args) => sql.all(tests.map((test) => test(args))),
   );
 }
@@ -71,8 +73,6 @@ const typeOfColumn = (args: Arguments): Expr =>
 
 /** Every group must pass. What is observed is the least and the greatest of their values. */
 function ofGroups(args: Arguments): CheckSql {
-  const part = (name: string): Expr => args.sql(`template_dict.${name}`);
-  const value = sql.opaque(`${sqlOf(part("agg_type"))}(${sqlOf(part("column"))})`);
   const [least, most] = [0, 1].map((n) => sql.untyped("get", OBSERVED, sql.int(n))) as [Expr, Expr];
   const [min, max] = ["min", "max"].map((name) =>
     args.optional(`template_dict.${name}_value`, "number"),
@@ -84,19 +84,14 @@ function ofGroups(args: Arguments): CheckSql {
   ];
   const isInside = sql.and(sql.compare(least, ">=", min), sql.compare(most, "<=", max));
   const within = args.condition();
-  const extreme = (name: string): Expr => sql.untyped(name, chosen(args, named("_per_row")));
+  const groups = [
+    args.sql("template_dict.group_column_list"),
+    ...(sql.isLiteral(within, true) ? [] : [within]),
+  ];
   return {
-    perRow: sql.over(value, [
-      part("group_column_list"),
-      ...(sql.isLiteral(within, true) ? [] : [within]),
-    ]),
-    aggregate: sql.untyped("array", extreme("min"), extreme("max")),
+    rangeOf: chosen(args, sql.over(args.aggregate("template_dict"), groups)),
     passes: sql.or(sql.isNull(least), sql.caseWhen(branches, isInside)),
   };
-}
-
-function sqlOf(text: Expr): string {
-  return text.kind === "opaque" ? text.name : "";
 }
 
 export const TOTAL_EXPECTATIONS: Readonly<Record<string, Expectation>> = {

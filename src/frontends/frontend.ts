@@ -3,7 +3,7 @@ import type { Document } from "../input/sources.ts";
 import type { Entity, NamedEntity } from "../ir/entity.ts";
 import type { Job } from "../ir/job.ts";
 import type { Span } from "../ir/span.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 
 /** Something that `--entity` can name. It is built only if it is chosen. */
 export interface Candidate {

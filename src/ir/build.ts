@@ -1,6 +1,17 @@
 /** Constructors for expressions. Each simplifies only where Spark's result stays the same. */
-import type { Arithmetic, Branch, Comparison, Expr, Literal, Operator, Variable } from "./expr.ts";
-import type { FunctionName } from "./functions.ts";
+
+import type { FunctionName } from "../functions/index.ts";
+import type {
+  Aggregate,
+  Arithmetic,
+  Branch,
+  Comparison,
+  Expr,
+  Literal,
+  Operator,
+  SortKey,
+  Variable,
+} from "./expr.ts";
 import { isConstant, isPath, nullSources } from "./nulls.ts";
 import {
   arrayOf,
@@ -125,21 +136,39 @@ export function call(name: FunctionName, args: readonly Expr[], type: DataType):
   return { kind: "call", name, args, type };
 }
 
-/** The null type stands for one that is not known. */
-export function opaque(name: string, args?: readonly Expr[], type: DataType = NULL_TYPE): Expr {
-  return { kind: "opaque", name, args, type };
+/** What the type of a function's result may depend on. */
+export function typeAndConstant(expr: Expr): { type: DataType; integer: bigint | undefined } {
+  return { type: expr.type, integer: integerOf(expr) };
+}
+
+/** Here and below, the null type stands for one that is not known. */
+export function unknownCall(name: string, args: readonly Expr[], type: DataType = NULL_TYPE): Expr {
+  return { kind: "unknownCall", name, args, type };
 }
 
 /** A function of values whose types are known only when a job runs. */
 export function untyped(name: string, ...args: readonly Expr[]): Expr {
-  return opaque(name, args);
+  return unknownCall(name, args);
 }
 
-export const WINDOW = "OVER";
+export function userSql(text: string, type: DataType = NULL_TYPE): Expr {
+  return { kind: "userSql", text, type };
+}
 
-/** An aggregate over the rows that agree with this one on `keys`. */
-export function over(aggregate: Expr, keys: readonly Expr[]): Expr {
-  return opaque(WINDOW, [aggregate, ...keys]);
+export function aggregate(
+  name: string,
+  args: readonly Expr[],
+  type: DataType = NULL_TYPE,
+): Aggregate {
+  return { kind: "aggregate", name, args, isDistinct: false, type };
+}
+
+export function over(
+  operand: Expr,
+  partitionBy: readonly Expr[],
+  orderBy: readonly SortKey[] = [],
+): Expr {
+  return { kind: "window", operand, partitionBy, orderBy, type: operand.type };
 }
 
 export function fromJson(

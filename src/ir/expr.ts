@@ -1,4 +1,4 @@
-import type { FunctionName } from "./functions.ts";
+import type { FunctionName } from "../functions/index.ts";
 import type { DataType, StructType } from "./types.ts";
 
 /**
@@ -20,7 +20,11 @@ export type Expr =
   | Case
   | Cast
   | Struct
-  | Opaque;
+  | UnknownCall
+  | UserSql
+  | Aggregate
+  | Window
+  | Hole;
 
 interface Node<Kind extends string> {
   readonly kind: Kind;
@@ -45,6 +49,7 @@ export interface FieldRef extends Node<"field"> {
   readonly name: string;
 }
 
+/** A function of the table, on arguments for which it does not raise. */
 export interface Call extends Node<"call"> {
   readonly name: FunctionName;
   readonly args: readonly Expr[];
@@ -109,9 +114,47 @@ export interface Struct extends Node<"struct"> {
   readonly nullWhenEmpty: boolean;
 }
 
-/** A Spark function or constant that a user wrote, about which purec assumes nothing but its type. */
-export interface Opaque extends Node<"opaque"> {
+/**
+ * A call that may raise or be random, so that passes assume nothing about it but its type. Either the
+ * table of functions lacks it, or a user gave it arguments that nothing guards.
+ */
+export interface UnknownCall extends Node<"unknownCall"> {
   readonly name: string;
-  /** A constant has none. */
-  readonly args?: readonly Expr[] | undefined;
+  readonly args: readonly Expr[];
+}
+
+/** Spark SQL that is printed exactly as a user wrote it. */
+export interface UserSql extends Node<"userSql"> {
+  readonly text: string;
+}
+
+/** One value from the rows of a group or a window. */
+export interface Aggregate extends Node<"aggregate"> {
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly isDistinct: boolean;
+}
+
+/** As in Spark, NULL sorts below every value. */
+export interface SortKey {
+  readonly value: Expr;
+  readonly isDescending: boolean;
+}
+
+/** An aggregate over the rows that agree with this one on `partitionBy`. */
+export interface Window extends Node<"window"> {
+  readonly operand: Expr;
+  readonly partitionBy: readonly Expr[];
+  readonly orderBy: readonly SortKey[];
+}
+
+/** An argument of an expectation that is stored in a table of rules, and so unknown until a job runs. */
+export interface Hole extends Node<"hole"> {
+  /** How the job turns the argument into SQL. The last four repeat `each` for the items of a list. */
+  readonly form:
+    | ("column" | "compared" | "value" | "optional" | "sql" | "condition" | "aggregate")
+    | ("," | "AND" | "OR" | "+");
+  /** The argument's name, or a dotted path into it. `@` is the item that is being repeated. */
+  readonly path: string;
+  readonly each?: Expr;
 }

@@ -67,7 +67,7 @@ export type Source =
   | JdbcSource
   | SftpSource;
 
-/** An expectation in SQL. With `aggregate` or `shape`, `passes` reads its value as `observed`. */
+/** An expectation in SQL. With `aggregate`, `rangeOf` or `shape`, `passes` reads its value as `observed`. */
 export interface CheckSql {
   /** NULL fails. */
   readonly passes: Expr;
@@ -75,8 +75,8 @@ export interface CheckSql {
   readonly within?: Expr;
   readonly applies?: Expr;
   readonly aggregate?: Expr;
-  /** A window function that the aggregate reads as `_per_row`. */
-  readonly perRow?: Expr;
+  /** A value for each row, such as a window function's. Its least and its greatest are observed. */
+  readonly rangeOf?: Expr;
   /** A fact about the frame's `_columns` and `_types`. */
   readonly shape?: Expr;
 }

@@ -1,5 +1,5 @@
+import { FUNCTIONS } from "../functions/index.ts";
 import type { Expr } from "./expr.ts";
-import { FUNCTIONS } from "./functions.ts";
 
 /** The operands that make a node NULL by being NULL. */
 export interface NullSources {
@@ -34,9 +34,9 @@ export function nullSources(expr: Expr): NullSources {
         ? NEVER
         : { operands: [expr.left, expr.right], complete: true };
     case "call": {
-      const behaviour = FUNCTIONS[expr.name];
+      const behaviour = FUNCTIONS[expr.name].nulls;
       if (behaviour === "never") return NEVER;
-      if (behaviour === "unknown") return UNKNOWN;
+      if (behaviour === undefined) return UNKNOWN;
       return { operands: expr.args, complete: behaviour === "strict" };
     }
     case "column":
@@ -44,7 +44,11 @@ export function nullSources(expr: Expr): NullSources {
     case "and":
     case "or":
     case "case":
-    case "opaque":
+    case "unknownCall":
+    case "userSql":
+    case "aggregate":
+    case "window":
+    case "hole":
       return UNKNOWN;
   }
 }

@@ -1,7 +1,7 @@
 /** Comparisons of a value with constants, and the few sample values that tell them all apart. */
 import type { Comparison, Expr } from "./expr.ts";
 import { isPath } from "./nulls.ts";
-import { isOpaque, some } from "./traverse.ts";
+import { isUnpredictable, some } from "./traverse.ts";
 import { type DataType, INTEGER_BITS, isFloating, isInteger, MAX_PRECISION } from "./types.ts";
 
 /** Text as itself; any ordered value as a whole number, with neighbouring values a step apart. */
@@ -83,7 +83,7 @@ function testOn(
   if (isOrdered && subject.type.kind === "string") return undefined;
   // Spark chooses the digits of a computed decimal, and a user's function may be random.
   const isKnown = subject.type.kind !== "decimal" || subject.kind === "cast" || isPath(subject);
-  return isKnown && !some(subject, isOpaque) ? { subject, operator, points } : undefined;
+  return isKnown && !some(subject, isUnpredictable) ? { subject, operator, points } : undefined;
 }
 
 function flagTest(flag: Expr, value: boolean): Test | undefined {

@@ -9,6 +9,7 @@ export function children(expr: Expr): readonly Expr[] {
     case "literal":
     case "column":
     case "variable":
+    case "userSql":
       return NONE;
     case "field":
     case "not":
@@ -16,6 +17,8 @@ export function children(expr: Expr): readonly Expr[] {
     case "cast":
       return [expr.operand];
     case "call":
+    case "unknownCall":
+    case "aggregate":
       return expr.args;
     case "lambda":
       return [expr.body];
@@ -30,8 +33,10 @@ export function children(expr: Expr): readonly Expr[] {
       return [...expr.branches.flatMap(({ when, value }) => [when, value]), expr.otherwise];
     case "struct":
       return expr.values;
-    case "opaque":
-      return expr.args ?? [];
+    case "window":
+      return [expr.operand, ...expr.partitionBy, ...expr.orderBy.map(({ value }) => value)];
+    case "hole":
+      return expr.each ? [expr.each] : NONE;
   }
 }
 
@@ -56,6 +61,7 @@ function rebuild(expr: Expr, visit: (child: Expr) => Expr): Expr {
     case "literal":
     case "column":
     case "variable":
+    case "userSql":
       return expr;
     case "field":
       return sql.field(visit(expr.operand), expr.name);
@@ -86,8 +92,17 @@ function rebuild(expr: Expr, visit: (child: Expr) => Expr): Expr {
       );
     case "struct":
       return { ...expr, values: expr.values.map(visit) };
-    case "opaque":
-      return { ...expr, args: expr.args?.map(visit) };
+    case "unknownCall":
+    case "aggregate":
+      return { ...expr, args: expr.args.map(visit) };
+    case "window":
+      return sql.over(
+        visit(expr.operand),
+        expr.partitionBy.map(visit),
+        expr.orderBy.map((key) => ({ ...key, value: visit(key.value) })),
+      );
+    case "hole":
+      return expr.each ? { ...expr, each: visit(expr.each) } : expr;
   }
 }
 
@@ -104,8 +119,15 @@ export function some(expr: Expr, test: (node: Expr) => boolean): boolean {
   return false;
 }
 
-export function isOpaque(expr: Expr): boolean {
-  return expr.kind === "opaque";
+/** It may raise, be random or read other rows, so no pass may move it or take two of it for one. */
+export function isUnpredictable({ kind }: Expr): boolean {
+  return (
+    kind === "unknownCall" ||
+    kind === "userSql" ||
+    kind === "aggregate" ||
+    kind === "window" ||
+    kind === "hole"
+  );
 }
 
 /** The columns that the expression reads, each once. */
@@ -176,8 +198,13 @@ function labelOf(expr: Expr): string {
     case "variable":
     case "field":
     case "call":
-    case "opaque":
+    case "unknownCall":
+    case "aggregate":
       return expr.name;
+    case "userSql":
+      return expr.text;
+    case "hole":
+      return `${expr.form} ${expr.path}`;
     case "binary":
       return expr.operator;
     case "literal":
@@ -216,6 +243,13 @@ function sameAttributes(a: Expr, b: Expr): boolean {
   if (a.kind === "isNull" && b.kind === "isNull") return a.negated === b.negated;
   if (a.kind === "lambda" && b.kind === "lambda")
     return a.parameters.every((each, index) => each.name === b.parameters[index]?.name);
+  if (a.kind === "aggregate" && b.kind === "aggregate" && a.isDistinct !== b.isDistinct)
+    return false;
+  if (a.kind === "window" && b.kind === "window")
+    return (
+      a.orderBy.length === b.orderBy.length &&
+      a.orderBy.every((key, index) => key.isDescending === b.orderBy[index]?.isDescending)
+    );
   if (a.kind === "cast" && b.kind === "cast" && a.lenient !== b.lenient) return false;
   if (a.kind === "struct" && b.kind === "struct" && a.nullWhenEmpty !== b.nullWhenEmpty)
     return false;

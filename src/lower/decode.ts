@@ -1,81 +1,124 @@
-/**
- * Reading values from text formats. Spark's JSON and CSV readers take `2020`, `2020-01-01 junk`
- * or a number for a date, so dates and times are read as text and converted here.
- */
+/** From what a reader of text gives, or from the cells of a message, to the input's types. */
+
 import * as sql from "../ir/build.ts";
+import { decode, isWellFormed, rawType } from "../ir/decode.ts";
+import type { Entity } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
+import type { Selected } from "../ir/plan.ts";
+import type { Field } from "../ir/types.ts";
 import {
-  arrayOf,
-  containsType,
   type DataType,
-  decimalType,
+  isFloating,
+  isInteger,
   isTemporal,
-  MAX_PRECISION,
   STRING,
   sameType,
   structOf,
-  WIDE_DECIMAL,
 } from "../ir/types.ts";
-import { ISO_SPELLINGS, parseTimestamp } from "../ir/utc.ts";
+import { optimizePredicate, optimizeValue } from "../optimize/expression.ts";
+import { CORRUPT_RECORD } from "./columns.ts";
 
-/** The type that a reader is asked for. */
-export function rawType(type: DataType): DataType {
-  if ("element" in type) return { kind: type.kind, element: rawType(type.element) };
-  if (type.kind === "struct") {
-    return structOf(type.fields.map((field) => ({ ...field, type: rawType(field.type) })));
-  }
-  if (type.kind === "decimal" && type.exact) {
-    // More places than the column has, so that a value which needs them shows.
-    const spare = MAX_PRECISION - type.precision;
-    return decimalType(MAX_PRECISION, type.scale + Math.min(spare, WIDE_DECIMAL.scale));
-  }
-  return isTemporal(type) ? STRING : type;
+export type TextFormat = "json" | "csv";
+
+export const READ_OPTIONS: Readonly<Record<TextFormat, Readonly<Record<string, string>>>> = {
+  json: {
+    mode: "PERMISSIVE",
+    columnNameOfCorruptRecord: CORRUPT_RECORD.name,
+    allowSingleQuotes: "false",
+    allowNonNumericNumbers: "false",
+  },
+  // Without `enforceSchema`, a header in another order is an error and not a silent swap of columns.
+  csv: {
+    mode: "PERMISSIVE",
+    columnNameOfCorruptRecord: CORRUPT_RECORD.name,
+    header: "true",
+    enforceSchema: "false",
+    escape: '"',
+  },
+};
+
+export function isTextFormat(format: string): format is TextFormat {
+  return format in READ_OPTIONS;
 }
 
-/** A spelling may allow `t` and `z`, which Spark does not. */
-function castable(raw: Expr, type: DataType): Expr {
-  return type.kind === "timestamp" && type.spelling ? sql.call("upper", [raw], STRING) : raw;
+/** Spark's CSV reader would take `1,5` for the decimal 15, so there decimals are read as text too. */
+export function rawFields({ input }: Entity, format: TextFormat): Field[] {
+  return input.map(({ name, type }) => ({
+    name,
+    type: format === "csv" && type.kind === "decimal" ? STRING : rawType(type),
+    nullable: true,
+  }));
 }
 
-/** Turns a raw value into `type`. Only meaningful where `isWellFormed` holds. */
-export function decode(raw: Expr, type: DataType): Expr {
-  // A cast converts every leaf at once, but would read times in the session's zone.
-  if (!containsType(type, ({ kind }) => kind === "timestamp")) return sql.tryCast(raw, type);
-  if (type.kind === "array")
-    return sql.eachItem("transform", raw, (item) => decode(item, type.element));
-  if (type.kind === "map") {
-    const [key, value] = [sql.variable("key", STRING), sql.variable("item", rawType(type.element))];
-    return sql.call(
-      "transform_values",
-      [raw, sql.lambda([key, value], decode(value, type.element))],
-      type,
+export interface Conversion extends Selected {
+  /** What a JSON reader is asked for. */
+  readonly raw: DataType;
+  /** False where the raw value is not one of the field's type. */
+  readonly isSound: Expr;
+}
+
+/** From each raw field to the input's type. */
+export function conversionsOf(entity: Entity, format: TextFormat): Conversion[] {
+  const raw = rawFields(entity, format).map(sql.column);
+  return entity.input.map(({ name, type }, index) => {
+    const text = raw[index] as Expr;
+    if (sameType(text.type, type)) return { name, raw: type, value: text, isSound: sql.TRUE };
+    return {
+      name,
+      raw: rawType(type),
+      value: optimizeValue(decode(text, type)),
+      isSound: optimizePredicate(isWellFormed(text, type)),
+    };
+  });
+}
+
+/** The input in its types, with the text of each malformed record in `_corrupt_record`. */
+export function decodedColumns(entity: Entity, format: TextFormat): Selected[] {
+  const conversions = conversionsOf(entity, format);
+  const corrupt = sql.column(CORRUPT_RECORD);
+  const isSound = sql.all([sql.isNull(corrupt), ...conversions.map((each) => each.isSound)]);
+  // Naming every column here also stops Spark from skipping, and so not checking, those that a query leaves unused.
+  const text = sql.call(
+    "to_json",
+    [sql.call("struct", rawFields(entity, format).map(sql.column), STRING)],
+    STRING,
+  );
+  return [
+    ...conversions,
+    { name: CORRUPT_RECORD.name, value: sql.when(isSound, sql.NULL, sql.coalesce(corrupt, text)) },
+  ];
+}
+
+const NUMBER = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
+
+/** A message's cell in its type, or NULL if it has none. Spark's casts alone would take `1.5` for an integer and `1d` for a double. */
+export function decodeCell(cell: Expr, type: DataType): Expr {
+  const checked = (raw: Expr): Expr => sql.when(isWellFormed(raw, type), decode(raw, type));
+  if (isTemporal(type)) return checked(cell);
+  if ("element" in type || type.kind === "struct") {
+    const text = sql.call("concat", [sql.string('{"v":'), cell, sql.string("}")], STRING);
+    const record = sql.fromJson(
+      text,
+      structOf([{ name: "v", type: rawType(type), nullable: true }, CORRUPT_RECORD]),
+      READ_OPTIONS.json,
+    );
+    return sql.when(
+      sql.isNull(sql.field(record, CORRUPT_RECORD.name)),
+      checked(sql.field(record, "v")),
     );
   }
-  if (type.kind !== "struct") return parseTimestamp(castable(raw, type));
-  const values = type.fields.map(
-    ({ name, type }) => [name, decode(sql.field(raw, name), type)] as const,
+  if (isInteger(type)) {
+    const digits = sql.call(
+      "regexp_extract",
+      [cell, sql.string(String.raw`^ *([+-]?\d+)(\.0*)? *\z`), sql.int(1)],
+      STRING,
+    );
+    return sql.tryCast(digits, type);
+  }
+  if (!isFloating(type) && type.kind !== "decimal") return sql.tryCast(cell, type);
+  const spelling = isFloating(type) ? `(${NUMBER}|NaN|[+-]?(INF|Infinity))` : NUMBER;
+  return sql.when(
+    sql.rlike(cell, `^ *${spelling} *\\z`),
+    checked(sql.tryCast(cell, rawType(type))),
   );
-  return sql.when(sql.isNotNull(raw), sql.struct(values));
-}
-
-export function isWellFormed(raw: Expr, type: DataType): Expr {
-  if (sameType(raw.type, type)) return sql.TRUE;
-  if (type.kind === "struct") {
-    return sql.all(type.fields.map(({ name, type }) => isWellFormed(sql.field(raw, name), type)));
-  }
-  if ("element" in type) {
-    const item = sql.variable("item", rawType(type.element));
-    const items = type.kind === "map" ? sql.call("map_values", [raw], arrayOf(item.type)) : raw;
-    return sql.everyItem(items, item, isWellFormed(item, type.element));
-  }
-  // Whether a time exists does not depend on its zone, so the plain cast answers that.
-  const converted = sql.tryCast(castable(raw, type), type);
-  const isSpelt = isTemporal(type)
-    ? sql.rlike(raw, type.spelling ?? ISO_SPELLINGS[type.kind])
-    : sql.TRUE;
-  const isExact =
-    type.kind === "decimal" && type.exact
-      ? sql.compare(converted, "=", sql.tryCast(raw, rawType(type)))
-      : sql.TRUE;
-  return sql.or(sql.isNull(raw), sql.and(isSpelt, sql.isNotNull(converted), isExact));
 }

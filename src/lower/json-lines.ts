@@ -1,6 +1,5 @@
 /** Reading JSON as lines of text, for exact checks and for records that are not objects. */
 
-import type { Query, Selected } from "../emit/spark/format.ts";
 import * as sql from "../ir/build.ts";
 import {
   type Column,
@@ -11,20 +10,16 @@ import {
   type Rule,
 } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
+import type { Plan, Selected } from "../ir/plan.ts";
+import * as plans from "../ir/plan.ts";
+import { passThrough } from "../ir/plan.ts";
 import { layersOf } from "../ir/steps.ts";
 import { BOOLEAN, type Field, LONG, STRING, structOf, VARIANT } from "../ir/types.ts";
 import { optimizeValue } from "../optimize/expression.ts";
-import {
-  CORRUPT_RECORD,
-  computedOnce,
-  INPUT_VIOLATIONS,
-  interpretedFailures,
-  NO_NAMES,
-  passThrough,
-  RAW_RECORD,
-  READ_OPTIONS,
-  rawFields,
-} from "./stages.ts";
+import { CORRUPT_RECORD, INPUT_VIOLATIONS, RAW_RECORD } from "./columns.ts";
+import { READ_OPTIONS, rawFields } from "./decode.ts";
+import { computedOnce, interpretedFailures, NO_NAMES } from "./judge.ts";
+import { withSteps } from "./transform.ts";
 
 /** The one column of Spark's text source. */
 export const LINE: Field = { name: "value", type: STRING, nullable: true };
@@ -119,14 +114,16 @@ export function unpackStage(entity: Entity): Selected[] {
   ];
 }
 
-/** From lines to the raw fields, as one query. */
-export function linesQuery(entity: Entity, from: string): Query {
-  let query: Query = { select: parseStage(entity), from, where: IS_NOT_BLANK };
+/** From lines to the raw fields. */
+export function parseLines(entity: Entity, lines: Plan): Plan {
+  let plan = plans.project(plans.filter(lines, IS_NOT_BLANK), parseStage(entity));
   if (entity.json?.isEnforced) {
-    for (const layer of [...layersOf(exactSteps(entity.json)), [jsonVerdicts(entity.json.rules)]])
-      query = { select: ["*", ...layer], from: query };
-    const kept = [JSON_TEXT, fieldsColumn(entity)].map(passThrough);
-    query = { select: [...kept, computedOnce(INPUT_VIOLATIONS)], from: query };
+    plan = withSteps(plan, layersOf(exactSteps(entity.json)));
+    plan = computedOnce(plans.set(plan, [jsonVerdicts(entity.json.rules)]), INPUT_VIOLATIONS);
+    plan = plans.project(
+      plan,
+      [JSON_TEXT, fieldsColumn(entity), INPUT_VIOLATIONS].map(passThrough),
+    );
   }
-  return { select: unpackStage(entity), from: query };
+  return plans.project(plan, unpackStage(entity));
 }

@@ -1,9 +1,11 @@
 /** Takes one expression through the passes, again and again until none changes it. */
+
 import * as sql from "../ir/build.ts";
 import type { Expr } from "../ir/expr.ts";
 import { simplify } from "../ir/null-flow.ts";
 import { isConstant, isPath } from "../ir/nulls.ts";
 import { mapChildren, replace, sameExpr } from "../ir/traverse.ts";
+import { faultsOfRewrite, verify } from "../ir/verify.ts";
 import type { NodePass } from "./pass.ts";
 import { dropProvenChecks } from "./passes/drop-proven-checks.ts";
 import { foldConstants } from "./passes/fold-constants.ts";
@@ -24,6 +26,7 @@ function whole(name: string, rewrite: (expr: Expr) => Expr): Stage {
   return (expr, note) => {
     const result = rewrite(expr);
     if (result === expr || sameExpr(result, expr)) return expr;
+    verify(name, () => faultsOfRewrite(expr, result));
     note?.(name, expr, result);
     return result;
   };
@@ -37,7 +40,9 @@ function nodeByNode(...passes: readonly NodePass[]): Stage {
     for (const { name, rewrite } of passes) {
       const before = node;
       node = rewrite(node);
-      if (node !== before) note?.(name, before, node);
+      if (node === before) continue;
+      verify(name, () => faultsOfRewrite(before, node));
+      note?.(name, before, node);
     }
     return node;
   };

@@ -1,22 +1,9 @@
 /** Every option, defined once for the command line, the config file and the library. */
-import type { Options, Target } from "../api.ts";
+
+import type { Options } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { ACTIONS } from "../ir/entity.ts";
-
-export const TARGETS = [
-  "schema",
-  "expectations",
-  "spark-sql",
-  "delta",
-  "dlt",
-  "dlt-sql",
-  "sdp",
-  "pyspark",
-  "pushcart",
-  "acon",
-  "load",
-  "ir",
-] as const satisfies Target[];
+import { TARGETS } from "../targets/index.ts";
 
 const INPUT_KINDS = ["pure", "json-schema", "pushcart", "acon"] as const;
 const SOURCE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;

@@ -1,28 +1,15 @@
 /** Checks options, and gives them their defaults. */
+
 import { parseSparkType } from "../../grammar/spark-type.ts";
-import type { Options, Target } from "../api.ts";
+import type { Options } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import type { Action } from "../ir/entity.ts";
 import type { DataType } from "../ir/types.ts";
+import type { Defaulted, Settings } from "../settings.ts";
+import { DEFAULTS } from "../settings.ts";
 import { compareText } from "../text.ts";
 import { flagOf, OPTIONS, type OptionDefinition } from "./definitions.ts";
-
-const DEFAULTS = {
-  draft: "2020-12",
-  formats: "typed",
-  json: "typed",
-  patterns: "ecma",
-  nullItems: "check",
-  commentKey: "comment",
-  maxFields: 2500,
-  associations: "nest",
-  columnTypes: "mapping",
-  integerOverflow: "wrap",
-  sourceFormat: "json",
-  dltApi: "dlt",
-  optimize: true,
-} as const satisfies Options;
 
 const LEGEND_DELTA = {
   type: ["Integer=INT", "Float=FLOAT", "Decimal=DOUBLE", "Number=BIGINT", "Date=DATE"],
@@ -40,41 +27,6 @@ const PRESETS: Readonly<Record<NonNullable<Options["compat"]>, Options>> = {
     nullItems: "ignore",
   },
 };
-
-type Defaulted = { readonly [Key in keyof typeof DEFAULTS]-?: NonNullable<Options[Key]> };
-
-/** The options, checked and with their defaults. */
-export interface Settings
-  extends Omit<
-      Options,
-      | keyof Defaulted
-      | "target"
-      | "entity"
-      | "type"
-      | "ref"
-      | "action"
-      | "silence"
-      | "key"
-      | "partitionBy"
-      | "clusterBy"
-      | "tableProperty"
-    >,
-    Defaulted {
-  readonly targets: readonly Target[];
-  readonly entities: readonly string[];
-  readonly types: ReadonlyMap<string, DataType>;
-  /** The names in `--type`, each of which must apply to something. */
-  readonly typesAskedFor: readonly string[];
-  readonly refs: readonly { readonly prefix: string; readonly folder: string }[];
-  /** By a rule's name, or a pattern of names. */
-  readonly actions: ReadonlyMap<string, Action>;
-  readonly silenced: ReadonlySet<string>;
-  readonly key: readonly string[];
-  readonly partitionBy: readonly string[];
-  readonly clusterBy: readonly string[];
-  readonly tableProperties: Readonly<Record<string, string>>;
-  readonly reverseDateDiff: boolean;
-}
 
 export function listOf<Item>(value: Item | readonly Item[] | undefined): readonly Item[] {
   return value === undefined ? [] : Array.isArray(value) ? value : [value as Item];

@@ -1,38 +1,31 @@
 import type { Target } from "../api.ts";
-import { aconBackend } from "./acon/index.ts";
-import { deltaBackend } from "./delta/index.ts";
-import { dltSqlBackend } from "./dlt-sql/index.ts";
-import { expectationsBackend, irBackend, irJobs, schemaBackend } from "./ir/index.ts";
-import { loadBackend } from "./load/index.ts";
-import { pushcartBackend } from "./pushcart/index.ts";
-import { pysparkBackend } from "./pyspark/index.ts";
-import { pysparkJobs } from "./pyspark/job.ts";
-import { pipelineJobs } from "./shared/job-pipeline.ts";
-import { dltBackend, sdpBackend } from "./shared/pipeline.ts";
-import { sparkSqlBackend } from "./spark-sql/index.ts";
-import { sqlJobs } from "./spark-sql/job.ts";
-import type { Backend, JobBackend } from "./target.ts";
+import { aconTarget } from "./acon/index.ts";
+import { deltaTarget } from "./delta/index.ts";
+import { dltTarget } from "./dlt/index.ts";
+import { dltSqlTarget } from "./dlt-sql/index.ts";
+import { expectationsTarget } from "./expectations/index.ts";
+import { irTarget } from "./ir/index.ts";
+import { loadTarget } from "./load/index.ts";
+import { pushcartTarget } from "./pushcart/index.ts";
+import { pysparkTarget } from "./pyspark/index.ts";
+import { schemaTarget } from "./schema/index.ts";
+import { sdpTarget } from "./sdp/index.ts";
+import { sparkSqlTarget } from "./spark-sql/index.ts";
+import type { TargetDefinition } from "./target.ts";
 
-export const BACKENDS: Readonly<Record<Target, Backend>> = {
-  schema: schemaBackend,
-  expectations: expectationsBackend,
-  "spark-sql": sparkSqlBackend,
-  delta: deltaBackend,
-  dlt: dltBackend,
-  "dlt-sql": dltSqlBackend,
-  sdp: sdpBackend,
-  pyspark: pysparkBackend,
-  pushcart: pushcartBackend,
-  acon: aconBackend,
-  load: loadBackend,
-  ir: irBackend,
+export const DEFINITIONS: Readonly<Record<Target, TargetDefinition>> = {
+  schema: schemaTarget,
+  expectations: expectationsTarget,
+  "spark-sql": sparkSqlTarget,
+  delta: deltaTarget,
+  dlt: dltTarget,
+  "dlt-sql": dltSqlTarget,
+  sdp: sdpTarget,
+  pyspark: pysparkTarget,
+  pushcart: pushcartTarget,
+  acon: aconTarget,
+  load: loadTarget,
+  ir: irTarget,
 };
 
-/** The targets that take an ACON. */
-export const JOB_BACKENDS: Readonly<Partial<Record<Target, JobBackend>>> = {
-  pyspark: pysparkJobs,
-  "spark-sql": sqlJobs,
-  dlt: pipelineJobs("dlt"),
-  sdp: pipelineJobs("sdp"),
-  ir: irJobs,
-};
+export const TARGETS = Object.keys(DEFINITIONS) as readonly Target[];

@@ -1,47 +1,76 @@
+/** What a target declares about itself. The driver knows no target by name. */
+import type { GeneratedFile } from "../api.ts";
 import type { Finding } from "../diagnostics/reporter.ts";
-import type { Entity, NamedEntity, Rule } from "../ir/entity.ts";
+import type { Action, Entity, NamedEntity, Rule } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
-import type { Settings } from "../options/index.ts";
+import type { Settings } from "../settings.ts";
 
 export interface Omission {
   readonly rule: Rule;
   readonly reason: string;
 }
 
-export interface Backend {
+export type OutputText = Omit<GeneratedFile, "target">;
+
+/** How a target takes an ACON. */
+export interface JobTarget {
+  readonly suffix: string;
+  readonly render: (job: NamedJob, settings: Settings) => string;
+  /** The actions of the expectations that it carries out. */
+  readonly enforces: readonly Action[];
+  /** What it cannot express, and what it leaves out. */
+  readonly faults?: (job: NamedJob) => readonly Finding[];
+}
+
+export interface TargetDefinition {
+  /** For `--help`. */
+  readonly summary: string;
   /** What follows the entity's stem in the file's name. */
   readonly suffix: string;
   readonly render: (entity: NamedEntity, settings: Settings) => string;
   /** Several entities in one file, where the target allows that. */
   readonly combine?: (entities: readonly NamedEntity[], settings: Settings) => string;
-  /** It shows a sheet's steps as they were written, and not pruned or fused. */
-  readonly keepsSteps?: true;
-  /** It has nothing to say of an entity without a key. */
-  readonly needsKey?: true;
+  /** It names a dataset `<stem>_<word>` for each of these words, so no other table may have such a name. */
+  readonly datasets?: (settings: Settings) => readonly string[];
+  /** Options that are refused unless one of the chosen targets lists them. */
+  readonly options?: readonly (keyof Settings)[];
+  readonly needs?: {
+    /** It has nothing to say of an entity without a key. */
+    readonly key?: true;
+    /** A sheet's steps as they were written, and not pruned or fused. */
+    readonly writtenSteps?: true;
+    /** The rules over raw JSON, even where no reader enforces them. */
+    readonly exactRules?: true;
+  };
+  /** Its rules see the table's columns, and never a record as it arrived. */
+  readonly seesOnlyTheTable?: true;
   /** What is wrong with an entity for this target alone. */
   readonly faults?: (entity: Entity) => readonly Finding[];
   /** The rules that it cannot enforce. A target that holds no rules at all has no such function. */
   readonly omissions?: (entity: Entity) => readonly Omission[];
+  /** The files that `--deploy` adds. `fileOf` gives the file that holds an entity. */
+  readonly deployment?: (
+    entities: readonly NamedEntity[],
+    fileOf: (entity: NamedEntity) => string,
+    name: string,
+    settings: Settings,
+  ) => OutputText[];
+  readonly jobs?: JobTarget;
 }
 
-export interface JobBackend {
-  readonly suffix: string;
-  readonly render: (job: NamedJob, settings: Settings) => string;
-  /** What it cannot express, and what it leaves out. */
-  readonly faults?: (job: NamedJob) => readonly Finding[];
-}
-
-/** A target whose file is the same for one entity and for many. */
+/** For a target whose file is the same for one entity and for many. */
 export function script(
-  suffix: string,
-  combine: NonNullable<Backend["combine"]>,
-  omissions: Backend["omissions"] = (): Omission[] => [],
-): Backend {
-  return { suffix, combine, omissions, render: (entity, settings) => combine([entity], settings) };
+  combine: NonNullable<TargetDefinition["combine"]>,
+): Pick<TargetDefinition, "render" | "combine"> {
+  return { combine, render: (entity, settings) => combine([entity], settings) };
+}
+
+export function omittingNothing(): Omission[] {
+  return [];
 }
 
 /** For a target that sees only the table's columns. */
-export function omittingInputRules(reason: string): NonNullable<Backend["omissions"]> {
+export function omittingInputRules(reason: string): NonNullable<TargetDefinition["omissions"]> {
   return ({ rules, inputRules, json }) =>
     [...inputRules, ...(json?.isEnforced ? json.rules : [])]
       .filter(({ name }) => !rules.some((rule) => rule.name === name))

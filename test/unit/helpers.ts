@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { compile, type Options } from "../../src/index.ts";
-import { TARGETS as ALL_TARGETS } from "../../src/options/definitions.ts";
+import { TARGETS as ALL_TARGETS } from "../../src/targets/index.ts";
 
 export function run(model: string | Uint8Array, options: Options = {}, path = "model.pure") {
   return compile([{ path, content: model }], options);

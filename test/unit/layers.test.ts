@@ -5,33 +5,40 @@ import { expect, test } from "vitest";
 /** Each folder may import the ones that it names, and whatever those may. */
 const LAYERS: Record<string, string[]> = {
   "src/generated": [],
-  "src/ir": [],
+  "src/functions": [],
+  "src/ir": ["src/functions"],
   "src/diagnostics": ["src/ir"],
   grammar: ["src/diagnostics"],
   "src/input": ["src/diagnostics"],
-  "src/options": ["grammar"],
-  "src/config": ["src/options", "src/input"],
   "src/expectations": ["src/ir"],
-  "src/passes": ["src/ir"],
+  "src/frontends": ["grammar", "src/input", "src/expectations"],
   "src/analysis": ["src/diagnostics"],
-  "src/diff": ["src/analysis", "src/passes"],
-  "src/frontends": ["src/options", "src/input", "src/expectations"],
-  "src/backends": ["src/options", "src/diff", "src/expectations"],
-  "src/validate": ["src/input", "src/backends"],
-  "src/driver": ["src/frontends", "src/backends"],
-  "src/cli": ["src/driver", "src/config", "src/validate", "node:"],
+  "src/optimize": ["src/ir"],
+  "src/lower": ["src/optimize"],
+  "src/emit": ["src/lower", "src/expectations"],
+  "src/targets": ["src/emit", "src/diagnostics"],
+  "src/options": ["grammar", "src/targets"],
+  "src/config": ["src/options", "src/input"],
+  "src/driver": ["src/frontends", "src/options", "src/analysis"],
+  "src/commands": ["src/driver"],
+  "src/cli": ["src/commands", "src/config", "node:"],
 };
+/** The table of functions lies below the expression tree, and shares only its types. */
+const SHARED = ["src/ir/types.ts"];
 
 const below = (layer: string): string[] => [layer, ...(LAYERS[layer] ?? []).flatMap(below)];
 
-function importsOf(folder: string) {
+function filesIn(folder: string) {
   return readdirSync(folder, { recursive: true, encoding: "utf8" })
     .filter((file) => file.endsWith(".ts"))
-    .flatMap((file) =>
-      [...readFileSync(join(folder, file), "utf8").matchAll(/ from "([^"]+)";$/gm)].map(
-        ([, name]) => (name.startsWith(".") ? join(folder, dirname(file), name) : name),
-      ),
-    );
+    .map((file) => join(folder, file));
+}
+
+/** Imports of types count too. */
+function importsOf(file: string) {
+  return [...readFileSync(file, "utf8").matchAll(/ from "([^"]+)";$|import\("(\.[^"]+)"\)/gm)].map(
+    ([, name, lazy]) => ((name ?? lazy).startsWith(".") ? join(dirname(file), name ?? lazy) : name),
+  );
 }
 
 test("every folder has its place", () => {
@@ -42,8 +49,21 @@ test("every folder has its place", () => {
 });
 
 test.each(Object.keys(LAYERS))("%s imports only what lies below it", (layer) => {
-  const used = importsOf(layer).flatMap(
-    (name) => name.match(/^(node:|grammar(?=\/)|src\/\w+(?=\/))/)?.[0] ?? [],
-  );
+  const used = filesIn(layer)
+    .flatMap(importsOf)
+    .filter((name) => !SHARED.includes(name))
+    .flatMap((name) => name.match(/^(node:|grammar(?=\/)|src\/\w+(?=\/))/)?.[0] ?? []);
   expect([...new Set(used)].filter((each) => !below(layer).includes(each))).toEqual([]);
+});
+
+test("no imports form a circle", () => {
+  const [done, circles] = [new Set<string>(), [] as string[]];
+  const visit = (file: string, way: string[]) => {
+    if (way.includes(file)) circles.push([...way.slice(way.indexOf(file)), file].join(" > "));
+    else if (!done.has(file) && file.endsWith(".ts"))
+      for (const next of importsOf(file)) visit(next, [...way, file]);
+    done.add(file);
+  };
+  for (const file of [...filesIn("src"), ...filesIn("grammar")]) visit(file, []);
+  expect(circles).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { explain } from "../../src/commands/explain/index.ts";
 import { Session } from "../../src/driver/session.ts";
 import { digitRange } from "../../src/frontends/json-schema/shortcut-scalars.ts";
 import { optimize } from "../../src/optimize/index.ts";
-import { irBackend } from "../../src/targets/ir/index.ts";
+import { irTarget } from "../../src/targets/ir/index.ts";
 import { csvText } from "../../src/text.ts";
 import { codes, output, rules, run } from "./helpers.ts";
 
@@ -287,8 +287,8 @@ describe("the pipeline", () => {
         const changes = [];
         const again = { ...entity, ...optimize(entity, changes) };
         expect(changes).toEqual([]);
-        expect(irBackend.render(again, session.settings)).toBe(
-          irBackend.render(entity, session.settings),
+        expect(irTarget.render(again, session.settings)).toBe(
+          irTarget.render(entity, session.settings),
         );
       }
     },

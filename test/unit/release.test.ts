@@ -30,10 +30,10 @@ describe.each(releases)("the release %s", (name) => {
 
   // A JSON file has no banner, so only the manifest says that purec may replace or remove it.
   test("listed files that this build knows for its own", () => {
-    const { purec, cwd, contents } = project();
-    const rules = "generated/parcels/parcel_expectations.json";
-    expect(purec("build --no-optimize")).toMatchObject({ status: 0 });
-    expect(contents(".")[rules]).not.toBe(readFileSync(join(folder, "project", rules), "utf8"));
+    const { purec, cwd, write, contents } = project();
+    write({ "models/scan.json": JSON.stringify({ properties: { code: { const: "new" } } }) });
+    expect(purec("build")).toMatchObject({ status: 0 });
+    expect(contents("generated")["scans/scan_expectations.json"]).toContain("code = 'new'");
     expect(purec("build --target delta")).toMatchObject({ status: 0 });
     expect(existsSync(join(cwd, "generated/parcels/parcel_expectations.json"))).toBe(false);
   });

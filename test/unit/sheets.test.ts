@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { PythonParser } from "../../grammar/spark/python-parser.ts";
 import { SqlParser } from "../../grammar/spark/sql-parser.ts";
 import { TableParser } from "../../grammar/spark/table-parser.ts";
-import { signedNames } from "../../src/frontends/spark/functions.ts";
+import { signedNames } from "../../src/frontends/spark/signatures.ts";
 import { SHEET_COLUMNS } from "../../src/ir/sheet.ts";
 import { csvText } from "../../src/text.ts";
 import { codes, columns, marked, output, rules, run } from "./helpers.ts";

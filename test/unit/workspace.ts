@@ -28,7 +28,7 @@ export function workspace(files: Record<string, string | Uint8Array>) {
   const options = (env: object, folder: string) =>
     ({
       cwd: join(cwd, folder),
-      env: { PATH: process.env.PATH, ...env },
+      env: { PATH: process.env.PATH, PUREC_VERIFY: "1", ...env },
       encoding: "utf8",
     }) as const;
   const purec = (line: string, env = {}, folder = ".") =>

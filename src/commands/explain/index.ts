@@ -1,8 +1,8 @@
 import type { Target } from "../../api.ts";
 import type { Session } from "../../driver/session.ts";
+import { printSql } from "../../emit/spark/dialect.ts";
 import { tableName } from "../../emit/spark/quote.ts";
 import { typeName } from "../../emit/spark/types.ts";
-import { printSql } from "../../emit/sql/printer.ts";
 import { predicateOf } from "../../expectations/index.ts";
 import { jsonText } from "../../ir/data.ts";
 import {
@@ -14,11 +14,10 @@ import {
 } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { type NamedJob, suitesOf } from "../../ir/job.ts";
-import { IS_WELL_FORMED } from "../../lower/stages.ts";
+import { IS_WELL_FORMED } from "../../lower/judge.ts";
 import type { Change } from "../../optimize/pass.ts";
 import { nameVariables } from "../../optimize/passes/name-variables.ts";
-import { TARGETS } from "../../options/definitions.ts";
-import { BACKENDS, JOB_BACKENDS } from "../../targets/index.ts";
+import { DEFINITIONS, TARGETS } from "../../targets/index.ts";
 
 export interface ExplainedRule {
   readonly name: string;
@@ -64,13 +63,10 @@ export interface Explanation {
   readonly passes?: readonly ExplainedChange[] | undefined;
 }
 
-/** The targets that never see the input. */
-const TABLE_ONLY: readonly Target[] = ["delta", "expectations", "pushcart", "load"];
-
 function explainEntity(entity: Entity, session: Session, width: number | undefined): Explanation {
   const enforcers = TARGETS.flatMap((target) => {
-    const { needsKey, omissions: omitted } = BACKENDS[target];
-    const omissions = needsKey && entity.key.length === 0 ? undefined : omitted?.(entity);
+    const { needs, omissions: omitted } = DEFINITIONS[target];
+    const omissions = needs?.key && entity.key.length === 0 ? undefined : omitted?.(entity);
     return omissions ? [{ target, omitted: new Set(omissions.map(({ rule }) => rule)) }] : [];
   });
   const explain =
@@ -80,7 +76,7 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
       const targets = enforcers
         .filter(
           ({ target, omitted }) =>
-            !omitted.has(rule) && (reads === "table" || !TABLE_ONLY.includes(target)),
+            !omitted.has(rule) && (reads === "table" || !DEFINITIONS[target].seesOnlyTheTable),
         )
         .map(({ target }) => target);
       return {
@@ -126,23 +122,25 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
 /** Its expectations. A rule that reads many rows is shown as what it observes, and then its test. */
 function explainJob(job: NamedJob, session: Session, width: number | undefined): Explanation {
   const targets = TARGETS.filter((target) => {
-    const backend = target === "ir" ? undefined : JOB_BACKENDS[target];
-    return backend && !backend.faults?.(job).some(({ code }) => code === "not-expressible");
+    const { jobs } = DEFINITIONS[target];
+    return jobs && !jobs.faults?.(job).some(({ code }) => code === "not-expressible");
   });
   const rules = suitesOf(job).flatMap(({ id, checks, failsOnError }) =>
     ("table" in checks ? [] : checks).map(
       ({ name, args, sql, isCritical, span }): ExplainedRule => {
         const action = failsOnError || isCritical ? "fail" : "log";
-        const observed = sql.aggregate ?? sql.shape;
+        const observed = sql.aggregate ?? sql.rangeOf ?? sql.shape;
         return {
           name: `${id}: ${name}`,
           action,
           source: jsonText({ entries: args }),
           message: undefined,
-          note: observed && `observed is ${printSql(observed)}`,
+          note:
+            observed &&
+            `observed is ${sql.rangeOf ? "the least and the greatest of " : ""}${printSql(observed)}`,
           sql: printSql(predicateOf(sql) ?? sql.passes, width),
           reads: "table",
-          targets: targets.filter((target) => target !== "sdp" || action === "fail"),
+          targets: targets.filter((target) => DEFINITIONS[target].jobs?.enforces.includes(action)),
           file: span.file,
           ...session.locator.position(span),
         };

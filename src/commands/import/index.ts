@@ -1,5 +1,5 @@
 import type { Session } from "../../driver/session.ts";
-import { pushcartBackend } from "../../targets/pushcart/index.ts";
+import { pushcartTarget } from "../../targets/pushcart/index.ts";
 import type { LeaveOut } from "./bounds.ts";
 import { jsonSchemaModel } from "./json-schema.ts";
 import { pureModel } from "./pure.ts";
@@ -21,7 +21,7 @@ export function importModels(
       return { path: `${entity.stem}.pure`, content: pureModel(entity, leaveOut) };
     if (kind === "json-schema")
       return { path: `${entity.stem}.schema.json`, content: jsonSchemaModel(entity, leaveOut) };
-    return { path: `${entity.stem}.csv`, content: pushcartBackend.render(entity, settings) };
+    return { path: `${entity.stem}.csv`, content: pushcartTarget.render(entity, settings) };
   });
   return session.failed ? [] : files;
 }

@@ -1,11 +1,10 @@
 /** A table as a JSON Schema. */
 
-import { indent } from "../../emit/spark/types.ts";
 import type { Entity } from "../../ir/entity.ts";
 import type { Literal } from "../../ir/expr.ts";
 import { typeText } from "../../ir/type-text.ts";
 import { type DataType, type Field, INTEGER_BITS, isInteger } from "../../ir/types.ts";
-import { groupBy } from "../../text.ts";
+import { groupBy, indent } from "../../text.ts";
 import { type Bound, type LeaveOut, simpleChecks } from "./bounds.ts";
 
 /** Each keyword with its JSON text. A JavaScript object would lose digits, and reorder keys that look like numbers. */

@@ -1,6 +1,6 @@
 /** Rows that are ready to be judged, a batch at a time. */
 
-import { fromJsonSql } from "../../emit/duckdb/types.ts";
+import { fromJsonSql } from "../../functions/duckdb/types.ts";
 import { type Field, structOf } from "../../ir/types.ts";
 import type { DataRecord, Reading, Remarks, Table } from "./data/source.ts";
 import { Survey } from "./data/spellings.ts";

@@ -1,6 +1,6 @@
 /** An embedded DuckDB that never downloads an extension. */
 import type { DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
-import { SCRIPT_FUNCTION } from "../../emit/duckdb/printer.ts";
+import { SCRIPT_FUNCTION } from "../../functions/duckdb/writer.ts";
 import type { Script } from "../../functions/semantics/texts.ts";
 
 export type DuckDb = typeof import("@duckdb/node-api");

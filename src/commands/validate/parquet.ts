@@ -1,6 +1,6 @@
 /** Parquet, which DuckDB reads itself wherever its types are the model's. */
 import type { DuckDBType } from "@duckdb/node-api";
-import { nameSql, structSql, textSql, typeSql } from "../../emit/duckdb/types.ts";
+import { nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
 import { type DataType, type Field, INTEGER_BITS, isInteger } from "../../ir/types.ts";
 import { type Batch, batchesOf } from "./batches.ts";
 import { isJsonObject, memberOf, parseJsonValue } from "./data/json-values.ts";

@@ -1,9 +1,12 @@
 /** Asks DuckDB which rules rows fail, and sets aside the rules that it cannot answer. */
+
 import type { DuckDBMaterializedResult } from "@duckdb/node-api";
+import type { Environment } from "../../functions/duckdb/writer.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
 import { DataError } from "./data/source.ts";
+import { jsonReader } from "./data/value-parser.ts";
 import type { Database } from "./database.ts";
 import { unreadableParquet } from "./parquet.ts";
 import { RULES_PER_MASK, VerdictQuery } from "./verdict-query.ts";
@@ -29,33 +32,45 @@ export class RuleEvaluator {
   readonly explodes: boolean;
   readonly #entity: Entity;
   readonly #database: Database;
-  readonly #now = BigInt(Date.now()) * 1000n;
+  readonly #environment: Environment;
   #rules: readonly Rule[];
   #query: VerdictQuery | undefined;
 
   constructor(entity: Entity, database: Database) {
     this.#entity = entity;
     this.#database = database;
+    this.#environment = { scripts: database.scripts, now: BigInt(Date.now()) * 1000n, jsonReader };
     this.explodes = entity.steps?.some(({ explodes }) => explodes) === true;
     const exact = entity.json?.isEnforced ? entity.json.rules : [];
     for (const rule of exact)
       this.unchecked.set(rule, "only Spark 4 can evaluate the rules on raw JSON");
     this.#rules = [...entity.inputRules, ...entity.rules];
-    const trial = this.#queryOf([]);
-    for (const rule of this.#rules) {
-      try {
-        trial.add(rule);
-      } catch (error) {
-        if (!(error instanceof Unsupported)) throw error;
-        this.#setAside(rule, error);
-      }
-    }
+    // Without rules this raises only if the rows themselves cannot be made.
+    this.#queryOf([]);
+    this.#findUnsupported(this.#rules);
   }
 
   #queryOf(rules: readonly Rule[]): VerdictQuery {
-    const query = new VerdictQuery(this.#entity, this.#database.scripts, this.#now);
-    for (const rule of rules) query.add(rule);
-    return query;
+    return new VerdictQuery(this.#entity, rules, this.#environment);
+  }
+
+  /** Halves the rules until it has those that cannot be printed. */
+  #findUnsupported(rules: readonly Rule[]): void {
+    try {
+      const query = this.#queryOf(rules);
+      if (rules === this.#rules) this.#query = query;
+    } catch (error) {
+      if (!(error instanceof Unsupported)) throw error;
+      for (const half of this.#narrowed(rules, error)) this.#findUnsupported(half);
+    }
+  }
+
+  /** The two halves of rules that have failed together. A rule that has failed alone is set aside. */
+  #narrowed(rules: readonly Rule[], error: unknown): Rule[][] {
+    const [only, half] = [rules[0], rules.length >> 1];
+    if (half > 0) return [rules.slice(0, half), rules.slice(half)];
+    if (only) this.#setAside(only, error);
+    return [];
   }
 
   #setAside(rule: Rule, error: unknown): void {
@@ -79,11 +94,7 @@ export class RuleEvaluator {
     try {
       await this.#run(this.#queryOf(rules), batch);
     } catch (error) {
-      const [only, half] = [rules[0], rules.length >> 1];
-      if (only && half === 0) this.#setAside(only, error);
-      else
-        for (const part of [rules.slice(0, half), rules.slice(half)])
-          await this.#findFaulty(part, batch);
+      for (const half of this.#narrowed(rules, error)) await this.#findFaulty(half, batch);
     }
   }
 

@@ -1,104 +1,90 @@
 /** The query that says which rules each row fails. */
 
-import { Printer } from "../../emit/duckdb/printer.ts";
-import type { Script } from "../../functions/semantics/texts.ts";
-import * as ir from "../../ir/build.ts";
-import type { Entity, Rule, Step } from "../../ir/entity.ts";
-import { layersOf } from "../../ir/steps.ts";
+import { duckDbDialect } from "../../emit/duckdb/dialect.ts";
+import { flatQuery } from "../../emit/sql/query.ts";
+import { type Environment, Writer } from "../../functions/duckdb/writer.ts";
+import type { Entity, Rule } from "../../ir/entity.ts";
+import type { Plan, Selected } from "../../ir/plan.ts";
+import * as plans from "../../ir/plan.ts";
+import { passThrough } from "../../ir/plan.ts";
+import { keyOf } from "../../ir/plan-columns.ts";
+import type { Field } from "../../ir/types.ts";
+import { BOOLEAN, LONG } from "../../ir/types.ts";
+import { CORRUPT_RECORD } from "../../lower/columns.ts";
+import { transform } from "../../lower/transform.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
 
 /** Each rule has one bit of a 32-bit column. */
 export const RULES_PER_MASK = 30;
 
-/** Gives the SQL name of a column. */
-type Scope = (name: string) => string;
+// No model can have these names, since they hold a control character.
+const ROW_NUMBER: Field = { name: "\0n", type: LONG, nullable: false };
+const verdictAt = (index: number): Field => ({
+  name: `\0t${index}`,
+  type: BOOLEAN,
+  nullable: true,
+});
 
-interface Level {
-  readonly columns: string[];
-  filter?: string;
+/** A column for each rule, which is true where the row passes. */
+function verdictPlan(entity: Entity, rules: readonly Rule[]): Plan {
+  const isOnInput = new Set(entity.inputRules);
+  const tests = rules.map((rule, index) => ({ rule, column: verdictAt(index) }));
+  const computed = ({ rule, column }: (typeof tests)[number]): Selected => ({
+    name: column.name,
+    value: rule.predicate,
+  });
+  const carried = [ROW_NUMBER, CORRUPT_RECORD];
+  const input = plans.scan("records", [...entity.input, ...carried]);
+  const onInput = tests.filter(({ rule }) => isOnInput.has(rule)).map(computed);
+  return plans.project(transform(entity, input, onInput), [
+    ...carried.map(passThrough),
+    ...tests.map((test) => (isOnInput.has(test.rule) ? passThrough(test.column) : computed(test))),
+  ]);
 }
 
 export class VerdictQuery {
-  readonly #scripts: Script[];
-  readonly #now: bigint;
-  /** For each layer of steps, and then for the stored columns, those that some rule needs. */
-  readonly #levels: Level[] = [];
-  readonly #tests: string[] = [];
-  readonly #inputRules: ReadonlySet<Rule>;
-  readonly #scopes: { readonly input: Scope; readonly stored: Scope };
-  #count = 0;
+  readonly #verdicts: string;
+  readonly #count: number;
 
-  /** Its source has the row's number `n`, the flag `malformed`, and the input's fields as `i0`, `i1` and so on. */
-  constructor(entity: Entity, scripts: Script[], now: bigint) {
-    this.#scripts = scripts;
-    this.#now = now;
-    this.#inputRules = new Set(entity.inputRules);
-    const positions = new Map(
-      entity.input.map(({ name }, index) => [name.toLowerCase(), `i${index}`]),
-    );
-    const source: Scope = (name) => positions.get(name.toLowerCase()) ?? "NULL";
-    const input = layersOf(entity.steps ?? []).reduce<Scope>(
-      (below, layer) => this.#layer(layer, below),
-      source,
-    );
-    this.#scopes = { input, stored: this.#layer(entity.fields, input) };
+  /**
+   * Raises `Unsupported` if a rule, or a column that it needs, has no form in DuckDB. Columns that no
+   * rule needs are left out.
+   */
+  constructor(entity: Entity, rules: readonly Rule[], environment: Environment) {
+    const names = new Map([
+      ...entity.input.map((field, index) => [keyOf(field), `i${index}`] as const),
+      ...rules.map((_, index) => [verdictAt(index).name, `t${index}`] as const),
+      [ROW_NUMBER.name, "n"],
+      [CORRUPT_RECORD.name, "corrupt"],
+    ]);
+    const dialect = duckDbDialect(new Writer(environment), names);
+    this.#verdicts = flatQuery(optimizePlan(verdictPlan(entity, rules)), dialect);
+    this.#count = rules.length;
   }
 
-  /** A column is defined only once it is asked for, so that one which cannot be spoils only the rules that read it. */
-  #layer(steps: readonly Step[], below: Scope): Scope {
-    const level: Level = { columns: [] };
-    this.#levels.push(level);
-    const printer = new Printer(this.#scripts, this.#now, below);
-    const byName = new Map(steps.map((step) => [step.name.toLowerCase(), step]));
-    const defined = new Map<Step, string>();
-    const scope: Scope = (name) => {
-      const step = byName.get(name.toLowerCase());
-      if (step === undefined) return below(name);
-      if (step.value.kind === "column" && !step.explodes) return below(step.value.name);
-      if (!defined.has(step)) {
-        const [value, alias] = [printer.print(step.value), `c${this.#count++}`];
-        const items = (list: string): string =>
-          `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END`;
-        level.columns.push(
-          `${step.explodes ? `unnest(${printer.once(value, items)})` : value} AS ${alias}`,
-        );
-        defined.set(step, alias);
-      }
-      return defined.get(step) ?? "NULL";
-    };
-    // An explosion decides how many rows there are, whether or not a rule reads it.
-    for (const step of steps.filter(({ explodes }) => explodes)) {
-      scope(step.name);
-      if (step.explodes === "inner")
-        level.filter = `malformed OR ${printer.print(ir.compare(ir.size(step.value), ">", ir.int(0)))}`;
-    }
-    return scope;
-  }
-
-  /** Raises `Unsupported` if the rule cannot be printed. */
-  add(rule: Rule): void {
-    const scope = this.#inputRules.has(rule) ? this.#scopes.input : this.#scopes.stored;
-    this.#tests.push(new Printer(this.#scripts, this.#now, scope).print(rule.predicate));
-  }
-
-  /** Gives `n`, `malformed` and the masks, of the rows that fail something or else of all. A mask is NULL if a rule was. */
+  /**
+   * `source` has the row's number `n`, the flag `malformed`, and the input's fields as `i0`, `i1` and so on.
+   * Gives `n`, `malformed` and the masks, of the rows that fail something or else of all. A mask is NULL
+   * if a rule was.
+   */
   over(source: string, withValidRows: boolean): string {
-    const rows = this.#levels.reduce(
-      (from, { columns, filter }) =>
-        columns.length === 0
-          ? from
-          : `SELECT *, ${columns.join(", ")} FROM (${from})${filter ? ` WHERE ${filter}` : ""}`,
-      source,
+    const bits = Array.from(
+      { length: this.#count },
+      (_, index) => `CAST(NOT t${index} AS INTEGER) * ${2 ** (index % RULES_PER_MASK)}`,
     );
-    const masks = Array.from(
-      { length: Math.ceil(this.#tests.length / RULES_PER_MASK) },
-      (_, index) =>
-        this.#tests
-          .slice(index * RULES_PER_MASK, (index + 1) * RULES_PER_MASK)
-          .map((test, bit) => `CAST(NOT ${test} AS INTEGER) * ${2 ** bit}`)
-          .join(" + "),
+    const masks = Array.from({ length: Math.ceil(bits.length / RULES_PER_MASK) }, (_, index) =>
+      bits.slice(index * RULES_PER_MASK, (index + 1) * RULES_PER_MASK).join(" + "),
     );
-    const select = ["n", "malformed", ...masks.map((mask, index) => `${mask} AS m${index}`)];
+    const select = [
+      "n",
+      "corrupt IS NOT NULL AS malformed",
+      ...masks.map((mask, index) => `${mask} AS m${index}`),
+    ];
     const fails = ["malformed", ...masks.map((_, index) => `m${index} IS DISTINCT FROM 0`)];
-    return `SELECT * FROM (SELECT ${select.join(", ")} FROM (${rows})) WHERE ${withValidRows ? "true" : fails.join(" OR ")}`;
+    return [
+      `WITH records AS (SELECT * EXCLUDE (malformed), CASE WHEN malformed THEN '' END AS corrupt FROM (${source}))`,
+      `SELECT * FROM (SELECT ${select.join(", ")} FROM (${this.#verdicts}))`,
+      `WHERE ${withValidRows ? "true" : fails.join(" OR ")}`,
+    ].join(" ");
   }
 }

@@ -20,7 +20,7 @@ function checkValue({ name, args, sql, isCritical }: Check): py.Python {
 
 function checksValue({ checks }: Suite, module: Module): py.Python {
   if (!("table" in checks)) return py.list(checks.map(checkValue));
-  module.overrides.set("_EXPECTATIONS", ruleTemplates());
+  for (const [name, text] of ruleTemplates()) module.overrides.set(name, text);
   const rest = keywords({
     condition: checks.condition,
     has_row_conditions: checks.hasRowConditions || undefined,

@@ -2,18 +2,18 @@
 import type { Arguments, ItemKind } from "../../expectations/arguments.ts";
 import { EXPECTATIONS } from "../../expectations/index.ts";
 import * as sql from "../../ir/build.ts";
-import type { Expr } from "../../ir/expr.ts";
+import type { Expr, Hole } from "../../ir/expr.ts";
 import type { CheckSql } from "../../ir/job.ts";
+import { NULL_TYPE } from "../../ir/types.ts";
 import * as py from "../python/syntax.ts";
-import { printSql } from "../sql/printer.ts";
+import { sparkDialect } from "../spark/dialect.ts";
+import { Printer } from "../sql/printer.ts";
 
-const hole = (kind: string, path: string): Expr => sql.opaque(`{${kind}:${path}}`);
-const item = (kind: ItemKind, path = "@"): Expr => hole(kind === "column" ? kind : "value", path);
-
-/** `neutral` stands first, for a list that is empty. */
-function repeated(name: string, joiner: string, neutral: string, each: Expr): Expr {
-  return sql.opaque(`(${neutral}[[${name}|| ${joiner} (${printSql(each)})]])`);
+function hole(form: Hole["form"], path: string, each?: Expr): Expr {
+  return { kind: "hole", form, path, type: NULL_TYPE, ...(each && { each }) };
 }
+
+const item = (kind: ItemKind, path = "@"): Expr => hole(kind === "column" ? kind : "value", path);
 
 const HOLES: Arguments = {
   column: (name = "column") => hole("column", name),
@@ -25,36 +25,49 @@ const HOLES: Arguments = {
     (choice) =>
       sql.compare(sql.coalesce(hole("optional", name), sql.string(first)), "=", sql.string(choice)),
   sql: (name) => hole("sql", name),
-  items: (name, kind) => [sql.opaque(`[[${name}|, |${printSql(item(kind))}]]`)],
-  joined: (name, kind, joiner, each) =>
-    repeated(name, joiner, { AND: "TRUE", OR: "FALSE", "+": "0" }[joiner], each(item(kind))),
-  anyPair: (name, each) =>
-    repeated(name, "OR", "FALSE", each(item("any", "@.0"), item("any", "@.1"))),
+  aggregate: (name) => hole("aggregate", name),
+  items: (name, kind) => [hole(",", name, item(kind))],
+  joined: (name, kind, joiner, each) => hole(joiner, name, each(item(kind))),
+  anyPair: (name, each) => hole("OR", name, each(item("any", "@.0"), item("any", "@.1"))),
   condition: () => hole("condition", "row_condition"),
 };
 
 /** The fields of `_Check`, without those that are at their defaults. */
-export function partsOf({
-  passes,
-  within,
-  applies,
-  aggregate,
-  perRow,
-  shape,
-}: CheckSql): [string, Expr][] {
-  return Object.entries({ passes, within, applies, aggregate, per_row: perRow, shape }).flatMap(
+export function partsOf({ rangeOf, ...parts }: CheckSql): [string, Expr][] {
+  const { passes, within, applies, aggregate, shape } = parts;
+  return Object.entries({ passes, within, applies, aggregate, range_of: rangeOf, shape }).flatMap(
     ([name, expr]): [string, Expr][] =>
       expr && (name === "passes" || !sql.isLiteral(expr, true)) ? [[name, expr]] : [],
   );
 }
 
-export function ruleTemplates(): string {
-  const entries = [...EXPECTATIONS].map(
-    ([name, expectation]) =>
-      [
-        name,
-        py.dict(partsOf(expectation(HOLES)).map(([part, expr]) => [part, py.text(printSql(expr))])),
-      ] as const,
-  );
-  return `# The SQL of each expectation, with holes for its arguments.\n${py.statement("_EXPECTATIONS = ", py.dict(entries))}`;
+/** What stands first in a chain, and so is its value for an empty list. */
+const NEUTRAL: Partial<Record<Hole["form"], string>> = { AND: "TRUE", OR: "FALSE", "+": "0" };
+
+/** The constants `_EXPECTATIONS` and `_REPEATS`, whose SQL is in the notation of Python's `str.format`. */
+export function ruleTemplates(): Map<string, string> {
+  const repeats = new Map<string, py.Python>();
+  const repeat = (path: string, separator: string, each: string): string => {
+    const key = [path, separator, each].join("\0");
+    repeats.set(key, py.tuple(py.string(path), py.string(separator), py.string(each)));
+    return `{repeat:${[...repeats.keys()].indexOf(key)}}`;
+  };
+  const printHole = ({ form, path, each }: Hole): string => {
+    if (each === undefined) return `{${form}:${path}}`;
+    return form === ","
+      ? repeat(path, ", ", printer.flat(each))
+      : `(${NEUTRAL[form]}${repeat(path, "", ` ${form} (${printer.flat(each)})`)})`;
+  };
+  const printer: Printer = new Printer(sparkDialect({ hole: printHole }));
+  const entries = [...EXPECTATIONS].map(([name, expectation]) => {
+    const parts = partsOf(expectation(HOLES));
+    return [
+      name,
+      py.dict(parts.map(([part, expr]) => [part, py.text(printer.flat(expr))])),
+    ] as const;
+  });
+  return new Map([
+    ["_EXPECTATIONS", py.statement("_EXPECTATIONS = ", py.dict(entries))],
+    ["_REPEATS", py.statement("_REPEATS = ", py.list([...repeats.values()]))],
+  ]);
 }

@@ -1,7 +1,7 @@
 /** Reading a frame. */
 import { type Entries, without } from "../../ir/data.ts";
 import type { Frame, JdbcSource, Lookup, SftpSource, Source } from "../../ir/job.ts";
-import { describeSource } from "../../lower/selects.ts";
+import { readerOf } from "../../lower/read.ts";
 import type { Code } from "../python/code.ts";
 import * as py from "../python/syntax.ts";
 import { schema as schemaOf } from "../python/values.ts";
@@ -116,7 +116,7 @@ function loading(
   reader: string,
   source: Extract<Source, { kind: "format" }>,
 ): py.Python {
-  const described = source.entity && describeSource(source.entity, source.format);
+  const described = source.entity && readerOf(source.entity, source.format);
   const defaults: Entries = without(
     Object.entries(described?.options ?? {}),
     ...source.options.map(([key]) => key),

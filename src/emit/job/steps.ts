@@ -1,13 +1,16 @@
 /** Each operation, as the calls that do it to a DataFrame. */
 
 import type { Operation } from "../../ir/job.ts";
-import { judgingQueries } from "../../lower/selects.ts";
-import * as stages from "../../lower/stages.ts";
+import { passThrough } from "../../ir/plan.ts";
+import { tableColumns } from "../../lower/columns.ts";
+import { readAndJudge } from "../../lower/read.ts";
+import { failingOnRejection, isRejected, isValid } from "../../lower/split.ts";
 import type { Code } from "../python/code.ts";
 import * as py from "../python/syntax.ts";
 import { queryCalls, schema, selectExpr, where } from "../python/values.ts";
-import { selectItem } from "../spark/format.ts";
-import { printSql } from "../sql/printer.ts";
+import { printSql, SPARK } from "../spark/dialect.ts";
+import { itemText } from "../sql/query.ts";
+import { selectOf } from "../sql/select.ts";
 import type { Module } from "./module.ts";
 import { suiteFunction } from "./quality.ts";
 import { call, column, keywords, sqlText, textDict, value } from "./values.ts";
@@ -22,12 +25,9 @@ function on(df: string, calls: readonly py.Python[]): py.Python[] {
 }
 
 function keptRows({ entity, rows }: Extract<Operation, { op: "keep" }>): py.Python[] {
-  if (rows === "rejected") return [where(stages.isRejected(entity))];
-  const strict = rows === "all-valid" ? stages.failingOnRejection(entity) : entity;
-  return [
-    where(stages.isValid(strict)),
-    selectExpr(stages.tableColumns(entity).map(stages.passThrough)),
-  ];
+  if (rows === "rejected") return [where(isRejected(entity))];
+  const strict = rows === "all-valid" ? failingOnRejection(entity) : entity;
+  return [where(isValid(strict)), selectExpr(tableColumns(entity).map(passThrough))];
 }
 
 interface Scope {
@@ -60,7 +60,9 @@ function callsOf(step: Operation, { module, df, next, session }: Scope): py.Pyth
     case "select":
       return method(
         "selectExpr",
-        ...step.columns.map(([name, expr]) => value(selectItem({ name, value: expr }, printSql))),
+        ...step.columns.map(([name, expr]) =>
+          value(itemText({ name, value: expr }, printSql, SPARK.name)),
+        ),
       );
     case "project":
       return method("selectExpr", ...step.sql.map(value));
@@ -186,7 +188,7 @@ function callsOf(step: Operation, { module, df, next, session }: Scope): py.Pyth
         : [call("df.to", module.constant(`${step.entity.stem}_schema`, schema(step.entity.input)))];
       return chained([
         ...typed,
-        ...judgingQueries(step.entity, step.format ?? "parquet").flatMap(queryCalls),
+        ...queryCalls(selectOf(readAndJudge(step.entity, step.format ?? "parquet", ""), SPARK)),
       ]);
     }
     case "keep":

@@ -1,4 +1,5 @@
 /** A job's values, as Python. */
+
 import {
   type Data,
   type Entries,
@@ -9,9 +10,10 @@ import {
   readsEnvironment,
 } from "../../ir/data.ts";
 import type { Expr } from "../../ir/expr.ts";
+import { some } from "../../ir/traverse.ts";
+import { sqlExpression } from "../python/sql.ts";
 import * as py from "../python/syntax.ts";
-import { sqlExpression } from "../python/values.ts";
-import { printSql } from "../sql/printer.ts";
+import { printSql } from "../spark/dialect.ts";
 
 function textValue(text: string): py.Python {
   const literal = text.includes("\n") ? py.lines(text) : py.text(text);
@@ -72,11 +74,8 @@ export function options(entries: Entries): py.Item[] {
 }
 
 export function sqlText(expr: Expr): py.Python {
-  return expr.kind === "opaque" && expr.args === undefined
-    ? textValue(expr.name)
-    : readsEnvironment(printSql(expr))
-      ? textValue(printSql(expr))
-      : sqlExpression(expr);
+  const isFilledIn = some(expr, (node) => node.kind === "userSql" && readsEnvironment(node.text));
+  return expr.kind === "userSql" || isFilledIn ? textValue(printSql(expr)) : sqlExpression(expr);
 }
 
 export function column(expr: Expr): py.Python {

@@ -104,8 +104,13 @@ function itemOf(entry: Python | Item): Item {
   return typeof entry === "object" && "value" in entry ? entry : { value: entry };
 }
 
-export function call(callee: string, args: readonly (Python | Item)[]): Python {
+export function call(callee: string, args: readonly (Python | Item)[]): Bracketed {
   return { open: `${callee}(`, items: args.map(itemOf), close: ")" };
+}
+
+/** A call with an attribute, or a call without arguments, after it. */
+export function followedBy(code: Bracketed, suffix: string): Bracketed {
+  return { ...code, close: code.close + suffix };
 }
 
 export function list(items: readonly (Python | Item)[]): Python {

@@ -1,11 +1,14 @@
 /** IR as Python values. */
+
 import type { Entity, JsonContract, Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
+import type { Selected } from "../../ir/plan.ts";
 import type { DataType, Field } from "../../ir/types.ts";
+import { INPUT_VIOLATIONS } from "../../lower/columns.ts";
+import { conversionsOf, READ_OPTIONS } from "../../lower/decode.ts";
 import { exactSteps, IS_NOT_BLANK, parseStage, unpackStage } from "../../lower/json-lines.ts";
-import { conversionsOf, INPUT_VIOLATIONS, READ_OPTIONS } from "../../lower/stages.ts";
-import { type Query, type Selected, selectItem } from "../spark/format.ts";
-import { Printer, printSql } from "../sql/printer.ts";
+import type { Select } from "../sql/select.ts";
+import { ruleText, sqlExpression, sqlItem } from "./sql.ts";
 import * as py from "./syntax.ts";
 
 const TYPE_NAMES = {
@@ -49,56 +52,6 @@ export function schema(fields: readonly Field[], commentKey?: string): py.Python
   return py.call("T.StructType", [py.list(structFields)]);
 }
 
-/** Breaks SQL where `wrapped` does, into literals that join to exactly its one-line text. */
-function piecesOf(flat: string, wrapped: string, width: number): string[] {
-  const pieces: string[] = [];
-  let at = 0;
-  for (const line of wrapped.split("\n")) {
-    const end = at + line.trimStart().length;
-    const piece = flat.slice(at, flat[end] === " " ? end + 1 : end);
-    at += piece.length;
-    // Without indentation, a bracket on a line of its own only adds length.
-    const last = pieces.at(-1);
-    const joins =
-      last !== undefined &&
-      last.length + piece.length <= width - 3 &&
-      (/(\(|, |CASE )$/.test(last) || /^(\)|END)/.test(piece));
-    if (joins) pieces[pieces.length - 1] = last + piece;
-    else pieces.push(piece);
-  }
-  return pieces.map(py.string);
-}
-
-function sqlText(print: (printExpr: (expr: Expr) => string) => string): py.Python {
-  const printer = new Printer();
-  const flat = print((expr) => printer.flat(expr));
-  const split = (width: number): string[] =>
-    piecesOf(
-      flat,
-      print((expr) => printer.wrapped(expr, width - 4)),
-      width,
-    );
-  return { flat: py.string(flat), split };
-}
-
-export function sqlExpression(expr: Expr): py.Python {
-  return sqlText((print) => print(expr));
-}
-
-function sqlColumn(selected: Selected): py.Python {
-  return sqlText((print) => selectItem(selected, print));
-}
-
-/** Past this, a rule is too long to follow however it is laid out, and laying it out is slow. */
-const MAX_LAID_OUT = 1200;
-
-function ruleText(predicate: Expr): py.Python {
-  const flat = printSql(predicate);
-  const laidOut = (width: number): string[] =>
-    piecesOf(flat, printSql(predicate, width - 4), width);
-  return flat.length > MAX_LAID_OUT ? py.text(flat) : { flat: py.string(flat), split: laidOut };
-}
-
 /** A constraint is shown with its source, since its SQL may look quite different. */
 export function ruleDict(rules: readonly Rule[]): py.Python {
   return py.dict(
@@ -140,22 +93,18 @@ export function readOptions(): string {
 }
 
 export function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
-  return py.call(
-    "df.selectExpr",
-    columns.map((column) => (column === "*" ? py.string(column) : sqlColumn(column))),
-  );
+  return py.call("df.selectExpr", columns.map(sqlItem));
 }
 
 export function where(condition: Expr): py.Python {
   return py.call("df.where", [sqlExpression(condition)]);
 }
 
-/** The calls that do to `df` what the query does to its innermost source. */
-export function queryCalls({ select, from, where: condition }: Query): py.Python[] {
+export function queryCalls({ items, from, where: condition }: Select): py.Python[] {
   return [
-    ...(typeof from === "string" ? [] : queryCalls(from)),
+    ...("items" in from ? queryCalls(from) : []),
     ...(condition ? [where(condition)] : []),
-    selectExpr(select),
+    py.call("df.selectExpr", items.map(sqlItem)),
   ];
 }
 

@@ -1,4 +1,5 @@
 import type { DataType, Field } from "../../ir/types.ts";
+import { indent } from "../../text.ts";
 import { identifier, string } from "./quote.ts";
 
 const NAMES = {
@@ -24,11 +25,6 @@ export function typeName(type: DataType): string {
   if (type.kind === "map") return `MAP<STRING, ${typeName(type.element)}>`;
   if (type.kind !== "struct") return NAMES[type.kind];
   return `STRUCT<${type.fields.map(({ name, type }) => `${identifier(name)}: ${typeName(type)}`).join(", ")}>`;
-}
-
-export function indent(text: string, width = 2): string {
-  const margin = " ".repeat(width);
-  return margin + text.replaceAll("\n", `\n${margin}`);
 }
 
 function commentOn({ description }: Field): string {

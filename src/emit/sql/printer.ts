@@ -1,83 +1,19 @@
-/** Prints expressions as Spark SQL. */
-import * as sql from "../../ir/build.ts";
-import type { Expr, Literal, Operator } from "../../ir/expr.ts";
-import { identifier, string } from "../spark/quote.ts";
-import { indent, typeName } from "../spark/types.ts";
-
-const RANK = { lambda: 0, or: 1, and: 2, not: 3, test: 4, sum: 5, product: 6, atom: 7 } as const;
-const ARITHMETIC_RANKS: Readonly<Partial<Record<Operator, number>>> = {
-  "+": RANK.sum,
-  "-": RANK.sum,
-  "*": RANK.product,
-  "/": RANK.product,
-  "%": RANK.product,
-  DIV: RANK.product,
-};
-
-/** An expression as pieces, so that it can be put on one line or on several. */
-type Shape =
-  | { readonly kind: "word"; readonly text: string }
-  /** Pieces in a row. */
-  | { readonly kind: "row"; readonly pieces: readonly (string | Operand)[] }
-  /** `open a, b close`, an item a line if need be. */
-  | {
-      readonly kind: "list";
-      readonly open: readonly (string | Operand)[];
-      readonly items: readonly (readonly (string | Operand)[])[];
-      readonly close: string;
-    }
-  /** Clauses separated by spaces, a clause a line if need be. */
-  | {
-      readonly kind: "clauses";
-      readonly clauses: readonly (readonly (string | Operand)[])[];
-      readonly isCase: boolean;
-    };
-
-interface Operand {
-  readonly expr: Expr;
-  /** It is bracketed if it binds less tightly than this. */
-  readonly rank: number;
-}
-
-type Piece = string | Operand;
-
-function rankOf(expr: Expr): number {
-  if (expr.kind === "or" || expr.kind === "and" || expr.kind === "not" || expr.kind === "lambda")
-    return RANK[expr.kind];
-  if (expr.kind === "binary") return ARITHMETIC_RANKS[expr.operator] ?? RANK.test;
-  return expr.kind === "isNull" || expr.kind === "in" ? RANK.test : RANK.atom;
-}
-
-function operand(expr: Expr, rank: number = RANK.lambda): Operand {
-  return { expr, rank };
-}
-
-function literalText({ value, type }: Literal): string {
-  if (value === null) return type.kind === "null" ? "NULL" : `CAST(NULL AS ${typeName(type)})`;
-  if (typeof value === "boolean") return value ? "TRUE" : "FALSE";
-  if (type.kind === "string") return string(value);
-  if (type.kind === "date") return `DATE ${string(value)}`;
-  if (type.kind === "timestamp") return `TIMESTAMP ${string(`${value}Z`)}`;
-  if (type.kind === "double") return `${value.toUpperCase()}D`;
-  // Spark types a bare whole number as the narrowest of INT, BIGINT and DECIMAL that holds it.
-  if (value.includes(".") || sql.int(BigInt(value)).type.kind === type.kind) return value;
-  return value + (type.kind === "long" ? "L" : "BD");
-}
-
-function windowShape([value = sql.NULL, ...keys]: readonly Expr[]): Shape {
-  const open = [operand(value), keys.length > 0 ? " OVER (PARTITION BY " : " OVER ("];
-  return { kind: "list", open, items: keys.map((key) => [operand(key)]), close: ")" };
-}
+/** Prints expressions in a dialect of SQL, on one line or on several. */
+import type { Expr } from "../../ir/expr.ts";
+import { indent } from "../../text.ts";
+import { type Dialect, type Piece, RANK, rankOf, type Shape } from "./dialect.ts";
 
 export class Printer {
-  /** Applied to every name, literal and type: the text that a formatter must leave alone. */
-  readonly #protect: (text: string) => string;
+  readonly #dialect: Dialect;
   /** Wrapping measures each node once for every level above it. */
   readonly #flatTexts = new Map<Expr, string>();
 
-  constructor(protect: (text: string) => string = (text): string => text) {
-    this.#protect = protect;
+  constructor(dialect: Dialect) {
+    this.#dialect = dialect;
   }
+
+  /** On one line, and in brackets if an operator beside it could take a part of it. */
+  readonly atom = (expr: Expr): string => this.#flatRow([{ expr, rank: RANK.atom }]);
 
   /** On one line. */
   flat(expr: Expr): string {
@@ -90,9 +26,6 @@ export class Printer {
   }
 
   #printFlat(expr: Expr): string {
-    // Paths make up most of a large rule.
-    if (expr.kind === "field" && expr.operand.kind === "field")
-      return `${this.flat(expr.operand)}.${this.#protect(identifier(expr.name))}`;
     const shape = this.#shapeOf(expr);
     switch (shape.kind) {
       case "word":
@@ -176,100 +109,9 @@ export class Printer {
   }
 
   #shapeOf(expr: Expr): Shape {
-    const name = (text: string): string => this.#protect(identifier(text));
-    const row = (...pieces: Piece[]): Shape => ({ kind: "row", pieces });
-    switch (expr.kind) {
-      case "literal":
-        return { kind: "word", text: this.#protect(literalText(expr)) };
-      case "column":
-      case "variable":
-        return { kind: "word", text: name(expr.name) };
-      case "field":
-        return row(
-          operand(expr.operand, expr.operand.kind === "case" ? RANK.atom + 1 : RANK.atom),
-          `.${name(expr.name)}`,
-        );
-      case "call": {
-        const items: Piece[][] = expr.args.map((arg) => [operand(arg)]);
-        if (expr.schema !== undefined)
-          items.splice(1, 0, [this.#protect(string(typeName(expr.schema)))]);
-        return { kind: "list", open: [`${expr.name}(`], items, close: ")" };
-      }
-      case "opaque":
-        if (expr.name === sql.WINDOW) return windowShape(expr.args ?? []);
-        return expr.args === undefined
-          ? { kind: "word", text: expr.name }
-          : {
-              kind: "list",
-              open: [`${expr.name}(`],
-              items: expr.args.map((arg) => [operand(arg)]),
-              close: ")",
-            };
-      case "lambda": {
-        const names = expr.parameters.map((parameter) => name(parameter.name)).join(", ");
-        return row(`${expr.parameters.length > 1 ? `(${names})` : names} -> `, operand(expr.body));
-      }
-      case "binary": {
-        const rank = rankOf(expr);
-        return row(
-          operand(expr.left, Math.max(rank, RANK.sum)),
-          ` ${expr.operator} `,
-          operand(expr.right, rank + 1),
-        );
-      }
-      case "and":
-      case "or": {
-        // AND inside OR needs no brackets, but reads better with them.
-        const clauses = expr.operands.map((each, index) => [
-          index === 0 ? "" : `${expr.kind.toUpperCase()} `,
-          operand(each, RANK.not),
-        ]);
-        return { kind: "clauses", clauses, isCase: false };
-      }
-      case "not":
-        return row("NOT ", operand(expr.operand, RANK.sum));
-      case "isNull":
-        return row(operand(expr.operand, RANK.sum), expr.negated ? " IS NOT NULL" : " IS NULL");
-      case "in":
-        return {
-          kind: "list",
-          open: [operand(expr.operand, RANK.sum), " IN ("],
-          items: expr.values.map((value) => [operand(value)]),
-          close: ")",
-        };
-      case "case": {
-        const branches = expr.branches.map(({ when, value }) => [
-          "WHEN ",
-          operand(when),
-          " THEN ",
-          operand(value),
-        ]);
-        const otherwise = sql.isLiteral(expr.otherwise, null)
-          ? []
-          : [["ELSE ", operand(expr.otherwise)]];
-        return {
-          kind: "clauses",
-          clauses: [["CASE"], ...branches, ...otherwise, ["END"]],
-          isCase: true,
-        };
-      }
-      case "cast":
-        return {
-          kind: "list",
-          open: [expr.lenient ? "try_cast(" : "CAST("],
-          items: [[operand(expr.operand), ` AS ${this.#protect(typeName(expr.type))}`]],
-          close: ")",
-        };
-      case "struct": {
-        if (expr.nullWhenEmpty)
-          return row(operand(sql.when(sql.isNotNull(expr), { ...expr, nullWhenEmpty: false })));
-        const items = expr.values.map((value, index) => [
-          `${this.#protect(string(expr.type.fields[index]?.name ?? ""))}, `,
-          operand(value),
-        ]);
-        return { kind: "list", open: ["named_struct("], items, close: ")" };
-      }
-    }
+    // TypeScript cannot tie a form to its own kind of node through the index.
+    const form = this.#dialect.forms[expr.kind] as (node: Expr, atom: Printer["atom"]) => Shape;
+    return form(expr, this.atom);
   }
 }
 
@@ -286,14 +128,4 @@ function filled(items: readonly string[], width: number): string {
     else lines.push(item);
   }
   return lines.join(",\n");
-}
-
-/** Each target prints the same rules. */
-const flatTexts = new WeakMap<Expr, string>();
-
-export function printSql(expr: Expr, width?: number): string {
-  if (width !== undefined) return new Printer().wrapped(expr, width);
-  const text = flatTexts.get(expr) ?? new Printer().flat(expr);
-  flatTexts.set(expr, text);
-  return text;
 }

@@ -1,13 +1,15 @@
 /** One entry of `dq_functions`. */
+
 import type { Arguments, ItemKind, ValueKind } from "../../expectations/arguments.ts";
 import { EXPECTATIONS } from "../../expectations/index.ts";
 import * as sql from "../../ir/build.ts";
 import { type Data, isMapping, isNumeral } from "../../ir/data.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { Check } from "../../ir/job.ts";
+import { backticked } from "../../ir/type-text.ts";
 import { DOUBLE } from "../../ir/types.ts";
 import type { Workspace } from "../frontend.ts";
-import { CONSTANT_TEXT, type Columns, columnAt, LITERAL, SQL } from "./columns.ts";
+import { CONSTANT_TEXT, type Columns, columnAt, LITERAL, pathOf, SQL } from "./columns.ts";
 import { doubt } from "./context.ts";
 import {
   DATA,
@@ -33,9 +35,16 @@ const VALUES: Readonly<Record<ValueKind, Reader<Expr>>> = {
   any: LITERAL,
 };
 
-/** Great Expectations also has a notation of its own, as in `col("a").notNull()`. */
+const NOTATION = /\bcol\("([^"]+)"\)|(\.notnull\(\))|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`/gi;
+
+/**
+ * Great Expectations also has a notation of its own, as in `col("a.b").notNull()`, where dots lead into
+ * structs. `_condition_sql` in `prisma.py` reads the conditions that a table of rules holds.
+ */
 function conditionSql(text: string): string {
-  return text.replace(/\bcol\("([^"`]+)"\)/g, "`$1`").replace(/\.notnull\(\)/gi, " IS NOT NULL");
+  return text.replace(NOTATION, (quoted, name?: string, notNull?: string) =>
+    name ? pathOf(name).map(backticked).join(".") : notNull ? " IS NOT NULL" : quoted,
+  );
 }
 
 class GivenArguments implements Arguments {
@@ -110,7 +119,11 @@ class GivenArguments implements Arguments {
   }
 
   sql(name: string): Expr {
-    return sql.opaque(this.#need(name, name.endsWith("agg_type") ? SQL : this.#columns.sql));
+    return sql.userSql(this.#need(name, this.#columns.sql));
+  }
+
+  aggregate(name: string): Expr {
+    return sql.aggregate(this.#need(`${name}.agg_type`, SQL), [this.sql(`${name}.column`)]);
   }
 
   items(name: string, kind: ItemKind): readonly Expr[] {
@@ -218,7 +231,7 @@ export function readCheck(
     );
   const condition =
     given && hasRowConditions
-      ? sql.opaque(
+      ? sql.userSql(
           `(${columns.sql({ ...given, data: conditionSql(CONSTANT_TEXT(given, "row_condition")) }, "row_condition")})`,
         )
       : sql.TRUE;

@@ -57,7 +57,7 @@ function filesIn(
       "a model gives the columns of this input",
       "remove its schema and with_filepath",
     );
-  const value = sql.opaque("_metadata.file_path");
+  const value = sql.userSql("_metadata.file_path");
   return {
     source: {
       kind: "format",

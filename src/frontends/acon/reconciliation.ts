@@ -50,7 +50,7 @@ function readMetric(node: Node, sides: readonly Planned[], { workspace }: JobBui
   fields.finish(workspace.reporter);
   // In 32 bits, as the engine has it, so that a figure on a threshold gets the same verdict.
   const difference = sql.cast(
-    sql.untyped(aggregate, sql.cast(differenceOf(column, type), FLOAT)),
+    sql.aggregate(aggregate, [sql.cast(differenceOf(column, type), FLOAT)]),
     DOUBLE,
   );
   return { name: `${column}_${type}_diff_${aggregate}`, column, difference, yellow, red };

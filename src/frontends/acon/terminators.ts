@@ -51,7 +51,7 @@ const exposeChanges: Terminator = (args, job, add) => {
     {
       op: "set",
       name: STAMP,
-      value: sql.opaque("date_format", [columnAt(STAMP), sql.string(STAMP_FORMAT)]),
+      value: sql.unknownCall("date_format", [columnAt(STAMP), sql.string(STAMP_FORMAT)]),
     },
     { op: "repartition", count, columns: count ? [] : [STAMP] },
   ];

@@ -2,7 +2,7 @@
 import * as sql from "../../ir/build.ts";
 import type { Comparison, Expr } from "../../ir/expr.ts";
 import { INT } from "../../ir/types.ts";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { formatTest } from "./formats.ts";
 import { countLiteral, type Instance, type Kind } from "./instance.ts";
 import { translatePattern } from "./patterns.ts";

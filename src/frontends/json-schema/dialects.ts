@@ -1,4 +1,4 @@
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 
 export type Draft = Settings["draft"];
 

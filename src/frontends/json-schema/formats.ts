@@ -2,7 +2,7 @@
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { BOOLEAN, DATE, type DataType, INT, STRING } from "../../ir/types.ts";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 
 const { raw } = String;
 

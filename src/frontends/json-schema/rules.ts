@@ -6,7 +6,7 @@ import { type JsonContract, PARSED_JSON, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { simplify } from "../../ir/null-flow.ts";
 import { sameExpr } from "../../ir/traverse.ts";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { groupBy } from "../../text.ts";
 import { CheckBuilder, TOO_DEEP } from "./checks.ts";
 import type { Instance } from "./instance.ts";

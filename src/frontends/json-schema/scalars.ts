@@ -1,6 +1,6 @@
 /** The Spark type of a number or a string. */
 import { type DataType, DOUBLE, decimalType, LONG, MAX_PRECISION, STRING } from "../../ir/types.ts";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { temporalType } from "./formats.ts";
 import { scaleOf, shortDecimal } from "./numbers.ts";
 import type { Schema } from "./schema.ts";

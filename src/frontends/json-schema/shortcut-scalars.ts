@@ -1,6 +1,6 @@
 /** The strings and numbers of `shortcut.ts`: each pattern matches only JSON text that is valid. */
 import type { AST } from "@eslint-community/regexpp";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { groupBy } from "../../text.ts";
 import { formatTest } from "./formats.ts";
 import { parsePattern } from "./patterns.ts";

@@ -3,7 +3,7 @@
  * It may miss any valid text, which the exact rules then judge; it must match no invalid one.
  * So whatever is not understood here gives no pattern.
  */
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { constrains } from "./dialects.ts";
 import { KINDS, type Kind } from "./instance.ts";
 import type { Registry } from "./registry.ts";

@@ -1,6 +1,8 @@
 /** Bringing values of different Spark types to one type, without ever throwing. */
+
 import * as sql from "../../ir/build.ts";
 import { plainDecimal } from "../../ir/decimal-text.ts";
+import { decode, isWellFormed } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import {
   arrayOf,
@@ -23,7 +25,6 @@ import {
   WIDE_DECIMAL,
 } from "../../ir/types.ts";
 import { toDate, toTimestamp } from "../../ir/utc.ts";
-import { decode, isWellFormed } from "../../lower/decode.ts";
 import { unsupported } from "./problems.ts";
 import { commonSupertype } from "./types.ts";
 import { asList, isList, type Value } from "./value.ts";

@@ -2,6 +2,7 @@
 import type { SqlNode } from "../../../grammar/spark/syntax.ts";
 import { type Finding, finding, Refusal } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
+import { BEYOND_ONE_ROW, UNSIGNED_NAMES } from "../../functions/other-names.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
@@ -9,10 +10,9 @@ import { sizeOf } from "../../ir/traverse.ts";
 import type { DataType } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
 import { convertChecked, isUntyped, mismatch } from "./coerce.ts";
-import { BEYOND_ONE_ROW, UNSIGNED_NAMES } from "./function-names.ts";
-import { lambdaTypes, signatureOf, signedNames } from "./functions.ts";
 import { OPERATORS } from "./operators.ts";
 import { convertArgument, parameterAt } from "./parameters.ts";
+import { signatureOf, signedNames } from "./signatures.ts";
 
 export interface Scope {
   /** By lower-case name, since Spark ignores case. */
@@ -161,7 +161,7 @@ class Checker {
           "functions of your own cannot be called",
         );
       this.#scope.warn(finding("unchecked-function", span, { name }));
-      return sql.opaque(name, values());
+      return sql.unknownCall(name, values());
     }
     const least = signature.parameters.filter(({ isOptional }) => !isOptional).length;
     if (
@@ -180,19 +180,18 @@ class Checker {
     const args: Expr[] = [];
     for (const [index, node] of nodes.entries()) {
       const parameter = parameterAt(signature, index);
-      if (parameter?.kind === "lambda")
-        args.push(this.#lambda(node, lambdaTypes(name, args), variables));
-      else if (parameter)
-        args.push(convertArgument(this.value(node, variables), parameter, node.span));
+      if (parameter === undefined) continue;
+      const value =
+        parameter.kind === "lambda" || parameter.kind === "test"
+          ? this.#lambda(
+              node,
+              signature.definition?.lambda?.(args.map(sql.typeAndConstant)) ?? [],
+              variables,
+            )
+          : this.value(node, variables);
+      args.push(convertArgument(value, parameter, node.span, args));
     }
-    const last = args.at(-1);
-    if (
-      ["forall", "exists", "filter"].includes(name) &&
-      last &&
-      !["boolean", "null"].includes(last.type.kind)
-    )
-      mismatch(span, "the lambda's result", "boolean", last.type);
-    return signature.build(args, span, name);
+    return signature.build(args, span);
   }
 
   #lambda(node: SqlNode, types: readonly DataType[], outer: Variables): Expr {

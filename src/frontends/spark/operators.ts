@@ -51,7 +51,7 @@ function decimalResult(operator: keyof typeof TRY, left: Expr, right: Expr): spa
 
 function arithmetic(operator: keyof typeof TRY): Operation {
   return binary((a, b, span) => {
-    if (isUntyped(a) || isUntyped(b)) return sql.opaque(TRY[operator], [a, b]);
+    if (isUntyped(a) || isUntyped(b)) return sql.unknownCall(TRY[operator], [a, b]);
     if (a.type.kind === "date" && (operator === "+" || operator === "-")) {
       if (!spark.isInteger(b.type))
         mismatch(
@@ -60,7 +60,7 @@ function arithmetic(operator: keyof typeof TRY): Operation {
           "a number of days or an interval (datediff gives the days between dates)",
           b.type,
         );
-      return sql.opaque(
+      return sql.unknownCall(
         operator === "+" ? "date_add" : "date_sub",
         [a, convert(b, spark.INT, span)],
         spark.DATE,
@@ -194,13 +194,13 @@ export const OPERATORS: ReadonlyMap<string, Operation> = new Map<string, Operati
   ),
   ...(["+", "-", "*", "/"] as const).map((each) => [each, arithmetic(each)] as const),
   ["%", dividing((left, right, type) => sql.arithmetic(left, "%", right, type))],
-  ["PMOD", dividing((left, right, type) => sql.opaque("pmod", [left, right], type))],
+  ["PMOD", dividing((left, right, type) => sql.unknownCall("pmod", [left, right], type))],
   ["DIV", dividing(quotient)],
   ["AND", (args, span): Expr => sql.all(conditions(args, span))],
   ["OR", (args, span): Expr => sql.any(conditions(args, span))],
   ["NOT", (args, span): Expr => sql.not(sql.all(conditions(args, span)))],
-  ["LIKE", matching((text, pattern) => sql.opaque("like", [text, pattern], spark.BOOLEAN))],
-  ["ILIKE", matching((text, pattern) => sql.opaque("ilike", [text, pattern], spark.BOOLEAN))],
+  ["LIKE", matching((text, pattern) => sql.unknownCall("like", [text, pattern], spark.BOOLEAN))],
+  ["ILIKE", matching((text, pattern) => sql.unknownCall("ilike", [text, pattern], spark.BOOLEAN))],
   ["RLIKE", matching((text, pattern) => sql.binary("RLIKE", text, pattern, spark.BOOLEAN))],
   [
     "BETWEEN",

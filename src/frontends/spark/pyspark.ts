@@ -12,8 +12,8 @@ import * as sql from "../../ir/build.ts";
 import type { Span } from "../../ir/span.ts";
 import { LIMITS } from "../../limits.ts";
 import { invalidCall, type Scope, tooComplex, unknown } from "./check.ts";
-import { signatureOf } from "./functions.ts";
 import { parameterAt, takesConstant } from "./parameters.ts";
+import { signatureOf } from "./signatures.ts";
 
 type Call = Extract<PythonNode, { kind: "call" }>;
 

@@ -63,7 +63,7 @@ export function parseTime(value: Expr, format: Expr | undefined, span: Span): Ex
   if (format === undefined || value.type.kind === "date" || value.type.kind === "timestamp")
     return convert(value, TIMESTAMP, span);
   const text = convert(value, STRING, span);
-  const parsed = sql.opaque("try_to_timestamp", [text, format], TIMESTAMP);
+  const parsed = sql.unknownCall("try_to_timestamp", [text, format], TIMESTAMP);
   const pattern = sql.textOf(format);
   return pattern === undefined ? parsed : sql.when(sql.rlike(text, shapeOf(pattern, span)), parsed);
 }

@@ -2,6 +2,7 @@
 import { javaRegex } from "./regex.ts";
 import { unsupported } from "./unsupported.ts";
 
+/** It takes and gives every value as text. Bytes are hexadecimal. */
 export type Script = (...args: string[]) => string | null;
 
 const points = (text: string): string[] => [...text];
@@ -17,7 +18,7 @@ export function substring(text: string, position: string, length = "2147483647")
   return all.slice(Math.max(start, 0), Math.max(start + Number(length), 0)).join("");
 }
 
-function padded(side: "left" | "right"): Script {
+export function padded(side: "left" | "right"): Script {
   return (text, length, pad = " ") => {
     const [own, size] = [points(text), Math.max(Number(length), 0)];
     if (own.length >= size || pad === "") return own.slice(0, size).join("");
@@ -28,7 +29,7 @@ function padded(side: "left" | "right"): Script {
   };
 }
 
-function locate(part: string, text: string, start = "1"): string {
+export function locate(part: string, text: string, start = "1"): string {
   if (Number(start) < 1 || part === "") return Number(start) < 1 ? "0" : "1";
   const at = text.indexOf(
     part,
@@ -48,7 +49,7 @@ function searcher(text: string, pattern: string): RegExp {
   return splitsPair ? unsupported("an empty match in text with emoji or the like") : regex;
 }
 
-function like(text: string, pattern: string): string {
+export function like(text: string, pattern: string): string {
   const source = pattern.replace(/\\?./gsu, (piece) =>
     piece === "%"
       ? ".*"
@@ -60,7 +61,7 @@ function like(text: string, pattern: string): string {
 }
 
 /** As a JSON array. */
-function split(text: string, pattern: string, limit = "-1"): string {
+export function split(text: string, pattern: string, limit = "-1"): string {
   if (pattern === "")
     return Number(limit) > 0
       ? unsupported("a split into characters with a limit")
@@ -76,59 +77,53 @@ function split(text: string, pattern: string, limit = "-1"): string {
   return JSON.stringify([...parts, text.slice(start)]);
 }
 
-function encode(text: string, charset: string): string {
+export function encode(text: string, charset: string): string {
   if (!/^utf-(8|16be)$/i.test(charset)) unsupported(`the character set ${charset}`);
   return (/8/.test(charset) ? Buffer.from(text) : Buffer.from(text, "utf16le").swap16()).toString(
     "hex",
   );
 }
 
-/** Those whose result is text, a number or a Boolean. Bytes are hexadecimal text. */
-export const TEXT_FUNCTIONS: Readonly<Record<string, Script>> = {
-  upper: (text) => text.toUpperCase(),
-  ucase: (text) => text.toUpperCase(),
-  lower: (text) => text.toLowerCase(),
-  lcase: (text) => text.toLowerCase(),
-  initcap: (text) =>
-    /[^\0-\x7f]/.test(text)
-      ? unsupported("initcap beyond ASCII")
-      : text.toLowerCase().replace(/(?<![^ ])./g, (first) => first.toUpperCase()),
-  ascii: (text) => String(text.codePointAt(0) ?? 0),
-  substring,
-  substr: substring,
-  left: (text, length) => substring(text, "1", length),
-  right: (text, length) => (Number(length) > 0 ? substring(text, `-${length}`) : ""),
-  lpad: padded("left"),
-  rpad: padded("right"),
-  locate,
-  instr: (text, part) => locate(part, text),
-  reverse: (text) => points(text).reverse().join(""),
-  substring_index: (text, delimiter, count) => {
-    const parts = delimiter === "" || count === "0" ? [] : text.split(delimiter);
-    return (Number(count) > 0 ? parts.slice(0, Number(count)) : parts.slice(Number(count))).join(
-      delimiter,
-    );
-  },
-  translate: (text, from, to) =>
-    points(text)
-      .map((each) => (from.includes(each) ? (points(to)[points(from).indexOf(each)] ?? "") : each))
-      .join(""),
-  like,
-  ilike: (text, pattern) => like(text.toLowerCase(), pattern.toLowerCase()),
-  rlike: (text, pattern) => String(text.search(javaRegex(pattern)) >= 0),
-  regexp_extract: (text, pattern, group = "1") =>
-    text.matchAll(javaRegex(pattern)).next().value?.[Number(group)] ?? "",
-  regexp_replace: (text, pattern, replacement) =>
-    text.replace(searcher(text, pattern), (...groups: (string | undefined)[]) =>
-      replacement.replace(
-        /\\(.)|\$(\d)|\$/gs,
-        (_, plain?: string, index?: string) =>
-          plain ??
-          (index === undefined
-            ? unsupported("a replacement with a group's name")
-            : (groups[Number(index)] ?? "")),
-      ),
+export function initcap(text: string): string {
+  return /[^\0-\x7f]/.test(text)
+    ? unsupported("initcap beyond ASCII")
+    : text.toLowerCase().replace(/(?<![^ ])./g, (first) => first.toUpperCase());
+}
+
+export function reverse(text: string): string {
+  return points(text).reverse().join("");
+}
+
+export function substringIndex(text: string, delimiter: string, count: string): string {
+  const parts = delimiter === "" || count === "0" ? [] : text.split(delimiter);
+  return (Number(count) > 0 ? parts.slice(0, Number(count)) : parts.slice(Number(count))).join(
+    delimiter,
+  );
+}
+
+export function translate(text: string, from: string, to: string): string {
+  return points(text)
+    .map((each) => (from.includes(each) ? (points(to)[points(from).indexOf(each)] ?? "") : each))
+    .join("");
+}
+
+export function rlike(text: string, pattern: string): string {
+  return String(text.search(javaRegex(pattern)) >= 0);
+}
+
+export function regexpExtract(text: string, pattern: string, group = "1"): string {
+  return text.matchAll(javaRegex(pattern)).next().value?.[Number(group)] ?? "";
+}
+
+export function regexpReplace(text: string, pattern: string, replacement: string): string {
+  return text.replace(searcher(text, pattern), (...groups: (string | undefined)[]) =>
+    replacement.replace(
+      /\\(.)|\$(\d)|\$/gs,
+      (_, plain?: string, index?: string) =>
+        plain ??
+        (index === undefined
+          ? unsupported("a replacement with a group's name")
+          : (groups[Number(index)] ?? "")),
     ),
-  split,
-  encode,
-};
+  );
+}

@@ -1,28 +1,19 @@
+import { FUNCTIONS } from "../../functions/index.ts";
 import * as sql from "../../ir/build.ts";
 import type { Binary, Call, Expr, In } from "../../ir/expr.ts";
-import type { FunctionName } from "../../ir/functions.ts";
 import { nullSources } from "../../ir/nulls.ts";
 import { MIRRORED, passes, pointOf } from "../../ir/ranges.ts";
 import type { NodePass } from "../pass.ts";
 
-const TEXT_FUNCTIONS: Partial<Record<FunctionName, (...texts: string[]) => Expr>> = {
-  concat: (...texts) => sql.string(texts.join("")),
-  contains: (text, part) => sql.bool(text.includes(part)),
-  endswith: (text, part) => sql.bool(text.endsWith(part)),
-  length: (text) => sql.int(text.length),
-  lower: (text) => sql.string(text.toLowerCase()),
-  startswith: (text, part) => sql.bool(text.startsWith(part)),
-  upper: (text) => sql.string(text.toUpperCase()),
-};
-
-/** Only ASCII, on which JavaScript and every Spark agree. */
 function foldCall(node: Call): Expr | undefined {
-  const fold = TEXT_FUNCTIONS[node.name];
+  const { fold } = FUNCTIONS[node.name];
   if (fold === undefined || node.args.length === 0) return undefined;
   const texts = node.args.map(sql.textOf);
-  return texts.every((text): text is string => text !== undefined && /^[ -~]*$/.test(text))
-    ? fold(...texts)
-    : undefined;
+  if (!texts.every((text): text is string => text !== undefined && /^[ -~]*$/.test(text)))
+    return undefined;
+  const value = fold(...texts);
+  if (typeof value === "string") return sql.string(value);
+  return typeof value === "number" ? sql.int(value) : sql.bool(value);
 }
 
 function foldComparison({ left, operator, right }: Binary): Expr | undefined {

@@ -1,19 +1,19 @@
+import { FUNCTIONS } from "../../functions/index.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { isPath } from "../../ir/nulls.ts";
-import { children } from "../../ir/traverse.ts";
+import { children, isUnpredictable } from "../../ir/traverse.ts";
 import type { NodePass } from "../pass.ts";
 
 /** Coarse, so that tests of one kind keep the order in which they were written. */
 const COST = { plain: 0, parsesText: 1, loops: 2, unknown: 3 } as const;
 
 function ownCost(expr: Expr): number {
-  if (expr.kind === "opaque") return COST.unknown;
-  if (expr.kind === "lambda" || (expr.kind === "call" && expr.name.endsWith("_json")))
-    return COST.loops;
+  if (isUnpredictable(expr)) return COST.unknown;
+  if (expr.kind === "lambda") return COST.loops;
+  if (expr.kind === "call") return COST[FUNCTIONS[expr.name].cost ?? "plain"];
   const parsesText =
     (expr.kind === "binary" && expr.operator === "RLIKE") ||
-    (expr.kind === "call" && /^(regexp_|split|encode|schema_of)/.test(expr.name)) ||
     (expr.kind === "cast" && /^(string|variant)$/.test(expr.operand.type.kind));
   return parsesText ? COST.parsesText : COST.plain;
 }

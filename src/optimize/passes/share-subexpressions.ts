@@ -6,7 +6,7 @@ import {
   children,
   ExprMap,
   hasLambda,
-  isOpaque,
+  isUnpredictable,
   replace,
   sameExpr,
   sizeOf,
@@ -34,7 +34,7 @@ function costliestRepeat(root: Expr): Expr | undefined {
     value: { uses, isSafe },
   } of counts.entries) {
     const saving = (uses - 1) * sizeOf(part);
-    if (isSafe && saving > best.saving && !some(part, isOpaque)) best = { part, saving };
+    if (isSafe && saving > best.saving && !some(part, isUnpredictable)) best = { part, saving };
   }
   return best.part;
 }

@@ -1,13 +1,14 @@
 import * as sql from "../../ir/build.ts";
 import type { Expr, Junction } from "../../ir/expr.ts";
-import { ExprMap, isOpaque, some } from "../../ir/traverse.ts";
+import { ExprMap, isUnpredictable, some } from "../../ir/traverse.ts";
 import { type NodePass, whenPresent } from "../pass.ts";
 
 /** A user's function may be random, so two calls of it are not the same test. */
 function indexOf(operands: readonly Expr[]): ExprMap<Expr> {
   const index = new ExprMap<Expr>();
   for (const operand of operands) {
-    if (index.get(operand) === undefined && !some(operand, isOpaque)) index.set(operand, operand);
+    if (index.get(operand) === undefined && !some(operand, isUnpredictable))
+      index.set(operand, operand);
   }
   return index;
 }

@@ -1,54 +1,67 @@
 /** An entity as a configuration for the Lakehouse Engine. */
 
-import { type Query, selectItem } from "../../emit/spark/format.ts";
+import { printSql, SPARK } from "../../emit/spark/dialect.ts";
 import { tableName } from "../../emit/spark/quote.ts";
-import { printSql } from "../../emit/sql/printer.ts";
+import { sparkJson } from "../../emit/spark/type-json.ts";
+import { itemText } from "../../emit/sql/query.ts";
+import type { Select } from "../../emit/sql/select.ts";
+import { selectOf } from "../../emit/sql/select.ts";
 import * as sql from "../../ir/build.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
-import { BOOLEAN, type Field, structOf } from "../../ir/types.ts";
-import { describeSource, judgingQueries } from "../../lower/selects.ts";
-import * as stages from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
-import { sparkJson } from "../ir/index.ts";
-import type { Backend, Omission } from "../target.ts";
+import type { Plan } from "../../ir/plan.ts";
+import * as plans from "../../ir/plan.ts";
+import { columnsOf } from "../../ir/plan-columns.ts";
+import { BOOLEAN, structOf } from "../../ir/types.ts";
+import { rejectedColumns, VIOLATIONS } from "../../lower/columns.ts";
+import { readAndJudge, readerOf } from "../../lower/read.ts";
+import { isRejected, rejectingRules, validRows } from "../../lower/split.ts";
+import type { Settings } from "../../settings.ts";
+import { needsColumnMapping, sourcePathOf } from "../shared/tables.ts";
+import type { TargetDefinition } from "../target.ts";
+import { omittingNothing } from "../target.ts";
 
 const filter = (condition: Expr): object => ({
   function: "expression_filter",
   args: { exp: printSql(condition) },
 });
 
-function transformers({ select, from, where }: Query): object[] {
-  const exp = select.map((item) => (item === "*" ? item : selectItem(item, printSql)));
+/** The engine's transformers have a filter and a list of columns, which is all that these plans need. */
+function transformers({ items, from, where }: Select): object[] {
+  const exp = items.map((item) => itemText(item, printSql, SPARK.name));
   return [
-    ...(typeof from === "string" ? [] : transformers(from)),
+    ...("items" in from ? transformers(from) : []),
     ...(where ? [filter(where)] : []),
     { function: "column_filter_exp", args: { exp } },
   ];
+}
+
+function stepsOf(plan: Plan): object[] {
+  return transformers(selectOf(plan, { ...SPARK, hasLateralViews: false }));
 }
 
 /** The engine has no reader of lines, but CSV with a separator that no text holds is one. */
 const AS_LINES = { data_format: "csv", options: { sep: "\u0001\u0002\u0003", quote: "" } };
 
 function input(entity: NamedEntity, { sourceFormat, sourcePath }: Settings): object {
-  const { format, fields, options } = describeSource(entity, sourceFormat);
+  const { format, fields, options } = readerOf(entity, sourceFormat);
   return {
     spec_id: `${entity.stem}_source`,
     read_type: "streaming",
     ...(format === "text" ? AS_LINES : { data_format: format, options }),
-    location: stages.sourcePathOf(entity.stem, sourcePath),
+    location: sourcePathOf(entity.stem, sourcePath),
     schema: sparkJson(structOf(fields), "comment", true),
   };
 }
 
 /** An expectation for each rule that rejects, so that the result sink has its count for every micro-batch. */
 function counts(entity: NamedEntity): object[] {
-  return stages.rejectingRules(entity).map((name) => ({
+  return rejectingRules(entity).map((name) => ({
     function: "expect_table_row_count_to_equal",
     args: {
       value: 0,
       row_condition: printSql(
-        sql.call("array_contains", [sql.column(stages.VIOLATIONS), sql.string(name)], BOOLEAN),
+        sql.call("array_contains", [sql.column(VIOLATIONS), sql.string(name)], BOOLEAN),
       ),
       condition_parser: "spark",
       meta: { notes: name },
@@ -74,8 +87,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     ...(partitions.length > 0 && { partitions }),
     options: { checkpointLocation: `${storage}/${from}` },
   });
-  const selecting = (fields: readonly Field[], where: Expr): object[] =>
-    transformers({ select: fields.map(stages.passThrough), from: "", where });
+  const checked = readAndJudge(entity, settings.sourceFormat, "");
   const expectations = counts(entity);
   const quality = {
     spec_id: `${stem}_counted`,
@@ -91,28 +103,26 @@ function render(entity: NamedEntity, settings: Settings): string {
   const acon = {
     input_specs: [input(entity, settings)],
     transform_specs: [
-      derived(
-        "checked",
-        "source",
-        judgingQueries(entity, settings.sourceFormat).flatMap(transformers),
-      ),
-      derived("valid", "checked", selecting(stages.tableColumns(entity), stages.isValid(entity))),
-      derived("rejected", "checked", [filter(stages.isRejected(entity))]),
+      derived("checked", "source", stepsOf(checked)),
+      derived("valid", "checked", stepsOf(validRows(entity, plans.scan("", columnsOf(checked))))),
+      derived("rejected", "checked", [filter(isRejected(entity))]),
     ],
     dq_specs: expectations.length > 0 ? [quality] : [],
     output_specs: [
       output("", "valid", layout.partitionBy),
       output("_quarantine", expectations.length > 0 ? "counted" : "rejected"),
     ],
-    ...(stages.needsColumnMapping(stages.rejectedColumns(entity)) && {
+    ...(needsColumnMapping(rejectedColumns(entity)) && {
       exec_env: { "spark.databricks.delta.properties.defaults.columnMapping.mode": "name" },
     }),
   };
   return `${JSON.stringify(acon, null, 2)}\n`;
 }
 
-export const aconBackend: Backend = {
+export const aconTarget: TargetDefinition = {
+  summary: "a configuration for the Lakehouse Engine",
   suffix: "_acon.json",
   render,
-  omissions: (): Omission[] => [],
+  datasets: () => ["quarantine"],
+  omissions: omittingNothing,
 };

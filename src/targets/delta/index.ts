@@ -1,16 +1,18 @@
 import { layoutClause, propertyList } from "../../emit/spark/clauses.ts";
+import { printSql } from "../../emit/spark/dialect.ts";
 import { comment, qualified, string, tableName } from "../../emit/spark/quote.ts";
 import { columnDefinition } from "../../emit/spark/types.ts";
-import { printSql } from "../../emit/sql/printer.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
 import type { Entity, NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { isPath } from "../../ir/nulls.ts";
 import { children, columnsIn, replace, some } from "../../ir/traverse.ts";
-import { tableColumns, tableProperties } from "../../lower/stages.ts";
+import { tableColumns } from "../../lower/columns.ts";
 import { nameVariables } from "../../optimize/passes/name-variables.ts";
-import { type Backend, type Omission, script } from "../target.ts";
+import { tableProperties } from "../shared/tables.ts";
+import type { TargetDefinition } from "../target.ts";
+import { type Omission, script } from "../target.ts";
 import { reasonToOmit, tableDefinition } from "./table.ts";
 
 function omissions({ rules }: Entity): Omission[] {
@@ -71,9 +73,12 @@ export function schemasOf(entities: readonly Entity[]): string[] {
   return [...new Set(schemas)];
 }
 
-export const deltaBackend: Backend = script(
-  "_delta.sql",
-  (entities) =>
+export const deltaTarget: TargetDefinition = {
+  summary: "CREATE TABLE with comments, NOT NULL and CHECK",
+  suffix: "_delta.sql",
+  ...script((entities) =>
     fill("delta.sql", { schemas: schemasOf(entities), tables: entities.map(tableView) }),
+  ),
+  seesOnlyTheTable: true,
   omissions,
-);
+};

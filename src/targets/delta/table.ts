@@ -6,7 +6,7 @@ import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { children, readsClock, sameExpr } from "../../ir/traverse.ts";
 import { type Field, INT } from "../../ir/types.ts";
-import { tableColumns } from "../../lower/stages.ts";
+import { tableColumns } from "../../lower/columns.ts";
 import { groupBy } from "../../text.ts";
 
 export interface ColumnDefinition {

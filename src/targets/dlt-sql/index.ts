@@ -1,32 +1,32 @@
 import { layoutClause, propertyList } from "../../emit/spark/clauses.ts";
 import { constraintNames } from "../../emit/spark/constraint-names.ts";
+import { printSql } from "../../emit/spark/dialect.ts";
 import { formatQuery } from "../../emit/spark/format.ts";
 import { comment, identifier, string } from "../../emit/spark/quote.ts";
-import { columnDefinition, indent, typeName } from "../../emit/spark/types.ts";
-import { printSql } from "../../emit/sql/printer.ts";
+import { columnDefinition, typeName } from "../../emit/spark/types.ts";
 import { fill } from "../../emit/templates.ts";
 import type { Action, NamedEntity } from "../../ir/entity.ts";
+import * as plans from "../../ir/plan.ts";
+import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
-import {
-  checkQuery,
-  describeSource,
-  sourcePathLiteral,
-  transformQuery,
-} from "../../lower/selects.ts";
+import { stampNow, withFixedClock } from "../../lower/clock.ts";
+import { tableColumns } from "../../lower/columns.ts";
+import { judge } from "../../lower/judge.ts";
+import { read, readerOf } from "../../lower/read.ts";
+import { hasValidInput, isRejected, rejectedRows, validRows } from "../../lower/split.ts";
+import { transform } from "../../lower/transform.ts";
+import type { Settings } from "../../settings.ts";
+import { indent } from "../../text.ts";
+import { bundleResource } from "../shared/deploy.ts";
+import { cdcTarget, duplicatesTarget, keyList } from "../shared/keyed.ts";
 import {
   datasetComments,
-  hasValidInput,
-  isRejected,
-  passThrough,
-  rejectedColumns,
-  stampNow,
-  tableColumns,
+  pipelineDatasets,
+  sourcePathLiteral,
   tableProperties,
-  withFixedClock,
-} from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
-import { cdcTarget, duplicatesTarget, keyList } from "../shared/keyed.ts";
-import { type Backend, script } from "../target.ts";
+} from "../shared/tables.ts";
+import type { TargetDefinition } from "../target.ts";
+import { omittingNothing, script } from "../target.ts";
 
 const ON_VIOLATION: Readonly<Record<Action, string>> = {
   log: "",
@@ -53,7 +53,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
   const { sourceFormat, sourcePath } = settings;
   const { entity, stamps } = withFixedClock(original);
   const { stem } = entity;
-  const source = describeSource(entity, sourceFormat);
+  const source = readerOf(entity, sourceFormat);
   const schema = source.fields
     .map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
     .join(", ");
@@ -69,7 +69,13 @@ function datasets(original: NamedEntity, settings: Settings): object {
   ];
   const stamped = stamps.map(stampNow);
   const columns = [...tableColumns(entity), ...stamps];
-  const checked = `STREAM(${stem}_checked)`;
+  const files = `STREAM read_files(\n${indent(args.join(",\n"))}\n)`;
+  const bronze = read(entity, sourceFormat, files, stamped);
+  const checking = judge(
+    entity,
+    transform(entity, plans.scan(`STREAM(${stem}_bronze)`, columnsOf(bronze))),
+  );
+  const checked = plans.scan(`STREAM(${stem}_checked)`, columnsOf(checking));
   const comments = datasetComments(entity);
   return {
     heading: comment(entity.name),
@@ -89,15 +95,11 @@ function datasets(original: NamedEntity, settings: Settings): object {
     bronze: {
       comment: string(comments.bronze),
       properties: properties(entity.input, "bronze"),
-      query: formatQuery(
-        source.query(`STREAM read_files(\n${indent(args.join(",\n"))}\n)`, stamped),
-      ),
+      query: formatQuery(bronze),
     },
     checked: {
       properties: properties(columns, "staging"),
-      query: formatQuery(
-        checkQuery(entity, transformQuery(entity, `STREAM(${stem}_bronze)`, stamps)),
-      ),
+      query: formatQuery(checking),
     },
     silver: {
       comment: string(comments.silver),
@@ -107,24 +109,31 @@ function datasets(original: NamedEntity, settings: Settings): object {
         ...columns.map((field) => columnDefinition(field)),
         ...expectations(entity),
       ].join(",\n"),
-      query: formatQuery({
-        select: columns.map(passThrough),
-        from: checked,
-        where: hasValidInput(entity),
-      }),
+      query: formatQuery(validRows(entity, checked, hasValidInput(entity), stamps)),
     },
     quarantine: {
       comment: string(comments.quarantine),
       properties: properties(columns, "quarantine"),
-      query: formatQuery({
-        select: [...rejectedColumns(entity), ...stamps].map(passThrough),
-        from: checked,
-        where: isRejected(entity),
-      }),
+      query: formatQuery(rejectedRows(entity, checked, isRejected(entity), stamps)),
     },
   };
 }
 
-export const dltSqlBackend: Backend = script("_dlt.sql", (entities, settings) =>
-  fill("dlt.sql", { entities: entities.map((entity) => datasets(entity, settings)) }),
-);
+export const dltSqlTarget: TargetDefinition = {
+  summary: "the same Databricks pipeline in SQL",
+  suffix: "_dlt.sql",
+  ...script((entities, settings) =>
+    fill("dlt.sql", { entities: entities.map((entity) => datasets(entity, settings)) }),
+  ),
+  datasets: pipelineDatasets,
+  options: ["deploy", "duplicates", "scd"],
+  omissions: omittingNothing,
+  // The Python pipeline keeps the plain name.
+  deployment: (entities, fileOf, name, settings) =>
+    bundleResource(
+      entities,
+      fileOf,
+      settings.targets.includes("dlt") ? `${name}_sql` : name,
+      settings,
+    ),
+};

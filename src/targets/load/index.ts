@@ -1,11 +1,13 @@
 /** The `load` target: the model's constants, and the loader of `templates/python/load/` that reads them. */
+
 import { type Finding, finding } from "../../diagnostics/reporter.ts";
 import { linked, sourceOf } from "../../emit/python/library.ts";
+import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
-import { dataType, sqlExpression } from "../../emit/python/values.ts";
+import { dataType } from "../../emit/python/values.ts";
 import { propertyList } from "../../emit/spark/clauses.ts";
 import { string, tableName } from "../../emit/spark/quote.ts";
-import { columnDefinition, indent } from "../../emit/spark/types.ts";
+import { columnDefinition } from "../../emit/spark/types.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
 import type { Column, Entity, NamedEntity } from "../../ir/entity.ts";
@@ -15,20 +17,19 @@ import {
   arrayOf,
   BOOLEAN,
   containsType,
-  type DataType,
   type Field,
   isFloating,
-  isInteger,
-  isTemporal,
   LONG,
   STRING,
   structOf,
   TIMESTAMP,
 } from "../../ir/types.ts";
-import { decode, isWellFormed, rawType } from "../../lower/decode.ts";
-import { CORRUPT_RECORD, READ_OPTIONS, tableProperties } from "../../lower/stages.ts";
+import { decodeCell } from "../../lower/decode.ts";
 import { constantDefault, optimizePredicate, optimizeValue } from "../../optimize/expression.ts";
-import { type Backend, omittingInputRules } from "../target.ts";
+import { indent } from "../../text.ts";
+import { tableProperties } from "../shared/tables.ts";
+import type { TargetDefinition } from "../target.ts";
+import { omittingInputRules } from "../target.ts";
 
 const LOG_COLUMNS: readonly Field[] = (
   [
@@ -49,40 +50,6 @@ const RESERVED = [
   "_record",
 ];
 const PUBLIC = "apply read_message current as_of history rejected";
-const NUMBER = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
-
-/** Spark's casts alone would take `1.5` for an integer and `1d` for a double. */
-function parsed(cell: Expr, type: DataType): Expr {
-  const checked = (raw: Expr): Expr => sql.when(isWellFormed(raw, type), decode(raw, type));
-  if (isTemporal(type)) return checked(cell);
-  if ("element" in type || type.kind === "struct") {
-    const text = sql.call("concat", [sql.string('{"v":'), cell, sql.string("}")], STRING);
-    const record = sql.fromJson(
-      text,
-      structOf([{ name: "v", type: rawType(type), nullable: true }, CORRUPT_RECORD]),
-      READ_OPTIONS.json,
-    );
-    return sql.when(
-      sql.isNull(sql.field(record, CORRUPT_RECORD.name)),
-      checked(sql.field(record, "v")),
-    );
-  }
-  if (isInteger(type)) {
-    const digits = sql.call(
-      "regexp_extract",
-      [cell, sql.string(String.raw`^ *([+-]?\d+)(\.0*)? *\z`), sql.int(1)],
-      STRING,
-    );
-    return sql.tryCast(digits, type);
-  }
-  if (!isFloating(type) && type.kind !== "decimal") return sql.tryCast(cell, type);
-  const spelling = isFloating(type) ? `(${NUMBER}|NaN|[+-]?(INF|Infinity))` : NUMBER;
-  return sql.when(
-    sql.rlike(cell, `^ *${spelling} *\\z`),
-    checked(sql.tryCast(cell, rawType(type))),
-  );
-}
-
 /** In a message, NaN means missing on purpose, so it passes a rule that a missing value passes. */
 function withNanAsMissing(predicate: Expr): Expr {
   const excuses = columnsIn(predicate)
@@ -103,7 +70,7 @@ function names(list: readonly string[]): py.Python {
 
 function fieldOf(column: Column, { attachments, key, rules, steps }: Entity): py.Python {
   const { name, type } = column;
-  const value = optimizeValue(parsed(sql.column({ name: "_cell", type: STRING }), type));
+  const value = optimizeValue(decodeCell(sql.column({ name: "_cell", type: STRING }), type));
   const fallback = steps ? undefined : constantDefault(column.value);
   const attached = attachments?.find((each) => each.column === name)?.dimensions;
   const isCoded = rules.some(({ predicate }) =>
@@ -211,10 +178,12 @@ function faults({ name, key, fields, derived, attachments = [], span }: Entity):
   ];
 }
 
-export const loadBackend: Backend = {
+export const loadTarget: TargetDefinition = {
+  summary: "Python module that applies messages to a keyed table, and keeps every vintage",
   suffix: "_load.py",
   render,
-  needsKey: true,
+  needs: { key: true },
+  seesOnlyTheTable: true,
   faults,
   omissions: omittingInputRules("it is about the input, and a message has the table's columns"),
 };

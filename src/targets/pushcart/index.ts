@@ -1,7 +1,7 @@
 /** Any entity as a pushcart sheet. No cell starts with what a spreadsheet would compute. */
 
 import * as py from "../../emit/python/syntax.ts";
-import { printSql } from "../../emit/sql/printer.ts";
+import { printSql } from "../../emit/spark/dialect.ts";
 import * as sql from "../../ir/build.ts";
 import type { Column, Entity, Rule, Step } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
@@ -11,7 +11,8 @@ import { children, columnsIn } from "../../ir/traverse.ts";
 import { nameText, typeText } from "../../ir/type-text.ts";
 import { type Field, sameType } from "../../ir/types.ts";
 import { csvText } from "../../text.ts";
-import { type Backend, omittingInputRules } from "../target.ts";
+import type { TargetDefinition } from "../target.ts";
+import { omittingInputRules } from "../target.ts";
 
 type Row = Partial<Record<SheetColumn, string | undefined>>;
 
@@ -176,9 +177,11 @@ function render(entity: Entity): string {
   ]);
 }
 
-export const pushcartBackend: Backend = {
+export const pushcartTarget: TargetDefinition = {
+  summary: "a pushcart sheet, as CSV",
   suffix: "_pushcart.csv",
   render,
-  keepsSteps: true,
+  needs: { writtenSteps: true },
+  seesOnlyTheTable: true,
   omissions: omittingInputRules("it is about the input, and a sheet's rules see only destinations"),
 };

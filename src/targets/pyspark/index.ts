@@ -1,3 +1,5 @@
+import { frameCalls } from "../../emit/python/frames.ts";
+import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
 import {
   body,
@@ -7,41 +9,27 @@ import {
   readOptions,
   ruleDict,
   schema,
-  sqlExpression,
 } from "../../emit/python/values.ts";
-import type { Selected } from "../../emit/spark/format.ts";
 import { identifier, tableName } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
-import type { Entity, NamedEntity, Step } from "../../ir/entity.ts";
+import type { Entity, NamedEntity } from "../../ir/entity.ts";
+import type { Plan, Selected } from "../../ir/plan.ts";
+import * as plans from "../../ir/plan.ts";
+import { isUnchanged } from "../../ir/plan.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { columnsIn } from "../../ir/traverse.ts";
+import { hasInputVerdicts, hasLoggedRules } from "../../lower/columns.ts";
 import { readsLines } from "../../lower/json-lines.ts";
-import {
-  hasInputVerdicts,
-  hasLoggedRules,
-  isRejected,
-  needsItems,
-  stepValue,
-  transformStage,
-} from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
-import type { Backend, Omission } from "../target.ts";
+import { inputColumns } from "../../lower/read.ts";
+import { isRejected } from "../../lower/split.ts";
+import { inputViolations, withSteps } from "../../lower/transform.ts";
+import type { Settings } from "../../settings.ts";
+import type { TargetDefinition } from "../target.ts";
+import { omittingNothing } from "../target.ts";
+import { pysparkJobs } from "./job.ts";
 
 /** Each `withColumn` adds a projection, so planning a longer chain is slow. */
 const MAX_CHAIN = 24;
-
-function columnValue({ value }: Selected): py.Python {
-  return value.kind === "column"
-    ? `F.col(${py.string(identifier(value.name))})`
-    : py.call("F.expr", [sqlExpression(value)]);
-}
-
-function withColumns(columns: readonly Selected[]): py.Python {
-  const [only] = columns;
-  return only && columns.length === 1
-    ? py.call("df.withColumn", [py.string(only.name), columnValue(only)])
-    : py.call("df.withColumns", [py.dict(columns.map((each) => [each.name, columnValue(each)]))]);
-}
 
 /** Whether a step reads a column that an earlier step of the same stage has overwritten. */
 function readsOverwritten(steps: readonly Selected[]): boolean {
@@ -54,41 +42,29 @@ function readsOverwritten(steps: readonly Selected[]): boolean {
 }
 
 /** The values of one stage all read the columns as they were before it. */
-function stageCalls(stage: readonly Selected[]): py.Python[] {
-  const steps = stage.filter(({ name, value }) => value.kind !== "column" || value.name !== name);
+function withStage(input: Plan, stage: readonly Selected[]): Plan {
+  const steps = stage.filter((step) => !isUnchanged(step));
   return steps.length > MAX_CHAIN || readsOverwritten(steps)
-    ? [withColumns(steps)]
-    : steps.map((step) => withColumns([step]));
+    ? plans.set(input, steps)
+    : steps.reduce((plan, step) => plans.set(plan, [step]), input);
 }
 
 /** One call for each step, as in pushcart's script, until that would make planning slow. */
-function stepCalls(steps: readonly Step[]): py.Python[] {
+function transformCalls(entity: Entity): py.Python[] {
+  const { steps = [], fields, derived } = entity;
   const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
-  return layers.flatMap((layer) => {
-    const hasItems = needsItems(layer);
-    return [
-      ...(hasItems ? [py.call("_keep_with_malformed", ["df", sqlExpression(hasItems)])] : []),
-      withColumns(layer.map(stepValue)),
-    ];
-  });
+  const stepped = withSteps(plans.scan("", inputColumns(entity)), layers);
+  const stored = withStage(stepped, [...fields, ...inputViolations(entity)]);
+  return frameCalls(withStage(stored, derived));
 }
 
 function outputNames(entity: Entity): string[] {
-  const stored = transformStage(entity);
-  return [
-    ...stored.slice(0, entity.fields.length),
-    ...entity.derived,
-    ...stored.slice(entity.fields.length),
-  ].map(({ name }) => name);
+  return [...entity.fields, ...entity.derived, ...inputViolations(entity)].map(({ name }) => name);
 }
 
 function render(entity: NamedEntity, { commentKey }: Settings): string {
   const { json } = entity;
-  const steps = [
-    ...stepCalls(entity.steps ?? []),
-    ...stageCalls(transformStage(entity)),
-    ...stageCalls(entity.derived),
-  ];
+  const steps = transformCalls(entity);
   return fill("pyspark.py", {
     name: py.prose(entity.name),
     targetTable: py.string(tableName(entity.table)),
@@ -112,8 +88,11 @@ function render(entity: NamedEntity, { commentKey }: Settings): string {
   });
 }
 
-export const pysparkBackend: Backend = {
+export const pysparkTarget: TargetDefinition = {
+  summary: "Python module with read, transform, validate and split; for an ACON, a job",
   suffix: "_pyspark.py",
   render,
-  omissions: (): Omission[] => [],
+  needs: { exactRules: true },
+  omissions: omittingNothing,
+  jobs: pysparkJobs,
 };

@@ -19,7 +19,7 @@ import {
   type Sensor,
   type Task,
 } from "../../ir/job.ts";
-import type { JobBackend } from "../target.ts";
+import type { JobTarget } from "../target.ts";
 
 const RETURNS: Readonly<Record<JobKind, readonly [type: string, summary: string]>> = {
   load: ["dict[str, DataFrame]", "Run the load, and return the frame of each output."],
@@ -237,4 +237,4 @@ function render(job: NamedJob): string {
   });
 }
 
-export const pysparkJobs: JobBackend = { suffix: "_job.py", render };
+export const pysparkJobs: JobTarget = { suffix: "_job.py", render, enforces: ["log", "fail"] };

@@ -1,16 +1,17 @@
 /** The files that tell Databricks or Spark to run the generated pipelines. */
-import type { GeneratedFile, Target } from "../../api.ts";
+
 import { fill } from "../../emit/templates.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
-import { sourcePathOf } from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
+import type { Settings } from "../../settings.ts";
 import { groupBy, snakeCase } from "../../text.ts";
+import type { OutputText } from "../target.ts";
+import { sourcePathOf } from "./tables.ts";
 
 /** JSON's strings are YAML's too. */
 const quote: (text: string) => string = JSON.stringify;
 
 /** A pipeline's datasets have no schema in their names, so each schema needs a pipeline. */
-function pipelinesOf(
+export function pipelinesOf(
   entities: readonly NamedEntity[],
   name: string,
   fileOf: (entity: NamedEntity) => string,
@@ -34,25 +35,13 @@ function pipelinesOf(
   });
 }
 
-export function deployment(
-  target: Target,
+/** The resource for a Databricks bundle. */
+export function bundleResource(
   entities: readonly NamedEntity[],
   fileOf: (entity: NamedEntity) => string,
+  name: string,
   settings: Settings,
-): GeneratedFile[] {
-  if (settings.deploy === undefined) return [];
-  if (target === "sdp") {
-    return pipelinesOf(entities, settings.deploy, fileOf, settings).map((pipeline, index) => ({
-      path: `spark-pipeline${index === 0 ? "" : `-${index + 1}`}.yml`,
-      content: fill("spark-pipeline.yml", pipeline),
-      target,
-    }));
-  }
-  if (target !== "dlt" && target !== "dlt-sql") return [];
-  const name =
-    target === "dlt-sql" && settings.targets.includes("dlt")
-      ? `${settings.deploy}_sql`
-      : settings.deploy;
+): OutputText[] {
   const pipelines = pipelinesOf(entities, name, (entity) => `./${fileOf(entity)}`, settings);
-  return [{ path: `${name}.pipeline.yml`, content: fill("bundle.yml", { pipelines }), target }];
+  return [{ path: `${name}.pipeline.yml`, content: fill("bundle.yml", { pipelines }) }];
 }

@@ -24,7 +24,7 @@ import {
 import type { Span } from "../../ir/span.ts";
 import { BOOLEAN } from "../../ir/types.ts";
 import { NamePool } from "../../text.ts";
-import type { JobBackend } from "../target.ts";
+import type { JobTarget } from "../target.ts";
 
 type Target = "dlt" | "sdp";
 type FrameTask = Task & Frame;
@@ -260,9 +260,10 @@ function writeDataset(
   });
 }
 
-export function pipelineJobs(target: Target): JobBackend {
+export function pipelineJobs(target: Target): JobTarget {
   return {
     suffix: `_${target}.py`,
+    enforces: target === "dlt" ? ["log", "fail"] : ["fail"],
     faults: (job) => {
       const { faults, omissions } = new Pipeline(job, target);
       return faults.length > 0 ? faults : omissions;

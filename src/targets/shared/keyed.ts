@@ -2,8 +2,8 @@
 
 import { identifier, string, tableName } from "../../emit/spark/quote.ts";
 import type { Entity, NamedEntity } from "../../ir/entity.ts";
-import { tableColumns } from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
+import { tableColumns } from "../../lower/columns.ts";
+import type { Settings } from "../../settings.ts";
 
 export function keyList({ key }: Entity): string {
   return key.map(identifier).join(", ");

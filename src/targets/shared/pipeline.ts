@@ -13,17 +13,30 @@ import {
   selectExpr,
   where,
 } from "../../emit/python/values.ts";
+import { SPARK } from "../../emit/spark/dialect.ts";
 import { identifier } from "../../emit/spark/quote.ts";
 import { columnDefinition } from "../../emit/spark/types.ts";
+import { selectOf } from "../../emit/sql/select.ts";
 import { fill } from "../../emit/templates.ts";
 import { ACTIONS, type Action, type NamedEntity, type Rule } from "../../ir/entity.ts";
+import * as plans from "../../ir/plan.ts";
 import type { Field } from "../../ir/types.ts";
+import { stampNow, withFixedClock } from "../../lower/clock.ts";
+import {
+  exactColumns,
+  hasInputVerdicts,
+  INPUT_VIOLATIONS,
+  rejectedColumns,
+  tableColumns,
+  VIOLATIONS,
+} from "../../lower/columns.ts";
 import { readsLines } from "../../lower/json-lines.ts";
-import { transformQuery } from "../../lower/selects.ts";
-import * as stages from "../../lower/stages.ts";
-import type { Settings } from "../../options/index.ts";
-import { type Backend, script } from "../target.ts";
+import { inputColumns } from "../../lower/read.ts";
+import { hasValidInput, isRejected, isValid } from "../../lower/split.ts";
+import { transform } from "../../lower/transform.ts";
+import type { Settings } from "../../settings.ts";
 import { cdcTarget, duplicatesTarget } from "./keyed.ts";
+import { datasetComments, sourcePathOf, tableProperties } from "./tables.ts";
 
 interface Flavour {
   /** The name under which the pipeline API is imported. */
@@ -67,12 +80,12 @@ class Datasets {
   readonly #groups: readonly RuleGroup[];
 
   constructor(original: NamedEntity, flavour: Flavour) {
-    const { entity, stamps } = stages.withFixedClock(original);
+    const { entity, stamps } = withFixedClock(original);
     this.#entity = entity;
     this.#stamps = stamps;
     this.#flavour = flavour;
     this.#prefix = entity.stem.toUpperCase();
-    this.#columns = [...stages.tableColumns(entity), ...stamps];
+    this.#columns = [...tableColumns(entity), ...stamps];
     this.#groups = ACTIONS.map((action) => ({
       action,
       name: `${this.#prefix}_${action.toUpperCase()}_RULES`,
@@ -109,7 +122,7 @@ class Datasets {
 
   #bronze({ sourcePath, sourceFormat }: Settings): Dataset {
     const { stem, input } = this.#entity;
-    const place = [stem, stages.sourcePathOf(stem, sourcePath)].map(py.string);
+    const place = [stem, sourcePathOf(stem, sourcePath)].map(py.string);
     const types = [`${this.#prefix}_SOURCE_SCHEMA`, `${this.#prefix}_CONVERSIONS`];
     const read = readsLines(this.#entity, sourceFormat)
       ? [
@@ -118,11 +131,11 @@ class Datasets {
           py.call("_decode", [
             "df",
             ...types,
-            ...stages.exactColumns(this.#entity).map(({ name }) => py.string(name)),
+            ...exactColumns(this.#entity).map(({ name }) => py.string(name)),
           ]),
         ]
       : [py.call("_read_source", [...place, py.string(sourceFormat), ...types])];
-    const stamped = this.#stamps.map(stages.stampNow);
+    const stamped = this.#stamps.map(stampNow);
     return {
       decorators: [this.#table(`${stem}_bronze`, "bronze", input)],
       summary: "Ingest the source files.",
@@ -136,9 +149,9 @@ class Datasets {
       "_WELL_FORMED",
       ...this.#groups.map(({ name }) => name),
     ]);
-    const violations = !stages.hasInputVerdicts(this.#entity)
+    const violations = !hasInputVerdicts(this.#entity)
       ? failed
-      : py.call("F.array_union", [py.string(stages.INPUT_VIOLATIONS.name), failed]);
+      : py.call("F.array_union", [py.string(INPUT_VIOLATIONS.name), failed]);
     const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
     return {
       decorators: [
@@ -147,9 +160,17 @@ class Datasets {
       summary: "Map, derive, and name the rules that each row fails.",
       body: body(
         this.#read("bronze"),
-        ...queryCalls(transformQuery(this.#entity, "", this.#stamps)),
+        ...queryCalls(
+          selectOf(
+            transform(
+              this.#entity,
+              plans.scan("", [...inputColumns(this.#entity), ...this.#stamps]),
+            ),
+            SPARK,
+          ),
+        ),
         ...(derived.length > 0 ? [selectExpr(["*", ...derived])] : []),
-        py.call("_with_once", ["df", py.string(stages.VIOLATIONS.name), violations]),
+        py.call("_with_once", ["df", py.string(VIOLATIONS.name), violations]),
       ),
     };
   }
@@ -176,7 +197,7 @@ class Datasets {
         : "Keep the valid rows.",
       body: body(
         this.#read("checked"),
-        where((isDatabricks ? stages.hasValidInput : stages.isValid)(this.#entity)),
+        where((isDatabricks ? hasValidInput : isValid)(this.#entity)),
         select(this.#columns),
       ),
     };
@@ -185,13 +206,13 @@ class Datasets {
   #quarantine(): Dataset {
     const { stem } = this.#entity;
     // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
-    const tidy = stages.hasInputVerdicts(this.#entity)
-      ? [select([...stages.rejectedColumns(this.#entity), ...this.#stamps])]
+    const tidy = hasInputVerdicts(this.#entity)
+      ? [select([...rejectedColumns(this.#entity), ...this.#stamps])]
       : [];
     return {
       decorators: [this.#table(`${stem}_quarantine`, "quarantine", this.#columns)],
       summary: "Keep every row that silver does not.",
-      body: body(this.#read("checked"), where(stages.isRejected(this.#entity)), ...tidy),
+      body: body(this.#read("checked"), where(isRejected(this.#entity)), ...tidy),
     };
   }
 
@@ -241,7 +262,7 @@ class Datasets {
 
   #properties(quality: string, hasOwn: boolean, fields = this.#columns): py.Item {
     const properties = Object.entries({
-      ...(this.#flavour.isDatabricks ? stages.tableProperties(fields, quality) : { quality }),
+      ...(this.#flavour.isDatabricks ? tableProperties(fields, quality) : { quality }),
       ...(hasOwn && this.#entity.layout.properties),
     });
     return py.keyword(
@@ -265,14 +286,18 @@ class Datasets {
     const { api } = this.#flavour;
     const args = [
       py.keyword("name", py.string(name)),
-      py.keyword("comment", py.text(stages.datasetComments(this.#entity)[quality])),
+      py.keyword("comment", py.text(datasetComments(this.#entity)[quality])),
       this.#properties(quality, quality === "silver", fields),
     ];
     return py.statement("@", py.call(`${api}.table`, [...args, ...extra]));
   }
 }
 
-function pipeline(entities: readonly NamedEntity[], flavour: Flavour, settings: Settings): string {
+export function pythonPipeline(
+  entities: readonly NamedEntity[],
+  flavour: Flavour,
+  settings: Settings,
+): string {
   return fill("pipeline.py", {
     isDatabricks: flavour.isDatabricks,
     readOptions: readOptions(),
@@ -283,10 +308,3 @@ function pipeline(entities: readonly NamedEntity[], flavour: Flavour, settings: 
     entities: entities.map((entity) => new Datasets(entity, flavour).view(settings)),
   });
 }
-
-export const dltBackend: Backend = script("_dlt.py", (entities, settings) =>
-  pipeline(entities, { api: settings.dltApi, isDatabricks: true }, settings),
-);
-export const sdpBackend: Backend = script("_sdp.py", (entities, settings) =>
-  pipeline(entities, { api: "dp", isDatabricks: false }, settings),
-);

@@ -1,15 +1,15 @@
 /** A reconciliation, or operations on tables, as a Spark SQL script. */
 
 import { finding } from "../../diagnostics/reporter.ts";
+import { printSql } from "../../emit/spark/dialect.ts";
 import { comment, identifier, string } from "../../emit/spark/quote.ts";
-import { indent } from "../../emit/spark/types.ts";
-import { printSql } from "../../emit/sql/printer.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
 import { type Data, ENVIRONMENT_VARIABLE, isList, isNumeral, memberOf } from "../../ir/data.ts";
 import type { Frame, NamedJob, Reconciliation, Source, Task } from "../../ir/job.ts";
 import { backticked } from "../../ir/type-text.ts";
-import type { JobBackend } from "../target.ts";
+import { indent } from "../../text.ts";
+import type { JobTarget } from "../target.ts";
 
 function plainText(data: Data): string {
   return String(isNumeral(data) ? data.number : data);
@@ -94,7 +94,7 @@ function reconciliation({ truth, current, metrics, keys, mayBeEmpty }: Reconcili
     metrics: metrics
       .map(({ name, difference, yellow, red }) => {
         const limits = [yellow, red].map(({ number }) => sql.double(Number(number)));
-        return printSql(sql.opaque("struct", [sql.string(name), difference, ...limits]), 88);
+        return printSql(sql.unknownCall("struct", [sql.string(name), difference, ...limits]), 88);
       })
       .join(",\n"),
   }).replace(/;\n$/, "");
@@ -117,8 +117,9 @@ function statementsOf(task: Task): string[] | undefined {
   }
 }
 
-export const sqlJobs: JobBackend = {
+export const sqlJobs: JobTarget = {
   suffix: "_job.sql",
+  enforces: [],
   faults: ({ kind, span, tasks }) => {
     const isFit = kind === "reconciliation" || kind === "manager";
     const reasons = isFit

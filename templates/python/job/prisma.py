@@ -2,6 +2,7 @@
 
 import json
 import re
+import string
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
@@ -10,8 +11,12 @@ from pyspark.sql import functions as F
 from .common import JobError, _quoted
 from .quality import _Check
 
-# The back end writes this out: each expectation's SQL, with `{holes}` for its arguments.
+# The SQL of each expectation, with a `{form:path}` for each of its arguments.
 _EXPECTATIONS: dict[str, dict[str, str]] = {}
+
+
+# What `{repeat:0}` and so on stand for: a list, a separator, and the SQL for the item `@`.
+_REPEATS: list[tuple[str, str, str]] = []
 
 
 def _literal(value: object) -> str:
@@ -21,57 +26,71 @@ def _literal(value: object) -> str:
 
 
 def _column_sql(name: str) -> str:
-    return name if "`" in name else ".".join(map(_quoted, name.split(".")))
+    """As PySpark's `col` reads a name: dots lead into structs, unless they are in backticks."""
+    parts = re.findall(r"`(?:[^`]|``)*`|[^.]+", name)
+    return ".".join(part if part[0] == "`" else _quoted(part) for part in parts)
 
 
 def _condition_sql(text: str) -> str:
     """Also from the notation of Great Expectations, as in `col("a").notNull()`."""
-    text = re.sub(r'\bcol\("([^"]+)"\)', lambda found: _column_sql(found[1]), text)
-    return f"({re.sub(r'(?i)[.]notnull[(][)]', ' IS NOT NULL', text)}\n)"
+
+    def translated(found: re.Match[str]) -> str:
+        name, not_null = found.groups()
+        return _column_sql(name) if name else " IS NOT NULL" if not_null else found[0]
+
+    quoted = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`"""
+    notation = rf'(?i)\bcol\("([^"]+)"\)|(\.notnull\(\))|{quoted}'
+    return f"({re.sub(notation, translated, text)}\n)"
 
 
-def _filled(sql: str, args: dict[str, Any], texts: set[str]) -> str:
-    """Repeat each `[[list|separator|SQL]]` for its items, then fill each `{kind:path}`."""
+def _argument_sql(form: str, path: str, args: dict[str, Any], texts: set[str]) -> str:
+    """`texts` names the frame's string columns, which are cast to be compared with numbers."""
+    value: Any = args
+    for name in path.split("."):
+        if form in ("optional", "condition"):
+            value = value.get(name)
+        else:
+            value = value[int(name) if name.isdigit() else name]
+    if form in ("value", "optional"):
+        return _literal(value)
+    if form == "condition":
+        return _condition_sql(value) if value else "TRUE"
+    if form == "sql":
+        return str(value)
+    if form == "aggregate":
+        return f"{value['agg_type']}({value['column']})"
+    others = [args.get("min_value"), args.get("max_value"), *args.get("value_set", [])]
+    has_numbers = any(type(other) in (int, float) for other in others)
+    if form == "compared" and has_numbers and value.lower() in texts:
+        return f"try_cast({_column_sql(value)} AS DOUBLE)"
+    return _column_sql(value)
 
-    def repeated(part: re.Match[str]) -> str:
-        name, separator, each = part.groups()
-        paths = (f"{name}.{index}" for index in range(len(args[name])))
-        return separator.join(each.replace("@", path) for path in paths)
 
-    def filled(hole: re.Match[str]) -> str:
-        kind, path = hole.groups()
-        value: Any = args
-        for name in path.split("."):
-            if kind in ("optional", "condition"):
-                value = value.get(name)
-            else:
-                value = value[int(name) if name.isdigit() else name]
-        if kind in ("value", "optional"):
-            return _literal(value)
-        if kind == "condition":
-            return _condition_sql(value) if value else "TRUE"
-        if kind == "sql":
-            return str(value)
-        others = [
-            args.get("min_value"),
-            args.get("max_value"),
-            *args.get("value_set", []),
-        ]
-        has_numbers = any(type(other) in (int, float) for other in others)
-        is_cast = kind == "compared" and has_numbers and value.lower() in texts
-        return (
-            f"try_cast({_column_sql(value)} AS DOUBLE)"
-            if is_cast
-            else _column_sql(value)
-        )
-
-    sql = re.sub(r"\[\[(\w+)\|(.*?)\|(.*?)\]\]", repeated, sql)
-    return re.sub(r"\{(\w+):([\w.]+)\}", filled, sql)
+def _filled(
+    template: str, args: dict[str, Any], texts: set[str], item: str = ""
+) -> str:
+    pieces = []
+    for sql, form, path, _ in string.Formatter().parse(template):
+        pieces.append(sql)
+        if form == "repeat" and path:
+            name, separator, each = _REPEATS[int(path)]
+            items = (f"{name}.{index}" for index in range(len(args[name])))
+            pieces.append(
+                separator.join(_filled(each, args, texts, at) for at in items)
+            )
+        elif form and path:
+            pieces.append(_argument_sql(form, path.replace("@", item), args, texts))
+    return "".join(pieces)
 
 
 def _check_of(name: str, args: dict[str, Any], texts: set[str]) -> _Check:
     parts = _EXPECTATIONS[name]
-    known = re.findall(r"(?:\[\[|\{\w+:)(\w+)", " ".join(parts.values()))
+    known = [
+        _REPEATS[int(path)][0] if form == "repeat" else path.split(".")[0]
+        for template in parts.values()
+        for _, form, path, _ in string.Formatter().parse(template)
+        if path
+    ]
     known += ["mostly", "meta", "condition_parser", "result_format", "catch_exceptions"]
     for unknown in args.keys() - known:
         raise KeyError(unknown)

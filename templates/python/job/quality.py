@@ -26,9 +26,10 @@ class _Check(NamedTuple):
     # The rows that it is about, and those of them that have a value to test.
     within: str = "TRUE"
     applies: str = "TRUE"
-    # What is observed: an aggregate, which may read a window function as `_per_row`,
+    # What is observed: an aggregate,
     aggregate: str | None = None
-    per_row: str | None = None
+    # the least and the greatest of a value that each row has,
+    range_of: str | None = None
     # or a fact about `_columns` and `_types`.
     shape: str | None = None
     is_critical: bool = False
@@ -51,6 +52,11 @@ class _Run(NamedTuple):
     outcomes: list[_Outcome]
 
 
+def _observes(check: _Check) -> bool:
+    """Whether it is about one observed value, and not about each row."""
+    return bool(check.aggregate or check.range_of or check.shape)
+
+
 def _fails(check: _Check) -> Column:
     is_tested = F.expr(f"({check.within}) AND ({check.applies})")
     return F.when(is_tested, ~F.expr(check.passes).eqNullSafe(True)).otherwise(False)
@@ -61,12 +67,12 @@ def _summary(df: DataFrame, checks: Sequence[_Check]) -> DataFrame:
     per_row, totals, verdicts = {}, [F.count("*")], []
     for index, check in enumerate(checks):
         name = f"_check_{index}"
-        if check.per_row:
-            per_row[name] = F.expr(check.per_row)
+        if check.range_of:
+            per_row[name] = F.expr(check.range_of)
+            totals.append(F.array(F.min(name), F.max(name)).alias(name))
         if check.aggregate:
-            total = check.aggregate.replace("_per_row", name) if check.per_row else None
-            totals.append(F.expr(total or check.aggregate).alias(name))
-        if check.aggregate or check.shape:
+            totals.append(F.expr(check.aggregate).alias(name))
+        if _observes(check):
             observed = check.shape or name
             passes = f"transform(array({observed}), observed -> {check.passes})[0]"
             verdicts.append(F.expr(f"struct({observed}, {passes})"))
@@ -82,7 +88,7 @@ def _summary(df: DataFrame, checks: Sequence[_Check]) -> DataFrame:
 
 
 def _outcome(check: _Check, found: Row) -> _Outcome:
-    if check.aggregate or check.shape:
+    if _observes(check):
         observed, passes = found
         if isinstance(observed, float) and math.isnan(observed):
             observed, passes = None, False

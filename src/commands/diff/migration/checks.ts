@@ -1,8 +1,7 @@
 /** The steps that bring a table's CHECKs to the new model. */
 import { implies, isEquivalent } from "../../../analysis/implication.ts";
+import { printSql } from "../../../emit/spark/dialect.ts";
 import { comment, identifier, tableName } from "../../../emit/spark/quote.ts";
-import { indent } from "../../../emit/spark/types.ts";
-import { printSql } from "../../../emit/sql/printer.ts";
 import * as sql from "../../../ir/build.ts";
 import type { Rule } from "../../../ir/entity.ts";
 import type { Expr } from "../../../ir/expr.ts";
@@ -11,6 +10,7 @@ import { children, hasLambda } from "../../../ir/traverse.ts";
 import { optimizePredicate } from "../../../optimize/expression.ts";
 import { withoutColumnsInLambdas } from "../../../targets/delta/index.ts";
 import type { TableDefinition } from "../../../targets/delta/table.ts";
+import { indent } from "../../../text.ts";
 import type { ComparedRule, Comparison } from "../comparison.ts";
 import { type Match, pathOf } from "../match.ts";
 import { type ColumnMigration, REBUILD } from "./columns.ts";

@@ -1,14 +1,15 @@
 /** The steps that bring a table's columns to the new model. */
 
+import { printSql } from "../../../emit/spark/dialect.ts";
 import { identifier, qualified, string } from "../../../emit/spark/quote.ts";
 import { columnDefinition, typeName } from "../../../emit/spark/types.ts";
-import { printSql } from "../../../emit/sql/printer.ts";
 import type { Rule } from "../../../ir/entity.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import { columnsIn } from "../../../ir/traverse.ts";
 import { containsType, type Field, isInteger } from "../../../ir/types.ts";
-import { hasLoggedRules, needsColumnMapping, VIOLATIONS } from "../../../lower/stages.ts";
+import { hasLoggedRules, VIOLATIONS } from "../../../lower/columns.ts";
 import type { TableDefinition } from "../../../targets/delta/table.ts";
+import { needsColumnMapping } from "../../../targets/shared/tables.ts";
 import { NamePool } from "../../../text.ts";
 import { recomputed } from "../columns.ts";
 import type { Comparison } from "../comparison.ts";

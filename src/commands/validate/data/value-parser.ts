@@ -3,9 +3,10 @@
 import { compared, fitted, parseDecimal } from "../../../functions/semantics/decimals.ts";
 import { javaRegex } from "../../../functions/semantics/regex.ts";
 import { doubleText, parseDouble, parseInteger } from "../../../functions/semantics/scalars.ts";
+import type { Script } from "../../../functions/semantics/texts.ts";
 import { substring } from "../../../functions/semantics/texts.ts";
 import { parseDate, parseTimestamp } from "../../../functions/semantics/times.ts";
-import { Unsupported } from "../../../functions/semantics/unsupported.ts";
+import { Unsupported, unsupported } from "../../../functions/semantics/unsupported.ts";
 import { type DataType, type Field, isInteger, type TemporalType } from "../../../ir/types.ts";
 import { ISO_SPELLINGS } from "../../../ir/utc.ts";
 import { isJsonObject, jsonTextOf, memberOf, numberTextOf, parseJsonValue } from "./json-values.ts";
@@ -183,4 +184,15 @@ export class ValueParser {
       }
     }
   }
+}
+
+/** What `from_json` gives, where the text fits the type. */
+export function jsonReader(type: DataType): Script {
+  const parser = new ValueParser();
+  return (json) => {
+    const typed = parser.value(parseJsonValue(json), type, "");
+    return parser.takeProblem() === undefined
+      ? (typed ?? null)
+      : unsupported("from_json on text that does not fit its schema");
+  };
 }

@@ -155,7 +155,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   },
   with_expressions: (args, steps) => {
     for (const [key, node] of args.need("cols_and_exprs", pairsOf))
-      steps.set(NAME(key, "a column"), sql.opaque(steps.columns.sql(node, String(key.data))));
+      steps.set(NAME(key, "a column"), sql.userSql(steps.columns.sql(node, String(key.data))));
   },
   with_row_id: (args, steps) =>
     steps.set(
@@ -244,7 +244,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     const columns = args.need("in_cols", someOf(steps.columns.name));
     const record = sql.untyped(
       "struct",
-      ...columns.map((name) => (/(^|\.)\*$/.test(name) ? sql.opaque(name) : columnAt(name))),
+      ...columns.map((name) => (/(^|\.)\*$/.test(name) ? sql.userSql(name) : columnAt(name))),
     );
     const options = (args.get("json_options", mapOf(LITERAL)) ?? []).flatMap(([key, value]) => [
       sql.string(key),

@@ -56,7 +56,7 @@ const join: Transformer = (args, steps) => {
   const left = watermarks.get(aliases[0], watermarkOn(steps.columns, steps));
   const watermark = watermarks.get(aliases[1], watermarkOn(partner.columns, steps));
   watermarks.finish(steps.job.workspace.reporter);
-  const condition = sql.opaque(args.need("join_condition", overBoth));
+  const condition = sql.userSql(args.need("join_condition", overBoth));
   const selected = args
     .need("select_cols", someOf(overBoth))
     .flatMap((text) => splitSql(text, ","));
@@ -160,7 +160,7 @@ const IMPORT_PATH: Reader<string> = (node, name) =>
 
 export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   expression_filter: (args, steps) =>
-    steps.add({ op: "filter", condition: sql.opaque(args.need("exp", steps.columns.sql)) }),
+    steps.add({ op: "filter", condition: sql.userSql(args.need("exp", steps.columns.sql)) }),
   incremental_filter: incremental,
   get_max_value: (args, steps) => {
     const most = sql.untyped("max", columnAt(args.need("input_col", steps.columns.name)));

@@ -1,6 +1,6 @@
+import type { FunctionName } from "../../../functions/index.ts";
 import * as sql from "../../../ir/build.ts";
 import type { Expr } from "../../../ir/expr.ts";
-import type { FunctionName } from "../../../ir/functions.ts";
 import {
   BOOLEAN,
   DOUBLE,

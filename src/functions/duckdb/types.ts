@@ -3,8 +3,8 @@
  * list of entries, and fields are named by position. So no name, zone or calendar limit can interfere.
  */
 
-import { unsupported } from "../../functions/semantics/unsupported.ts";
 import { type DataType, STRING, type StructType, structOf } from "../../ir/types.ts";
+import { unsupported } from "../semantics/unsupported.ts";
 
 const NAMES = {
   null: "INTEGER",

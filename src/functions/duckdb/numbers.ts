@@ -1,19 +1,6 @@
 /** Arithmetic and comparisons. */
 
 import {
-  calculate,
-  compared,
-  type Decimal,
-  decimalText,
-  fitted,
-  parseDecimal,
-  type Rounding,
-  rescaled,
-} from "../../functions/semantics/decimals.ts";
-import { doubleOf, doubleText, javaText } from "../../functions/semantics/scalars.ts";
-import { unsupported } from "../../functions/semantics/unsupported.ts";
-import type { Expr } from "../../ir/expr.ts";
-import {
   type DataType,
   DOUBLE,
   decimalType,
@@ -25,9 +12,21 @@ import {
   sameType,
   TIMESTAMP,
 } from "../../ir/types.ts";
-import { castSql } from "./casts.ts";
-import type { Printer } from "./printer.ts";
+import {
+  calculate,
+  compared,
+  type Decimal,
+  decimalText,
+  fitted,
+  parseDecimal,
+  type Rounding,
+  rescaled,
+} from "../semantics/decimals.ts";
+import { doubleOf, doubleText, javaText } from "../semantics/scalars.ts";
+import { unsupported } from "../semantics/unsupported.ts";
+import { type Argument, converted } from "./call.ts";
 import { typeSql } from "./types.ts";
+import type { Writer } from "./writer.ts";
 
 const DIGITS = { byte: 3, short: 5, int: 10, long: 19 };
 
@@ -38,11 +37,12 @@ function digitsOf(type: DataType): { whole: number; scale: number } {
 
 const exact = (text: string): Decimal => parseDecimal(text) ?? unsupported(`the number ${text}`);
 
-function converted(printer: Printer, expr: Expr, type: DataType): string {
-  return castSql(printer, printer.print(expr), expr.type, type, false);
-}
-
-export function comparisonSql(printer: Printer, left: Expr, operator: string, right: Expr): string {
+export function comparisonSql(
+  writer: Writer,
+  left: Argument,
+  operator: string,
+  right: Argument,
+): string {
   const types = [left.type, right.type];
   const word = operator === "<=>" ? "IS NOT DISTINCT FROM" : operator;
   const isNumbers = types.every(isNumeric);
@@ -57,14 +57,14 @@ export function comparisonSql(printer: Printer, left: Expr, operator: string, ri
       ? DOUBLE
       : undefined;
   const [a = "", b = ""] = [left, right].map((each) =>
-    common ? converted(printer, each, common) : printer.print(each),
+    common ? converted(writer, each, common) : each.sql(),
   );
   if (types.some((type) => "element" in type || "fields" in type) && operator !== "<=>") {
     // Inside these, Spark takes two NULLs for equal.
     if (operator !== "=" && operator !== "<>") unsupported(`${operator} on arrays or structs`);
     const test = operator === "=" ? "IS NOT DISTINCT FROM" : "IS DISTINCT FROM";
-    return printer.once(a, (x) =>
-      printer.once(
+    return writer.once(a, (x) =>
+      writer.once(
         b,
         (y) => `CASE WHEN ${x} IS NOT NULL AND ${y} IS NOT NULL THEN ${x} ${test} ${y} END`,
       ),
@@ -73,7 +73,7 @@ export function comparisonSql(printer: Printer, left: Expr, operator: string, ri
   const [x, y] = types.map(digitsOf);
   const width = Math.max(x?.whole ?? 0, y?.whole ?? 0) + Math.max(x?.scale ?? 0, y?.scale ?? 0);
   if (common || width <= MAX_PRECISION) return `(${a} ${word} ${b})`;
-  const sign = printer.script((p, q) => String(compared(exact(p), exact(q))), [a, b], INT);
+  const sign = writer.script((p, q) => String(compared(exact(p), exact(q))), [a, b], INT);
   return operator === "<=>"
     ? `coalesce(${sign} = 0, ${a} IS NULL AND ${b} IS NULL)`
     : `(${sign} ${operator} 0)`;
@@ -81,18 +81,18 @@ export function comparisonSql(printer: Printer, left: Expr, operator: string, ri
 
 /** NULL where the result does not fit or the divisor is zero, as Spark's `try_` functions give. */
 export function arithmeticSql(
-  printer: Printer,
-  left: Expr,
+  writer: Writer,
+  left: Argument,
   operator: string,
-  right: Expr,
+  right: Argument,
   type: DataType,
 ): string {
   if (![left, right].every((each) => isNumeric(each.type) || each.type.kind === "null"))
     unsupported(`${operator} on a ${left.type.kind}`);
   const divides = !"+-*".includes(operator);
   const remainder = (a: string, b: string): string =>
-    printer.once(b, (y) =>
-      printer.once(
+    writer.once(b, (y) =>
+      writer.once(
         `(${a} % ${y})`,
         (rest) => `CASE WHEN ${rest} < 0 THEN (${rest} + ${y}) % ${y} ELSE ${rest} END`,
       ),
@@ -104,8 +104,8 @@ export function arithmeticSql(
       : `(${a} ${operator === "DIV" ? "//" : operator} ${divisor})`;
   };
   if (isFloating(type))
-    return combined(converted(printer, left, type), converted(printer, right, type));
-  const [a, b] = [printer.print(left), printer.print(right)];
+    return combined(converted(writer, left, type), converted(writer, right, type));
+  const [a, b] = [left.sql(), right.sql()];
   if (isInteger(type) && ![left, right].some((each) => each.type.kind === "decimal")) {
     const wide = [type, left.type, right.type].some(({ kind }) => kind === "long")
       ? "HUGEINT"
@@ -123,7 +123,7 @@ export function arithmeticSql(
     return `TRY_CAST(${wide} AS ${typeSql(type)})`;
   }
   const result = type.kind === "decimal" ? type : decimalType(MAX_PRECISION, 0);
-  const value = printer.script(
+  const value = writer.script(
     (p, q) => fitted(calculate(exact(p), operator, exact(q), result.scale), result),
     [a, b],
     result,
@@ -133,8 +133,8 @@ export function arithmeticSql(
 
 /** Spark rounds the digits that it would print of a double, and not its binary value. */
 export function roundedSql(
-  printer: Printer,
-  value: Expr,
+  writer: Writer,
+  value: Argument,
   places: string,
   rounding: Rounding,
   type: DataType,
@@ -147,48 +147,6 @@ export function roundedSql(
     if (isFloating(type)) return doubleText(Number(decimalText(result)));
     return fitted(result, type.kind === "decimal" ? type : decimalType(MAX_PRECISION, 0));
   };
-  const own = isFloat ? `CAST(${printer.print(value)} AS DOUBLE)` : printer.print(value);
-  return `TRY_CAST(${printer.script(round, [own, places], { kind: "string" })} AS ${typeSql(type)})`;
-}
-
-const positive =
-  (compute: (x: number) => number) =>
-  (x: number): number | null =>
-    x <= 0 ? null : compute(x);
-
-/** JavaScript has these from the same library as Java, to the last digit. DuckDB's differ, and raise. */
-export const MATH: Readonly<Record<string, (...args: number[]) => number | null>> = {
-  ...Object.fromEntries(
-    (["sqrt", "cbrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan"] as const).map((name) => [
-      name,
-      Math[name],
-    ]),
-  ),
-  atan2: (y, x) => Math.atan2(y + 0, x + 0),
-  pow: Math.pow,
-  power: Math.pow,
-  signum: Math.sign,
-  ln: positive(Math.log),
-  log10: positive(Math.log10),
-  log2: positive((x) => Math.log(x) / Math.log(2)),
-  log: (a, b) =>
-    a <= 0 || (b ?? 1) <= 0 ? null : b === undefined ? Math.log(a) : Math.log(b) / Math.log(a),
-  degrees: (x) => x * 57.29577951308232,
-  radians: (x) => x * 0.017453292519943295,
-};
-
-export function mathSql(
-  printer: Printer,
-  compute: (typeof MATH)[string],
-  args: readonly Expr[],
-): string {
-  const run = (...texts: string[]): string | null => {
-    const result = compute(...texts.map(doubleOf));
-    return result === null ? null : doubleText(result);
-  };
-  return printer.script(
-    run,
-    args.map((arg) => converted(printer, arg, DOUBLE)),
-    DOUBLE,
-  );
+  const own = isFloat ? `CAST(${value.sql()} AS DOUBLE)` : value.sql();
+  return `TRY_CAST(${writer.script(round, [own, places], { kind: "string" })} AS ${typeSql(type)})`;
 }

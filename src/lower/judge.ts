@@ -1,0 +1,74 @@
+/** Collecting the names of the rules that a row fails. */
+import * as sql from "../ir/build.ts";
+import type { Entity, Rule } from "../ir/entity.ts";
+import { MALFORMED_RULE } from "../ir/entity.ts";
+import type { Expr } from "../ir/expr.ts";
+import type { Plan } from "../ir/plan.ts";
+import * as plans from "../ir/plan.ts";
+import { hasLambda, sizeOf } from "../ir/traverse.ts";
+import type { Field } from "../ir/types.ts";
+import { STRING } from "../ir/types.ts";
+import {
+  CORRUPT_RECORD,
+  hasInputVerdicts,
+  INPUT_VIOLATIONS,
+  NAMES,
+  VIOLATIONS,
+} from "./columns.ts";
+
+export const NO_NAMES: Expr = sql.array([], STRING);
+
+export type Test = Pick<Rule, "name" | "predicate">;
+
+/** Spark interprets this, and all that it holds, so there is no code to compile first. */
+export function interpretedFailures(rules: readonly Test[]): Expr {
+  const names = rules.map(({ name, predicate }) => sql.when(sql.not(predicate), sql.string(name)));
+  const open = names.filter((name) => !sql.isLiteral(name, null));
+  return open.length === 0 ? NO_NAMES : sql.call("array_compact", [sql.array(open)], NAMES);
+}
+
+/** About as many nodes as fit in 8,000 bytes of bytecode, past which the JVM compiles no method. */
+const MAX_IN_ONE_METHOD = 420;
+
+/**
+ * Without a lambda, Spark makes one method of it all, which is fastest. If that would be too large,
+ * one `array_compact` makes Spark write many small methods instead.
+ */
+export function failedRules(rules: readonly Test[]): Expr {
+  const open = rules.filter(({ predicate }) => !sql.isLiteral(predicate, true));
+  const parts = open.map(({ name, predicate }) =>
+    sql.when(predicate, NO_NAMES, sql.array([sql.string(name)])),
+  );
+  const size = parts.reduce((total, part) => total + sizeOf(part), 0);
+  if (size > MAX_IN_ONE_METHOD && !parts.some(hasLambda))
+    parts[0] = interpretedFailures(open.slice(0, 1));
+  return parts.length === 0 ? NO_NAMES : sql.call("concat", parts, NAMES);
+}
+
+export const IS_WELL_FORMED: Test = {
+  name: MALFORMED_RULE,
+  predicate: sql.isNull(sql.column(CORRUPT_RECORD)),
+};
+
+function violationsOf(entity: Entity): Expr {
+  const failed = failedRules([IS_WELL_FORMED, ...entity.rules]);
+  return hasInputVerdicts(entity)
+    ? sql.call("array_union", [sql.column(INPUT_VIOLATIONS), failed], NAMES)
+    : failed;
+}
+
+/** Adds the derived columns, and `_violations`. */
+export function judge(entity: Entity, input: Plan): Plan {
+  return plans.set(input, [
+    ...entity.derived,
+    { name: VIOLATIONS.name, value: violationsOf(entity) },
+  ]);
+}
+
+/**
+ * Sets `name` to a column's value, by exploding an array of that one item. Spark moves no filter below
+ * an explosion, where it would compute the column, and all that it needs, anew.
+ */
+export function computedOnce(input: Plan, column: Field, name = column.name): Plan {
+  return { kind: "explode", input, name, list: sql.array([sql.column(column)]), keepsEmpty: false };
+}

@@ -1,0 +1,114 @@
+/** Which judged rows are valid, and which are rejected. */
+
+import * as sql from "../ir/build.ts";
+import type { Action, Entity, Rule } from "../ir/entity.ts";
+import type { Expr } from "../ir/expr.ts";
+import type { Plan } from "../ir/plan.ts";
+import * as plans from "../ir/plan.ts";
+import { passThrough } from "../ir/plan.ts";
+import type { Field } from "../ir/types.ts";
+import { BOOLEAN, STRING } from "../ir/types.ts";
+import type { Verdict } from "./columns.ts";
+import {
+  hasInputVerdicts,
+  inputVerdicts,
+  NAMES,
+  rejectedColumns,
+  tableColumns,
+  VIOLATIONS,
+  verdictsOf,
+} from "./columns.ts";
+import { IS_WELL_FORMED } from "./judge.ts";
+
+/** Whether `_violations` has one of `chosen`, by the shorter of the two lists of names. */
+function violates(entity: Entity, chosen: readonly Verdict[]): Expr {
+  const violations = sql.column(VIOLATIONS);
+  const inside = new Set(chosen.map(({ name }) => name));
+  const outside = new Set(
+    verdictsOf(entity).flatMap(({ name }) => (inside.has(name) ? [] : [name])),
+  );
+  const listOf = (names: ReadonlySet<string>): Expr => sql.array([...names].map(sql.string));
+  if (inside.size === 0) return sql.FALSE;
+  if (inside.size <= outside.size)
+    return sql.call("arrays_overlap", [violations, listOf(inside)], BOOLEAN);
+  const remaining =
+    outside.size === 0
+      ? violations
+      : sql.call("array_except", [violations, listOf(outside)], NAMES);
+  return sql.compare(sql.size(remaining), ">", sql.int(0));
+}
+
+function withAction(verdicts: readonly Verdict[], action: Action): Verdict[] {
+  return verdicts.filter((verdict) => verdict.action === action);
+}
+
+/** Raises on a row that fails a `fail` rule, which stops the write that asked for it. */
+function rejection(entity: Entity, verdicts: readonly Verdict[], negated: boolean): Expr {
+  const reasons = sql.call("array_join", [sql.column(VIOLATIONS), sql.string(", ")], STRING);
+  const message = sql.call(
+    "concat",
+    [sql.string(`A row of ${entity.table.name} fails: `), reasons],
+    STRING,
+  );
+  const dropped = violates(entity, withAction(verdicts, "drop"));
+  const kept =
+    dropped.kind === "binary" ? sql.compare(dropped.left, "=", dropped.right) : sql.not(dropped);
+  return sql.when(
+    violates(entity, withAction(verdicts, "fail")),
+    sql.call("raise_error", [message], BOOLEAN),
+    negated ? kept : dropped,
+  );
+}
+
+export function isRejected(entity: Entity): Expr {
+  return rejection(entity, verdictsOf(entity), false);
+}
+
+export function isValid(entity: Entity): Expr {
+  return rejection(entity, verdictsOf(entity), true);
+}
+
+export function rejectingRules(entity: Entity): string[] {
+  return [...new Set(withAction(verdictsOf(entity), "drop").map(({ name }) => name))];
+}
+
+/** The entity with `fail` in place of `drop`, for where a rejected row has no place to go. */
+export function failingOnRejection(entity: Entity): Entity {
+  const stricter = (action: Action): Action => (action === "drop" ? "fail" : action);
+  const strict = (rules: readonly Rule[]): Rule[] =>
+    rules.map((rule) => ({ ...rule, action: stricter(rule.action) }));
+  return {
+    ...entity,
+    rules: strict(entity.rules),
+    inputRules: strict(entity.inputRules),
+    json: entity.json && { ...entity.json, rules: strict(entity.json.rules) },
+    onMalformed: stricter(entity.onMalformed),
+  };
+}
+
+/** The part of the verdict that expectations on the finished table cannot see. */
+export function hasValidInput(entity: Entity): Expr {
+  const isPlain = !hasInputVerdicts(entity) && entity.onMalformed === "drop";
+  return isPlain ? IS_WELL_FORMED.predicate : rejection(entity, inputVerdicts(entity), true);
+}
+
+/** `carried` columns come last. */
+export function validRows(
+  entity: Entity,
+  judged: Plan,
+  test = isValid(entity),
+  carried: readonly Field[] = [],
+): Plan {
+  const columns = [...tableColumns(entity), ...carried];
+  return plans.project(plans.filter(judged, test), columns.map(passThrough));
+}
+
+export function rejectedRows(
+  entity: Entity,
+  judged: Plan,
+  test = isRejected(entity),
+  carried: readonly Field[] = [],
+): Plan {
+  const columns = [...rejectedColumns(entity), ...carried];
+  return plans.project(plans.filter(judged, test), columns.map(passThrough));
+}

@@ -1,0 +1,3 @@
+import { verifyEveryStage } from "../../src/ir/verify.ts";
+
+verifyEveryStage();
