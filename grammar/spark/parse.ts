@@ -1,9 +1,10 @@
 /** Each parser is built on first use, and without Chevrotain's own checks, which a test runs instead. */
+
 import type { DataType } from "../../src/ir/types.ts";
 import { PythonParser } from "./python-parser.ts";
 import type { Snippet } from "./snippet-parser.ts";
 import { SqlParser } from "./sql-parser.ts";
-import type { PythonNode, SqlNode, TableDefinition } from "./syntax.ts";
+import type { PythonNode, SelectItem, SqlNode, TableDefinition } from "./syntax.ts";
 import { TableParser } from "./table-parser.ts";
 
 let sqlParser: SqlParser | undefined;
@@ -12,6 +13,11 @@ let pythonParser: PythonParser | undefined;
 export function parseSql(snippet: Snippet): SqlNode {
   sqlParser ??= new SqlParser(true);
   return sqlParser.parseExpression(snippet);
+}
+
+export function parseItem(snippet: Snippet): SelectItem {
+  sqlParser ??= new SqlParser(true);
+  return sqlParser.parseItem(snippet);
 }
 
 /** A type, or a list of fields as `from_json` takes one. */

@@ -3,6 +3,7 @@ import * as sql from "../../src/ir/build.ts";
 import { DATE, type DataType, type Field, structOf, TIMESTAMP } from "../../src/ir/types.ts";
 import { lostEscape, sqlName, sqlNumber, sqlString } from "./literals.ts";
 import { type Rule, refuse, type Snippet } from "./snippet-parser.ts";
+import type { SelectItem } from "./syntax.ts";
 import { call, constant, type SqlNode } from "./syntax.ts";
 import * as t from "./tokens.ts";
 import { TypeParser } from "./type-parser.ts";
@@ -30,6 +31,10 @@ function hintFor({ image }: IToken): string {
 export class SqlParser extends TypeParser {
   parseExpression(snippet: Snippet): SqlNode {
     return this.parse(snippet, () => this.expression(), hintFor);
+  }
+
+  parseItem(snippet: Snippet): SelectItem {
+    return this.parse(snippet, () => this.item(), hintFor);
   }
 
   parseType(snippet: Snippet): DataType {
@@ -63,6 +68,21 @@ export class SqlParser extends TypeParser {
       ],
     }),
   );
+
+  // item: expression ('AS'? name)?
+  private readonly item: Rule<SelectItem> = this.RULE("item", () => {
+    // In `DISTINCT a`, the first word is no column.
+    const startsWithKeyword = ["DISTINCT", "ALL", "INTERVAL"].some((word) => this.atWord(word));
+    const value = this.SUBRULE(this.expression);
+    const alias = this.OPTION({
+      GATE: () => !startsWithKeyword || value.kind !== "name",
+      DEF: () => {
+        this.OPTION1(() => this.CONSUME(t.As));
+        return sqlName(this.CONSUME(t.Name).image);
+      },
+    });
+    return { value, alias };
+  });
 
   // expression: conjunction ('OR' conjunction)*
   private readonly expression: Rule<SqlNode> = this.RULE("expression", () =>

@@ -13,6 +13,11 @@ export type SqlNode = { readonly span: Span } & (
   | { readonly kind: "lambda"; readonly parameters: readonly string[]; readonly body: SqlNode }
 );
 
+export interface SelectItem {
+  readonly value: SqlNode;
+  readonly alias: string | undefined;
+}
+
 export function call(name: string, args: readonly SqlNode[], span: Span): SqlNode {
   return { kind: "call", name, args, span };
 }

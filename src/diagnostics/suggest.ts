@@ -21,6 +21,16 @@ export function closestName(
   return best;
 }
 
+/**
+ * The candidate that `name` is one slip of a letter away from. Stricter than `closestName`, for where a
+ * name that is not known may well exist: `hash2` and `_trim` are names of their own.
+ */
+export function misspelt(name: string, candidates: Iterable<string>): string | undefined {
+  const marks = (text: string): string => text.replace(/\p{L}/gu, "");
+  const alike = [...candidates].filter((each) => each.length >= 4 && marks(each) === marks(name));
+  return closestName(name, alike, 1);
+}
+
 /** Insertions, deletions, substitutions and swaps of neighbours. */
 function editDistance(a: string, b: string): number {
   let beforeLast: number[] = [];

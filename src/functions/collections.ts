@@ -121,6 +121,7 @@ export const COLLECTIONS = {
   },
   map: {
     parameters: "any*",
+    hasOtherForms: true,
     nulls: "never",
     duckdb: ({ args, sql, type }) =>
       `CAST([${args.flatMap((_, index) => (index % 2 === 0 ? [structSql([sql(index), sql(index + 1)])] : [])).join(", ")}] AS ${typeSql(type)})`,

@@ -19,7 +19,7 @@ export interface FunctionDefinition {
    * one, and a kind of value, with `?` if it is optional and `*` if it repeats.
    */
   readonly parameters?: string;
-  /** Spark also has forms with another number of arguments, which the checker does not know. */
+  /** Spark also has forms with other arguments, which the checker does not know. */
   readonly hasOtherForms?: true;
   /** The arguments are first given one type. */
   readonly unifies?: true;

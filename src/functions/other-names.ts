@@ -31,3 +31,37 @@ export const BEYOND_ONE_ROW: readonly string[] =
   json_tuple lag last last_value lead max max_by mean median min min_by mode nth_value ntile
   percent_rank percentile percentile_approx posexplode posexplode_outer rank row_number stack
   stddev sum variance window`.split(/\s+/);
+
+/** Spark has these too. An ACON may call them; a sheet may not. */
+export const RARE_NAMES: readonly string[] =
+  `any approx_percentile approx_top_k approx_top_k_accumulate approx_top_k_combine
+  approx_top_k_estimate bit_and bit_or bit_xor bitmap_and_agg bitmap_bit_position
+  bitmap_bucket_number bitmap_construct_agg bitmap_count bitmap_or_agg collations
+  count_min_sketch covar_pop covar_samp current_path current_time every extract from_avro
+  from_protobuf grouping grouping_id histogram_numeric hll_sketch_agg hll_sketch_estimate
+  hll_union hll_union_agg identifier is_valid_variant java_method kll_merge_agg_bigint
+  kll_merge_agg_double kll_merge_agg_float kll_sketch_agg_bigint kll_sketch_agg_double
+  kll_sketch_agg_float kll_sketch_get_n_bigint kll_sketch_get_n_double kll_sketch_get_n_float
+  kll_sketch_get_quantile_bigint kll_sketch_get_quantile_double kll_sketch_get_quantile_float
+  kll_sketch_get_rank_bigint kll_sketch_get_rank_double kll_sketch_get_rank_float
+  kll_sketch_merge_bigint kll_sketch_merge_double kll_sketch_merge_float
+  kll_sketch_to_string_bigint kll_sketch_to_string_double kll_sketch_to_string_float kurtosis
+  listagg make_time measure percentile_cont percentile_disc python_worker_logs range reflect
+  regr_avgx regr_avgy regr_count regr_intercept regr_r2 regr_slope regr_sxx regr_sxy regr_syy
+  schema_of_avro schema_of_variant_agg schema_of_xml session_window skewness some sql_keywords
+  st_asbinary st_geogfromwkb st_geomfromwkb st_setsrid st_srid std stddev_pop stddev_samp
+  string_agg theta_difference theta_intersection theta_intersection_agg theta_sketch_agg
+  theta_sketch_estimate theta_union theta_union_agg time time_bucket time_diff time_from_micros
+  time_from_millis time_from_seconds time_to_micros time_to_millis time_to_seconds time_trunc
+  timeadd timediff timestampadd timestampdiff to_avro to_protobuf to_time try_avg
+  try_make_timestamp_ltz try_make_timestamp_ntz try_reflect try_sum try_to_time
+  tuple_difference_double tuple_difference_integer tuple_difference_theta_double
+  tuple_difference_theta_integer tuple_intersection_agg_double tuple_intersection_agg_integer
+  tuple_intersection_double tuple_intersection_integer tuple_intersection_theta_double
+  tuple_intersection_theta_integer tuple_sketch_agg_double tuple_sketch_agg_integer
+  tuple_sketch_estimate_double tuple_sketch_estimate_integer tuple_sketch_summary_double
+  tuple_sketch_summary_integer tuple_sketch_theta_double tuple_sketch_theta_integer
+  tuple_union_agg_double tuple_union_agg_integer tuple_union_double tuple_union_integer
+  tuple_union_theta_double tuple_union_theta_integer user var_pop var_samp variant_explode
+  variant_explode_outer vector_avg vector_cosine_similarity vector_inner_product
+  vector_l2_distance vector_norm vector_normalize vector_sum window_time`.split(/\s+/);

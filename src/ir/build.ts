@@ -10,6 +10,7 @@ import type {
   Literal,
   Operator,
   SortKey,
+  UserSql,
   Variable,
 } from "./expr.ts";
 import { isConstant, isPath, nullSources } from "./nulls.ts";
@@ -151,7 +152,7 @@ export function untyped(name: string, ...args: readonly Expr[]): Expr {
   return unknownCall(name, args);
 }
 
-export function userSql(text: string, type: DataType = NULL_TYPE): Expr {
+export function userSql(text: string, type: DataType = NULL_TYPE): UserSql {
   return { kind: "userSql", text, type };
 }
 

@@ -1,7 +1,10 @@
-/** A plan: what a Lakehouse Engine configuration asks for, as tasks that run in order. */
+/** A job: the plans and the effects that a Lakehouse Engine configuration asks for, as tasks in order. */
+
 import type { Data, Entries, Numeral } from "./data.ts";
 import type { NamedEntity } from "./entity.ts";
 import type { Expr } from "./expr.ts";
+import type { Plan } from "./plan.ts";
+import { scansIn } from "./plan.ts";
 import type { Span } from "./span.ts";
 
 export type Schema =
@@ -128,46 +131,30 @@ export interface Watermark {
   readonly delay: string;
 }
 
+/** In a step's plan, the source of the scan that stands for the rows so far. Any other is a frame's id. */
+export const ROWS_SO_FAR = "";
+
+/**
+ * A step of a frame. Whatever a relational plan can say is one. The others have an effect, steer how Spark
+ * runs, or need a value or a schema that exists only when the job runs.
+ */
 export type Operation =
-  | { readonly op: "set"; readonly name: string; readonly value: Expr }
+  | { readonly op: "plan"; readonly plan: Plan }
+  /** A list, or text from the environment. */
   | { readonly op: "constant"; readonly name: string; readonly value: Data }
   | { readonly op: "now"; readonly name: string }
-  | { readonly op: "number"; readonly name: string }
+  | { readonly op: "consecutive-id"; readonly name: string }
   | { readonly op: "batch-id"; readonly name: string }
-  | { readonly op: "select"; readonly columns: Entries<Expr> }
-  | { readonly op: "project"; readonly sql: readonly string[] }
-  | { readonly op: "drop"; readonly names: readonly string[] }
-  | { readonly op: "rename"; readonly from: string; readonly to: string }
-  | { readonly op: "filter"; readonly condition: Expr }
+  /** Keeps the rows whose column is past a bound from the environment, or from another frame's first row. */
   | {
-      readonly op: "after";
+      readonly op: "newer-than";
       readonly column: string;
       readonly isInclusive: boolean;
       readonly bound:
         | { readonly value: Data }
         | { readonly frame: string; readonly column: string };
     }
-  | { readonly op: "distinct"; readonly columns: readonly string[] }
   | ({ readonly op: "watermark" } & Watermark)
-  | {
-      readonly op: "first";
-      readonly keys: readonly string[];
-      readonly order: Entries<"asc" | "desc">;
-    }
-  | {
-      readonly op: "join";
-      readonly frame: string;
-      readonly aliases: readonly [left: string, right: string];
-      readonly type: string;
-      readonly condition: Expr;
-      readonly broadcasts: boolean;
-      readonly watermark: Watermark | undefined;
-    }
-  | {
-      readonly op: "union";
-      readonly frame: string;
-      readonly by: "position" | "name" | "name-or-null";
-    }
   | { readonly op: "fill"; readonly value: Data; readonly columns: readonly string[] | undefined }
   | {
       readonly op: "flatten";
@@ -200,7 +187,8 @@ export type Operation =
   | { readonly op: "coalesce"; readonly count: Numeral }
   | { readonly op: "persist"; readonly level: string | undefined }
   | { readonly op: "unpersist"; readonly blocks: boolean }
-  | { readonly op: "query"; readonly sql: Data }
+  /** Its text may hold what the sensor last saw. */
+  | { readonly op: "sensor-query"; readonly sql: Data }
   | { readonly op: "view"; readonly name: string }
   | { readonly op: "custom"; readonly path: string }
   | { readonly op: "check"; readonly suite: Suite }
@@ -348,7 +336,7 @@ export type JobKind =
 export interface Job {
   readonly name: string;
   readonly kind: JobKind;
-  /** Spark's. */
+  /** The settings of the Spark session. */
   readonly settings: Entries;
   readonly tasks: readonly Task[];
   readonly failureMails: readonly Entries[];
@@ -377,8 +365,9 @@ export function suitesOf({ tasks }: Job): Suite[] {
 
 /** The other frames that a step reads. */
 function partnersOf(step: Operation): string[] {
-  if (step.op === "after") return "frame" in step.bound ? [step.bound.frame] : [];
-  return "frame" in step ? [step.frame] : [];
+  if (step.op === "newer-than") return "frame" in step.bound ? [step.bound.frame] : [];
+  const sources = step.op === "plan" ? scansIn(step.plan).map(({ source }) => source) : [];
+  return sources.filter((source) => source !== ROWS_SO_FAR);
 }
 
 /** The frames that a task reads. */

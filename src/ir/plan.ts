@@ -1,7 +1,8 @@
 /** The one relational plan. Entities, sheets, messages and an ACON's transformers all become one. */
 
 import * as sql from "./build.ts";
-import type { Expr, SortKey } from "./expr.ts";
+import type { ColumnRef, Expr, SortKey } from "./expr.ts";
+import { columnsIn } from "./traverse.ts";
 import type { DataType, Field } from "./types.ts";
 import { INT } from "./types.ts";
 
@@ -84,11 +85,9 @@ export interface Explode extends Operator<"explode"> {
   readonly keepsEmpty: boolean;
 }
 
-export const JOIN_TYPES = ["inner", "cross", "left", "right", "full", "semi", "anti"] as const;
-
 export interface Join extends Operator<"join"> {
   readonly other: Plan;
-  readonly type: (typeof JOIN_TYPES)[number];
+  readonly type: "inner" | "cross" | "left" | "right" | "full" | "semi" | "anti";
   readonly condition: Expr;
   /** What a user's SQL calls the two sides. The IR's own expressions need names that only one side has. */
   readonly aliases: readonly [input: string, other: string];
@@ -209,4 +208,9 @@ export function expressionsOf(plan: Plan): Expr[] {
 
 export function scansIn(plan: Plan): Scan[] {
   return plan.kind === "scan" ? [plan] : inputsOf(plan).flatMap(scansIn);
+}
+
+/** By any of its operators. */
+export function columnsReadBy(plan: Plan): ColumnRef[] {
+  return [...inputsOf(plan).flatMap(columnsReadBy), ...expressionsOf(plan).flatMap(columnsIn)];
 }

@@ -87,3 +87,12 @@ export function wordsIn(text: string): Set<string> {
     .join("");
   return new Set(code.toLowerCase().match(/\w+/g));
 }
+
+export function hasMatchingBrackets(text: string): boolean {
+  let depth = 0;
+  for (const piece of piecesOf(text)) {
+    depth += Number(piece.text === "(") - Number(piece.text === ")");
+    if (depth < 0) return false;
+  }
+  return depth === 0;
+}

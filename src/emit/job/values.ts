@@ -78,12 +78,6 @@ export function sqlText(expr: Expr): py.Python {
   return expr.kind === "userSql" || isFilledIn ? textValue(printSql(expr)) : sqlExpression(expr);
 }
 
-export function column(expr: Expr): py.Python {
-  const isPath = (node: Expr): boolean =>
-    node.kind === "column" || (node.kind === "field" && isPath(node.operand));
-  return call(isPath(expr) ? "F.col" : "F.expr", sqlText(expr));
-}
-
 const TYPE_CLASSES: Readonly<Record<string, string>> = {
   timestamp_ntz: "TimestampNTZ",
   void: "Null",

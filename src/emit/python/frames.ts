@@ -1,6 +1,6 @@
 /** A plan as PySpark: a call on a DataFrame for each operator. */
 
-import type { Expr } from "../../ir/expr.ts";
+import type { Expr, Literal } from "../../ir/expr.ts";
 import type { Edit, Item, Join, Plan, Selected } from "../../ir/plan.ts";
 import { identifier } from "../spark/quote.ts";
 import { explosionOf } from "../sql/select.ts";
@@ -27,6 +27,16 @@ export const ON_DF: Surroundings = {
 export interface Assignment {
   readonly variable: string;
   readonly value: py.Python;
+}
+
+/** Nothing, unless `F.lit` gives the Python value the literal's type. */
+function pythonConstant({ value, type }: Literal): py.Python | undefined {
+  if (value === null) return type.kind === "null" ? "None" : undefined;
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (type.kind === "string") return py.text(value);
+  if (type.kind === "double")
+    return /^-?\d+(\.\d+)?$/.test(value) ? value.replace(/^[^.]*$/, "$&.0") : undefined;
+  return type.kind === "int" ? value : undefined;
 }
 
 class FramePrinter {
@@ -99,6 +109,8 @@ class FramePrinter {
   }
 
   #column(value: Expr): py.Bracketed {
+    const constant = value.kind === "literal" ? pythonConstant(value) : undefined;
+    if (constant !== undefined) return py.call("F.lit", [constant]);
     return value.kind === "column"
       ? py.call("F.col", [py.string(identifier(value.name))])
       : py.call("F.expr", [this.#around.sql(value)]);

@@ -103,18 +103,21 @@ export function windowShape(
   { operand: value, partitionBy, orderBy }: Window,
   directionOf: Dialect["direction"],
 ): Shape {
-  const ordering = orderBy.flatMap((key, index) => [
-    index === 0 ? "ORDER BY " : ", ",
-    operand(key.value),
-    directionOf(key),
-  ]);
-  if (partitionBy.length === 0) return row(operand(value), " OVER (", ...ordering, ")");
-  const keys = partitionBy.map((key, index) =>
-    index === partitionBy.length - 1 && ordering.length > 0
-      ? [operand(key), " ", ...ordering]
-      : [operand(key)],
-  );
-  return { kind: "list", open: [operand(value), " OVER (PARTITION BY "], items: keys, close: ")" };
+  const clause = (words: string, keys: readonly Piece[][]): Piece[][] =>
+    keys.length === 0 ? [] : [keys.flatMap((key, at) => [at === 0 ? `${words} ` : ", ", ...key])];
+  const [first = [], ...rest] = [
+    ...clause(
+      "PARTITION BY",
+      partitionBy.map((key) => [operand(key)]),
+    ),
+    ...clause(
+      "ORDER BY",
+      orderBy.map((key) => [operand(key.value), directionOf(key)]),
+    ),
+  ];
+  const clauses = [[operand(value), " OVER (", ...first], ...rest];
+  clauses.at(-1)?.push(")");
+  return { kind: "clauses", clauses, isCase: false };
 }
 
 /** A struct that is NULL when all its values are, said with CASE. */

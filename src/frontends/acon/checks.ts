@@ -7,7 +7,7 @@ import { type Data, isMapping, isNumeral } from "../../ir/data.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { Check } from "../../ir/job.ts";
 import { backticked } from "../../ir/type-text.ts";
-import { DOUBLE } from "../../ir/types.ts";
+import { BOOLEAN, DOUBLE, isNumeric, NULL_TYPE } from "../../ir/types.ts";
 import type { Workspace } from "../frontend.ts";
 import { CONSTANT_TEXT, type Columns, columnAt, LITERAL, pathOf, SQL } from "./columns.ts";
 import { doubt } from "./context.ts";
@@ -27,6 +27,7 @@ import {
   unknownName,
 } from "./fields.ts";
 import { invalid, type Node } from "./node.ts";
+import { SqlReader } from "./sql-reader.ts";
 
 const VALUES: Readonly<Record<ValueKind, Reader<Expr>>> = {
   text: (node, name) => sql.string(CONSTANT_TEXT(node, name)),
@@ -50,11 +51,13 @@ function conditionSql(text: string): string {
 class GivenArguments implements Arguments {
   readonly #objects: Map<string, Fields>;
   readonly #columns: Columns;
+  readonly #sql: SqlReader;
   readonly #condition: Expr;
 
-  constructor(args: Fields, columns: Columns, condition: Expr) {
+  constructor(args: Fields, columns: Columns, reader: SqlReader, condition: Expr) {
     this.#objects = new Map([["", args]]);
     this.#columns = columns;
+    this.#sql = reader;
     this.#condition = condition;
   }
 
@@ -100,8 +103,8 @@ class GivenArguments implements Arguments {
     );
     // A double would not tell such whole numbers from their neighbours.
     const fits = (data: Data): boolean => !isNumeral(data) || !/^-?\d{16,}$/.test(data.number);
-    const isNumeric = this.#columns.find(this.#need("column", TEXT))?.isNumeric;
-    const needsCast = others.some(isNumeral) && others.every(fits) && !isNumeric;
+    const type = this.#columns.find(this.#need("column", TEXT))?.type ?? NULL_TYPE;
+    const needsCast = others.some(isNumeral) && others.every(fits) && !isNumeric(type);
     return needsCast ? sql.tryCast(this.column(), DOUBLE) : this.column();
   }
 
@@ -119,7 +122,7 @@ class GivenArguments implements Arguments {
   }
 
   sql(name: string): Expr {
-    return sql.userSql(this.#need(name, this.#columns.sql));
+    return this.#need(name, this.#sql.value);
   }
 
   aggregate(name: string): Expr {
@@ -229,13 +232,16 @@ export function readCheck(
       "this condition is ignored, so every row is checked",
       "set enable_row_condition",
     );
-  const condition =
-    given && hasRowConditions
-      ? sql.userSql(
-          `(${columns.sql({ ...given, data: conditionSql(CONSTANT_TEXT(given, "row_condition")) }, "row_condition")})`,
-        )
-      : sql.TRUE;
-  const values = new GivenArguments(args, columns, condition);
+  const reader = new SqlReader(columns, workspace.reporter);
+  const conditionIn = (written: Node): Expr => {
+    const data = conditionSql(CONSTANT_TEXT(written, "row_condition"));
+    return sql.userSql(
+      `(${reader.condition({ ...written, data }, "row_condition").text})`,
+      BOOLEAN,
+    );
+  };
+  const condition = given && hasRowConditions ? conditionIn(given) : sql.TRUE;
+  const values = new GivenArguments(args, columns, reader, condition);
   const checkSql = expectation(values);
   args.get("mostly", numberFrom(0, 1));
   args.get("meta", pairsOf);

@@ -1,23 +1,18 @@
 /** What is known of a frame's columns, to check the names that an ACON uses. */
 
-import { parseSql } from "../../../grammar/spark/parse.ts";
-import { snippetAt } from "../../../grammar/spark/snippet-parser.ts";
-import type { SqlNode } from "../../../grammar/spark/syntax.ts";
-import { Reporter } from "../../diagnostics/reporter.ts";
+import type { Reporter } from "../../diagnostics/reporter.ts";
+import { misspelt } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
 import { type Data, isNumeral, readsEnvironment } from "../../ir/data.ts";
 import type { Expr } from "../../ir/expr.ts";
+import { keyOf, withReplaced } from "../../ir/plan-columns.ts";
 import type { Span } from "../../ir/span.ts";
 import { compactSql, unclosedIn } from "../../ir/sql-text.ts";
+import type { Field } from "../../ir/types.ts";
 import { NULL_TYPE } from "../../ir/types.ts";
 import { listed } from "../../text.ts";
 import { mustBe, NAME, type Reader, unknownName } from "./fields.ts";
 import { invalid, type Node } from "./node.ts";
-
-export interface KnownColumn {
-  readonly name: string;
-  readonly isNumeric?: boolean;
-}
 
 /** As PySpark's `col` reads it: dots lead into structs, unless they are in backticks. */
 export function pathOf(name: string): string[] {
@@ -51,6 +46,12 @@ export const LITERAL: Reader<Expr> = (node, name) => {
     : sql.double(Number(data.number));
 };
 
+/** Nothing for a list, or for text that is filled in when the job runs. */
+export function literalIn(node: Node): Expr | undefined {
+  const isLater = typeof node.data === "string" && readsEnvironment(node.data);
+  return isLater || node.items ? undefined : LITERAL(node, "a constant");
+}
+
 /** On one line, without its comments. */
 export const SQL: Reader<string> = (node, name) => {
   const text = NAME(node, name);
@@ -59,65 +60,90 @@ export const SQL: Reader<string> = (node, name) => {
   return compactSql(text) || invalid(node.span, `${name} has only a comment`, "write the SQL");
 };
 
-/** Words that stand for values, and functions whose first argument is a word. */
-const BARE_WORDS = /^(current_\w+|session_user|user|_metadata|_rescued_data)$/i;
-const TAKES_UNIT = /^(date_?add|date_?diff|time(stamp)?add|time(stamp)?diff|extract)$/i;
+export const LOCATED_SQL: Reader<{ text: string; span: Span }> = (node, name) => ({
+  text: SQL(node, name),
+  span: node.span,
+});
 
-/** The dotted names that an expression reads. None if it uses syntax that purec does not parse. */
-function pathsIn(text: string, span: Span): string[][] {
-  const pathAt = (node: SqlNode): string[] | undefined => {
-    const above = node.kind === "member" ? pathAt(node.operand) : undefined;
-    if (node.kind === "name") return [node.name];
-    return node.kind === "member" && above ? [...above, node.name] : undefined;
-  };
-  const visit = (node: SqlNode): string[][] => {
-    const path = pathAt(node);
-    if (path) return [path];
-    if (node.kind === "lambda") {
-      const bound = node.parameters.map((name) => name.toLowerCase());
-      return visit(node.body).filter(([root = ""]) => !bound.includes(root.toLowerCase()));
-    }
-    if (node.kind === "call")
-      return node.args.slice(TAKES_UNIT.test(node.name) ? 1 : 0).flatMap(visit);
-    return "operand" in node ? visit(node.operand) : [];
-  };
-  const tree = readsEnvironment(text)
-    ? undefined
-    : new Reporter().attempt(() => parseSql(snippetAt(text, span)));
-  return tree ? visit(tree) : [];
+/** Words that stand for values, and columns that Spark adds by itself. */
+const BARE_WORDS = /^(current_\w+|session_user|user|_metadata|_rescued_data)$/i;
+
+interface Surroundings {
+  /** The sides of a join or a merge. Spark remembers these names after the join too. */
+  readonly aliases?: ReadonlyMap<string, Columns> | undefined;
+  /**
+   * Set where Spark may know more columns than the frame shows: partition columns, and those that a user's
+   * SELECT left out, which a filter can still read. A name that is not among them is then only doubted.
+   */
+  readonly doubts?:
+    | { readonly reporter: Reporter; readonly earlier: readonly string[] }
+    | undefined;
 }
 
 export class Columns {
   static readonly UNKNOWN = new Columns(undefined);
 
-  readonly known: readonly KnownColumn[] | undefined;
+  readonly known: readonly Field[] | undefined;
+  readonly #around: Surroundings;
 
-  constructor(known: readonly KnownColumn[] | undefined) {
+  constructor(known: readonly Field[] | undefined, around: Surroundings = {}) {
     this.known = known;
+    this.#around = around;
   }
 
-  find(name: string): KnownColumn | undefined {
+  find(name: string): Field | undefined {
     return this.known?.find((each) => each.name.toLowerCase() === name.toLowerCase());
   }
 
-  with(column: KnownColumn): Columns {
-    const old = this.find(column.name);
-    return new Columns(
-      this.known &&
-        (old ? this.known.map((each) => (each === old ? column : each)) : [...this.known, column]),
+  aliased(alias: string): Columns | undefined {
+    return this.#around.aliases?.get(alias.toLowerCase());
+  }
+
+  /** Other columns, in the same surroundings. */
+  becoming(known: readonly Field[] | undefined): Columns {
+    return new Columns(known, this.#around);
+  }
+
+  /** With a column whose type is not known. */
+  with(name: string): Columns {
+    return this.becoming(
+      this.known && withReplaced(this.known, [{ name, type: NULL_TYPE, nullable: true }]),
     );
   }
 
   without(names: readonly string[]): Columns {
     const gone = names.map((name) => this.find(name));
-    return new Columns(this.known?.filter((each) => !gone.includes(each)));
+    return this.becoming(this.known?.filter((each) => !gone.includes(each)));
+  }
+
+  withAliases(frames: Readonly<Record<string, Columns>>): Columns {
+    const added = Object.entries(frames).map(
+      ([alias, frame]) => [alias.toLowerCase(), frame] as const,
+    );
+    return new Columns(this.known, {
+      ...this.#around,
+      aliases: new Map([...(this.#around.aliases ?? []), ...added]),
+    });
+  }
+
+  /** The same columns, of which Spark may know more, here and after a SELECT from them. */
+  incomplete(reporter: Reporter): Columns {
+    const earlier = [...(this.#around.doubts?.earlier ?? []), ...(this.known ?? []).map(keyOf)];
+    return new Columns(this.known, { ...this.#around, doubts: { reporter, earlier } });
   }
 
   check(name: string, span: Span): void {
-    if (!this.known || this.find(name) || BARE_WORDS.test(name)) return;
+    if (!this.known || this.find(name) || this.aliased(name) || BARE_WORDS.test(name)) return;
     const names = this.known.map((each) => each.name);
     const advice = `the columns here are ${listed(names, 12)}; a schema must list partition columns too`;
-    unknownName("column", { data: name, span }, names, advice);
+    const { doubts } = this.#around;
+    const isSlip =
+      !doubts?.earlier.includes(name.toLowerCase()) && misspelt(name, names) !== undefined;
+    if (doubts === undefined || isSlip) unknownName("column", { data: name, span }, names, advice);
+    doubts.reporter.report("doubtful-acon", span, {
+      problem: `there is no column '${name}' here`,
+      hint: advice,
+    });
   }
 
   /** The name of a column, or a dotted path into one. */
@@ -127,20 +153,11 @@ export class Columns {
     return name;
   };
 
-  readonly sql: Reader<string> = (node, key) => {
-    const text = SQL(node, key);
-    for (const [root = ""] of this.known ? pathsIn(text, node.span) : [])
-      this.check(root, node.span);
-    return text;
-  };
-}
-
-/** SQL over several frames, each of which has an alias. */
-export function sqlOver(frames: Readonly<Record<string, Columns>>): Reader<string> {
-  return (node: Node, key) => {
-    const text = SQL(node, key);
-    for (const [alias = "", name] of pathsIn(text, node.span))
-      if (name !== undefined && Object.hasOwn(frames, alias)) frames[alias]?.check(name, node.span);
-    return text;
-  };
+  /** That column or path, with a column's type where it is known. */
+  at(name: string): Expr {
+    const path = columnAt(name);
+    return path.kind === "column"
+      ? { ...path, type: this.find(path.name)?.type ?? NULL_TYPE }
+      : path;
+  }
 }

@@ -1,9 +1,8 @@
 /** Input specs. */
-import * as sql from "../../ir/build.ts";
+
 import { HELPER_COLUMNS, type NamedEntity } from "../../ir/entity.ts";
 import type { Operation, Source } from "../../ir/job.ts";
-import { isNumeric } from "../../ir/types.ts";
-import { Columns, SQL } from "./columns.ts";
+import { Columns, columnAt, SQL } from "./columns.ts";
 import { doubt, pathFrom } from "./context.ts";
 import { jdbcSource, sapSource } from "./databases.ts";
 import { Fields, NAME, NODE, OPTIONS, oneOf, someOf } from "./fields.ts";
@@ -11,6 +10,7 @@ import { type JobBuilder, located, type Planned } from "./job-builder.ts";
 import { invalid, type Node } from "./node.ts";
 import { schemaIn } from "./schemas.ts";
 import { sftpSource } from "./sftp.ts";
+import { settingColumn } from "./steps.ts";
 
 export const FILE_FORMATS = ["csv", "json", "parquet", "delta", "avro", "orc", "text"] as const;
 const CONNECTORS = ["jdbc", "kafka", "sftp", "sap_bw", "sap_b4"] as const;
@@ -57,7 +57,6 @@ function filesIn(
       "a model gives the columns of this input",
       "remove its schema and with_filepath",
     );
-  const value = sql.userSql("_metadata.file_path");
   return {
     source: {
       kind: "format",
@@ -68,8 +67,8 @@ function filesIn(
       entity: format === "delta" ? undefined : entity,
     },
     readsStream: isStream,
-    columns: hasFilePath ? read?.columns.with({ name: FILE_PATH }) : read?.columns,
-    steps: hasFilePath ? [{ op: "set", name: FILE_PATH, value }] : [],
+    columns: hasFilePath ? read?.columns.with(FILE_PATH) : read?.columns,
+    steps: hasFilePath ? [settingColumn(FILE_PATH, columnAt("_metadata.file_path"))] : [],
   };
 }
 
@@ -145,11 +144,7 @@ function entityIn(spec: Fields, job: JobBuilder): NamedEntity | undefined {
 }
 
 function columnsOf({ fields, derived }: NamedEntity): Columns {
-  const known = [...fields, ...derived].map(({ name, type }) => ({
-    name,
-    isNumeric: isNumeric(type),
-  }));
-  return new Columns([...known, { name: HELPER_COLUMNS.violations }]);
+  return new Columns([...fields, ...derived]).with(HELPER_COLUMNS.violations);
 }
 
 /** Without a place for rejected rows, one of them stops the job: it is neither lost nor let in. */

@@ -1,4 +1,5 @@
 /** Output specs. */
+
 import {
   type Data,
   type Entries,
@@ -9,7 +10,7 @@ import {
 } from "../../ir/data.ts";
 import type { MergeClause, Sink, Streaming, Transform } from "../../ir/job.ts";
 import type { Workspace } from "../frontend.ts";
-import { sqlOver } from "./columns.ts";
+import { Columns } from "./columns.ts";
 import { doubt } from "./context.ts";
 import {
   DATA,
@@ -33,6 +34,7 @@ import {
 import { FILE_FORMATS } from "./inputs.ts";
 import { type JobBuilder, located, type Planned } from "./job-builder.ts";
 import { invalid, type Node } from "./node.ts";
+import { SqlReader } from "./sql-reader.ts";
 
 const FORMATS = [
   ...FILE_FORMATS,
@@ -50,13 +52,14 @@ const BATCH_ID = "lhe_batch_id";
 
 function mergeSink(spec: Fields, { columns }: Planned, { reporter }: Workspace): Sink {
   const options = new Fields(spec.need("merge_opts", NODE), "merge_opts");
-  const overBoth = sqlOver({ new: columns });
-  const condition = (key: string): string | undefined => options.getUnlessEmpty(key, overBoth);
+  const both = new SqlReader(Columns.UNKNOWN.withAliases({ new: columns }), reporter);
+  const condition = (key: string): string | undefined =>
+    options.getUnlessEmpty(key, both.condition)?.text;
   const clause = (verb: string): MergeClause => {
-    const values = options.get(`${verb}_column_set`, mapOf(overBoth));
+    const values = options.get(`${verb}_column_set`, mapOf(both.value));
     return {
       condition: condition(`${verb}_predicate`),
-      values: values?.length ? values : undefined,
+      values: values?.length ? values.map(([name, { text }]) => [name, text]) : undefined,
     };
   };
   const table = spec.get("db_table", NAME);
@@ -68,7 +71,7 @@ function mergeSink(spec: Fields, { columns }: Planned, { reporter }: Workspace):
   const sink: Sink = {
     kind: "merge",
     target: table ? { table } : { location: spec.need("location", NAME) },
-    on: options.need("merge_predicate", overBoth),
+    on: options.need("merge_predicate", both.condition).text,
     delete: isInsertOnly ? undefined : deletion,
     update: isInsertOnly ? undefined : update,
     insert: clause("insert"),
@@ -211,7 +214,7 @@ export function readOutput(node: Node, job: JobBuilder): Planned {
   const spec = new Fields(node, "an output spec");
   const [id, given] = [spec.need("spec_id", NAME), spec.need("input_id", job.spec)];
   const hasBatchId = spec.is("with_batch_id") && given.isStream;
-  const input = hasBatchId ? { ...given, columns: given.columns.with({ name: BATCH_ID }) } : given;
+  const input = hasBatchId ? { ...given, columns: given.columns.with(BATCH_ID) } : given;
   const { sink, options } = sinkIn(spec, input, workspace);
   const format = sink.kind === "store" ? sink.format : undefined;
   const isPerBatch = input.perBatch.length > 0 || format === undefined || format === "jdbc";

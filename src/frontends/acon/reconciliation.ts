@@ -63,7 +63,8 @@ function readSide(acon: Fields, side: "truth" | "current", job: JobBuilder): Pla
     acon.refuse(`${side}_input_spec`, "a stream cannot be reconciled", "read it as a batch");
   const steps = new Steps(job, input);
   const query = acon.get(`${side}_preprocess_query`, SQL);
-  if (query) steps.add({ op: "view", name: side }, { op: "query", sql: query });
+  if (query)
+    steps.add({ op: "view", name: side }, { op: "plan", plan: { kind: "userQuery", text: query } });
   const own = located(steps.take(), side, node.span);
   const caching = (acon.get(`${side}_preprocess_query_args`, listOf(NODE)) ?? []).flatMap(
     (each) => {

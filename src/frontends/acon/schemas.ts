@@ -2,23 +2,33 @@
 import { parseJson } from "../../input/json.ts";
 import type { Schema } from "../../ir/job.ts";
 import { startOf } from "../../ir/span.ts";
+import * as spark from "../../ir/types.ts";
 import type { Workspace } from "../frontend.ts";
-import { Columns, type KnownColumn } from "./columns.ts";
+import { Columns } from "./columns.ts";
 import { localFile } from "./context.ts";
 import { Fields, FLAG, listOf, NAME, NODE, oneOf, pairsOf, TEXT, unknownName } from "./fields.ts";
 import { type Node, nodeOf } from "./node.ts";
 
-const NUMBERS = ["byte", "short", "integer", "long", "float", "double", "decimal"];
-const OTHERS = [
-  "string",
-  "boolean",
-  "binary",
-  "date",
-  "timestamp",
-  "timestamp_ntz",
-  "variant",
-  "void",
-];
+/** The null type stands for one that the checker of SQL does not know. */
+const TYPES: ReadonlyMap<string, spark.DataType> = new Map(
+  Object.entries({
+    byte: spark.BYTE,
+    short: spark.SHORT,
+    integer: spark.INT,
+    long: spark.LONG,
+    float: spark.FLOAT,
+    double: spark.DOUBLE,
+    decimal: spark.decimalType(10, 0),
+    string: spark.STRING,
+    boolean: spark.BOOLEAN,
+    binary: spark.BINARY,
+    date: spark.DATE,
+    timestamp: spark.TIMESTAMP,
+    timestamp_ntz: spark.NULL_TYPE,
+    variant: spark.NULL_TYPE,
+    void: spark.NULL_TYPE,
+  }),
+);
 const WITH_PARAMETERS =
   /^(decimal\(\s*\d+\s*,\s*-?\d+\s*\)|(var)?char\(\s*\d+\s*\)|interval( \w+)*)$/;
 /** Names from SQL, which the JSON form does not take. */
@@ -29,29 +39,35 @@ const IN_JSON: Readonly<Record<string, string>> = {
   tinyint: "byte",
 };
 
-function checkType(node: Node): void {
-  if (typeof node.data === "string") {
-    const names = [...NUMBERS, ...OTHERS];
-    if (names.includes(node.data) || WITH_PARAMETERS.test(node.data)) return;
-    const better = Object.hasOwn(IN_JSON, node.data) ? IN_JSON[node.data] : undefined;
-    const advice = better ? `write '${better}'` : `the types are ${names.join(", ")}`;
-    unknownName("type", node, better ? [] : names, advice);
+function namedType(name: string, node: Node): spark.DataType {
+  if (WITH_PARAMETERS.test(name)) {
+    if (!name.startsWith("decimal")) return name.includes("char") ? spark.STRING : spark.NULL_TYPE;
+    const [precision = 10, scale = 0] = name.match(/-?\d+/g)?.map(Number) ?? [];
+    return spark.decimalType(precision, scale);
   }
-  const type = new Fields(node, "a type");
-  const kind = type.need("type", oneOf(["struct", "array", "map"]));
-  if (kind === "struct") columnsOf(node);
-  const parts = { struct: [], array: ["elementType"], map: ["keyType", "valueType"] }[kind];
-  for (const part of parts) checkType(type.need(part, NODE));
+  const names = [...TYPES.keys()];
+  const better = Object.hasOwn(IN_JSON, name) ? IN_JSON[name] : undefined;
+  const advice = better ? `write '${better}'` : `the types are ${names.join(", ")}`;
+  return TYPES.get(name) ?? unknownName("type", node, better ? [] : names, advice);
 }
 
-function columnsOf(struct: Node): KnownColumn[] {
+function typeOf(node: Node): spark.DataType {
+  if (typeof node.data === "string") return namedType(node.data, node);
+  const type = new Fields(node, "a type");
+  const part = (key: string): spark.DataType => typeOf(type.need(key, NODE));
+  const kind = type.need("type", oneOf(["struct", "array", "map"]));
+  if (kind === "struct") return spark.structOf(fieldsOf(node));
+  if (kind === "array") return spark.arrayOf(part("elementType"));
+  const [key, value] = [part("keyType"), part("valueType")];
+  return key.kind === "string" ? spark.mapOf(value) : spark.NULL_TYPE;
+}
+
+function fieldsOf(struct: Node): spark.Field[] {
   return new Fields(struct, "a schema").need("fields", listOf(NODE)).map((node) => {
     const field = new Fields(node, "a field");
-    const [name, type] = [field.need("name", TEXT), field.need("type", NODE)];
-    checkType(type);
-    field.get("nullable", FLAG);
+    const [name, type] = [field.need("name", TEXT), typeOf(field.need("type", NODE))];
     field.get("metadata", pairsOf);
-    return { name, isNumeric: NUMBERS.includes(String(type.data).replace(/\(.*/, "")) };
+    return { name, type, nullable: field.get("nullable", FLAG) ?? true };
   });
 }
 
@@ -71,7 +87,7 @@ export function schemaIn(fields: Fields, workspace: Workspace): ReadSchema | und
   return (
     struct && {
       schema: { kind: "struct", json: struct.data },
-      columns: new Columns(columnsOf(struct)),
+      columns: new Columns(fieldsOf(struct)),
     }
   );
 }

@@ -21,7 +21,7 @@ export function readSensor(acon: Fields, job: JobBuilder): void {
   const steps: Operation[] = query
     ? [
         { op: "view", name: "sensor_new_data" },
-        { op: "query", sql: query },
+        { op: "sensor-query", sql: query },
       ]
     : [];
   const needsData = acon.get("fail_on_empty_result", FLAG) ?? true;

@@ -1,53 +1,52 @@
 /** The steps of one frame while they are being read, and the columns that they leave. */
+
 import type { Expr } from "../../ir/expr.ts";
 import type { Operation } from "../../ir/job.ts";
-import { isNumeric } from "../../ir/types.ts";
+import { ROWS_SO_FAR } from "../../ir/job.ts";
+import type { Plan } from "../../ir/plan.ts";
+import * as plans from "../../ir/plan.ts";
+import { columnsReadBy } from "../../ir/plan.ts";
+import { columnsOf } from "../../ir/plan-columns.ts";
+import { NULL_TYPE } from "../../ir/types.ts";
 import { Columns } from "./columns.ts";
 import type { Reader } from "./fields.ts";
 import type { JobBuilder, Planned } from "./job-builder.ts";
 import { invalid } from "./node.ts";
+import { SqlReader } from "./sql-reader.ts";
 
-function columnsAfter(step: Operation, columns: Columns, partner: Columns | undefined): Columns {
-  const describe = (name: string, value: Expr): { name: string; isNumeric: boolean } => ({
-    name,
-    isNumeric:
-      isNumeric(value.type) ||
-      (value.kind === "column" && columns.find(value.name)?.isNumeric === true),
-  });
+function columnsAfter(step: Operation, columns: Columns): Columns {
   switch (step.op) {
-    case "set":
-      return columns.with(describe(step.name, step.value));
+    case "plan":
+      return step.plan.kind === "userQuery"
+        ? Columns.UNKNOWN
+        : columns.becoming(columnsOf(step.plan));
     case "constant":
     case "now":
-    case "number":
+    case "consecutive-id":
     case "batch-id":
     case "from-json":
-      return columns.with({ name: step.name });
-    case "select":
-      return new Columns(step.columns.map(([name, value]) => describe(name, value)));
-    case "drop":
-      return columns.without(step.names);
-    case "rename":
-      return columns.without([step.from]).with({ ...columns.find(step.from), name: step.to });
-    case "union": {
-      // Spark widens the types, and a number and a text may give text.
-      const added = step.by === "name-or-null" ? partner?.known : [];
-      const all = added &&
-        columns.known && [...columns.known, ...added.filter(({ name }) => !columns.find(name))];
-      return new Columns(all?.map(({ name }) => ({ name })));
-    }
+      return columns.with(step.name);
+    case "explode-all":
+      return columns.becoming(
+        columns.known?.map((each) => ({
+          ...each,
+          type: each.type.kind === step.type ? NULL_TYPE : each.type,
+        })),
+      );
     case "check":
-      return step.suite.tags ? columns.with({ name: "dq_validations" }) : columns;
-    case "project":
-    case "join":
+      return step.suite.tags ? columns.with("dq_validations") : columns;
     case "flatten":
     case "from-avro":
-    case "query":
     case "custom":
       return Columns.UNKNOWN;
     default:
       return columns;
   }
+}
+
+/** For a frame whose columns need no checking. */
+export function settingColumn(name: string, value: Expr): Operation {
+  return { op: "plan", plan: plans.set(plans.scan(ROWS_SO_FAR, undefined), [{ name, value }]) };
 }
 
 export class Steps {
@@ -58,7 +57,6 @@ export class Steps {
   /** The steps from here on run on micro-batches. */
   isPerBatch = false;
   #added: Operation[] = [];
-  #partner: Planned | undefined;
 
   constructor(job: JobBuilder, { columns, isStream, isRemote }: Planned) {
     this.job = job;
@@ -70,12 +68,50 @@ export class Steps {
   add(...operations: readonly Operation[]): void {
     for (const operation of operations) {
       this.#added.push(operation);
-      this.columns = columnsAfter(operation, this.columns, this.#partner?.columns);
+      this.columns = columnsAfter(operation, this.columns);
     }
   }
 
+  /** Adds a plan over the rows so far. */
+  apply(build: (rows: Plan) => Plan): void {
+    const { known } = this.columns;
+    const plan = build(plans.scan(ROWS_SO_FAR, known));
+    // Spark knows columns that the frame does not show, such as `_metadata`. A plan that reads one has an open input.
+    const readsOthers = columnsReadBy(plan).some(({ name }) => !this.columns.find(name));
+    const after = columnsAfter({ op: "plan", plan }, this.columns);
+    this.#added.push({
+      op: "plan",
+      plan: readsOthers ? build(plans.scan(ROWS_SO_FAR, undefined)) : plan,
+    });
+    this.columns = after;
+  }
+
   set(name: string, value: Expr): void {
-    this.add({ op: "set", name, value });
+    this.apply((rows) => plans.set(rows, [{ name, value }]));
+  }
+
+  filter(condition: Expr): void {
+    this.apply((rows) => plans.filter(rows, condition));
+  }
+
+  drop(names: readonly string[]): void {
+    this.apply((rows) => plans.drop(rows, names));
+  }
+
+  distinct(columns: readonly string[] = []): void {
+    this.apply((input) => ({ kind: "distinct", input, columns }));
+  }
+
+  /** The items of a SELECT, as a user wrote them. */
+  select(texts: Parameters<SqlReader["items"]>[0]): void {
+    const items = this.sql.items(texts);
+    this.columns = this.columns.incomplete(this.job.workspace.reporter);
+    this.apply((rows) => plans.project(rows, items));
+  }
+
+  /** Reads SQL over the columns so far. */
+  get sql(): SqlReader {
+    return new SqlReader(this.columns, this.job.workspace.reporter);
   }
 
   /** Those added since the last call. */
@@ -99,7 +135,6 @@ export class Steps {
         "a micro-batch cannot be combined with a stream",
         "combine the streams in an earlier transform spec",
       );
-    this.#partner = partner;
     this.isStream ||= partner.isStream;
     this.isRemote ||= partner.isRemote;
     return partner;

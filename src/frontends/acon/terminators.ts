@@ -1,4 +1,5 @@
 /** Terminate specs. */
+
 import * as sql from "../../ir/build.ts";
 import { numeral, optionOf, without } from "../../ir/data.ts";
 import type { Operation } from "../../ir/job.ts";
@@ -7,6 +8,7 @@ import { Fields, FLAG, listOf, NAME, numberFrom, OPTIONS, oneOf, wholeFrom } fro
 import { type JobBuilder, located } from "./job-builder.ts";
 import { readMail } from "./mail.ts";
 import type { Node } from "./node.ts";
+import { settingColumn } from "./steps.ts";
 import { deltaAt, optimizeSql, vacuuming } from "./tables.ts";
 
 type Terminator = (
@@ -48,11 +50,10 @@ const exposeChanges: Terminator = (args, job, add) => {
     );
   const count = args.get("materialized_cdf_num_partitions", wholeFrom(1));
   const steps: Operation[] = [
-    {
-      op: "set",
-      name: STAMP,
-      value: sql.unknownCall("date_format", [columnAt(STAMP), sql.string(STAMP_FORMAT)]),
-    },
+    settingColumn(
+      STAMP,
+      sql.unknownCall("date_format", [columnAt(STAMP), sql.string(STAMP_FORMAT)]),
+    ),
     { op: "repartition", count, columns: count ? [] : [STAMP] },
   ];
   const frame = job.addFrame("changes", {

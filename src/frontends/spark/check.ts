@@ -1,4 +1,5 @@
 /** Resolves and type-checks a Spark SQL expression, and gives it as IR. */
+
 import type { SqlNode } from "../../../grammar/spark/syntax.ts";
 import { type Finding, finding, Refusal } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
@@ -10,8 +11,8 @@ import { sizeOf } from "../../ir/traverse.ts";
 import type { DataType } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
 import { convertChecked, isUntyped, mismatch } from "./coerce.ts";
-import { OPERATORS } from "./operators.ts";
-import { convertArgument, parameterAt } from "./parameters.ts";
+import { OPERATORS, type Operator } from "./operators.ts";
+import { convertArgument, parameterAt, takes } from "./parameters.ts";
 import { signatureOf, signedNames } from "./signatures.ts";
 
 export interface Scope {
@@ -22,7 +23,8 @@ export interface Scope {
   readonly warn: (found: Finding) => void;
 }
 
-type Variables = ReadonlyMap<string, Expr>;
+export type CallNode = Extract<SqlNode, { kind: "call" }>;
+export type Variables = ReadonlyMap<string, Expr>;
 
 export const EXPLODERS: ReadonlyMap<string, "inner" | "outer"> = new Map([
   ["explode", "inner"],
@@ -78,20 +80,22 @@ function member(operand: Expr, name: string, span: Span): Expr {
   );
 }
 
-class Checker {
-  readonly #scope: Scope;
+export class Checker {
+  protected readonly scope: Scope;
   #depth = 0;
 
   constructor(scope: Scope) {
-    this.#scope = scope;
+    this.scope = scope;
   }
 
   value(node: SqlNode, variables: Variables): Expr {
-    if (++this.#depth > LIMITS.expressionDepth) tooComplex(node.span);
-    const result = this.#value(node, variables);
-    if (sizeOf(result) > LIMITS.expressionSize) tooComplex(node.span);
-    this.#depth -= 1;
-    return result;
+    try {
+      if (++this.#depth > LIMITS.expressionDepth) tooComplex(node.span);
+      const result = this.#value(node, variables);
+      return sizeOf(result) > LIMITS.expressionSize ? tooComplex(node.span) : result;
+    } finally {
+      this.#depth -= 1;
+    }
   }
 
   #value(node: SqlNode, variables: Variables): Expr {
@@ -99,25 +103,16 @@ class Checker {
     switch (node.kind) {
       case "constant":
         if (node.lostEscape)
-          this.#scope.warn(
+          this.scope.warn(
             finding("unknown-escape", span, { found: node.lostEscape, language: "Spark SQL" }),
           );
         return node.value;
-      case "name": {
-        const { columns, advice } = this.#scope;
-        const key = node.name.toLowerCase();
-        const names = (): string[] =>
-          [...columns.values()].flatMap((each) => ("name" in each ? [each.name] : []));
-        return (
-          variables.get(key) ??
-          columns.get(key) ??
-          unknown("column", node.name, names(), span, advice)
-        );
-      }
+      case "name":
+        return variables.get(node.name.toLowerCase()) ?? this.column(node.name, span);
       case "member":
-        return member(this.value(node.operand, variables), node.name, span);
+        return this.member(this.value(node.operand, variables), node.name, span);
       case "cast":
-        return convertChecked(this.value(node.operand, variables), node.type, span);
+        return this.cast(this.value(node.operand, variables), node.type, span);
       case "lambda":
         return invalidCall(
           span,
@@ -125,49 +120,73 @@ class Checker {
           "transform, filter, exists, forall and aggregate take one",
         );
       case "call":
-        return this.#call(node.name, node.args, variables, span);
+        return this.call(node, variables);
     }
   }
 
-  #call(name: string, nodes: readonly SqlNode[], variables: Variables, span: Span): Expr {
-    const values = (): Expr[] => nodes.map((node) => this.value(node, variables));
+  protected column(name: string, span: Span): Expr {
+    const { columns, advice } = this.scope;
+    const names = (): string[] =>
+      [...columns.values()].flatMap((each) => ("name" in each ? [each.name] : []));
+    return columns.get(name.toLowerCase()) ?? unknown("column", name, names(), span, advice);
+  }
+
+  protected member(operand: Expr, name: string, span: Span): Expr {
+    return member(operand, name, span);
+  }
+
+  protected cast(operand: Expr, type: DataType, span: Span): Expr {
+    return convertChecked(operand, type, span);
+  }
+
+  protected operation(name: string, operator: Operator, args: readonly Expr[], span: Span): Expr {
+    const [holder, key = sql.NULL] = args;
+    const field = name === "[]" && holder?.type.kind === "struct" ? sql.textOf(key) : undefined;
+    return holder && field !== undefined ? member(holder, field, span) : operator(args, span);
+  }
+
+  /** A call of a function that has no signature. */
+  protected unsigned({ name, args, span }: CallNode, variables: Variables): Expr {
+    if (EXPLODERS.has(name))
+      invalidCall(
+        span,
+        `${name} must be the whole of a transform_function`,
+        "explode in one step, and use its column in the next",
+      );
+    if (BEYOND_ONE_ROW.includes(name))
+      invalidCall(
+        span,
+        `${name} does not give one value for one row`,
+        "a step or a rule sees one row",
+      );
+    if (!UNSIGNED_NAMES.includes(name))
+      unknown(
+        "Spark function",
+        name,
+        [...signedNames(), ...UNSIGNED_NAMES, ...EXPLODERS.keys()],
+        span,
+        "functions of your own cannot be called",
+      );
+    this.scope.warn(finding("unchecked-function", span, { name }));
+    return sql.unknownCall(
+      name,
+      args.map((arg) => this.value(arg, variables)),
+    );
+  }
+
+  protected call(call: CallNode, variables: Variables): Expr {
+    const { name, args: nodes, span } = call;
     const operator = OPERATORS.get(name);
-    if (operator !== undefined) {
-      const args = values();
-      const [holder, key = sql.NULL] = args;
-      const field = name === "[]" && holder?.type.kind === "struct" ? sql.textOf(key) : undefined;
-      return holder && field !== undefined ? member(holder, field, span) : operator(args, span);
-    }
+    if (operator !== undefined)
+      return this.operation(
+        name,
+        operator,
+        nodes.map((node) => this.value(node, variables)),
+        span,
+      );
     const signature = signatureOf(name);
-    if (signature === undefined) {
-      if (EXPLODERS.has(name))
-        invalidCall(
-          span,
-          `${name} must be the whole of a transform_function`,
-          "explode in one step, and use its column in the next",
-        );
-      if (BEYOND_ONE_ROW.includes(name))
-        invalidCall(
-          span,
-          `${name} does not give one value for one row`,
-          "a step or a rule sees one row",
-        );
-      if (!UNSIGNED_NAMES.includes(name))
-        unknown(
-          "Spark function",
-          name,
-          [...signedNames(), ...UNSIGNED_NAMES, ...EXPLODERS.keys()],
-          span,
-          "functions of your own cannot be called",
-        );
-      this.#scope.warn(finding("unchecked-function", span, { name }));
-      return sql.unknownCall(name, values());
-    }
-    const least = signature.parameters.filter(({ isOptional }) => !isOptional).length;
-    if (
-      nodes.length < least ||
-      (nodes.length > 0 && parameterAt(signature, nodes.length - 1) === undefined)
-    ) {
+    if (signature === undefined) return this.unsigned(call, variables);
+    if (!takes(signature, nodes.length)) {
       const form = signature.parameters.map(({ kind, isOptional, repeats }) =>
         repeats ? "..." : isOptional ? `[${kind}]` : kind,
       );
@@ -183,7 +202,7 @@ class Checker {
       if (parameter === undefined) continue;
       const value =
         parameter.kind === "lambda" || parameter.kind === "test"
-          ? this.#lambda(
+          ? this.lambda(
               node,
               signature.definition?.lambda?.(args.map(sql.typeAndConstant)) ?? [],
               variables,
@@ -194,7 +213,7 @@ class Checker {
     return signature.build(args, span);
   }
 
-  #lambda(node: SqlNode, types: readonly DataType[], outer: Variables): Expr {
+  protected lambda(node: SqlNode, types: readonly DataType[], outer: Variables): Expr {
     if (
       node.kind !== "lambda" ||
       node.parameters.length > types.length ||

@@ -15,13 +15,13 @@ import {
   widerNumber,
 } from "./coerce.ts";
 
-export type Operation = (args: readonly Expr[], span: Span) => Expr;
+export type Operator = (args: readonly Expr[], span: Span) => Expr;
 
-function binary(operation: (left: Expr, right: Expr, span: Span) => Expr): Operation {
+function binary(operation: (left: Expr, right: Expr, span: Span) => Expr): Operator {
   return ([left = sql.NULL, right = sql.NULL], span) => operation(left, right, span);
 }
 
-function comparison(operator: Comparison | "<=>"): Operation {
+function comparison(operator: Comparison | "<=>"): Operator {
   return binary((a, b, span) => {
     const [left, right] = comparable(a, b, span);
     return sql.compare(left, operator, right);
@@ -49,7 +49,7 @@ function decimalResult(operator: keyof typeof TRY, left: Expr, right: Expr): spa
   return spark.decimalType(Math.min(whole + kept, spark.MAX_PRECISION), kept);
 }
 
-function arithmetic(operator: keyof typeof TRY): Operation {
+function arithmetic(operator: keyof typeof TRY): Operator {
   return binary((a, b, span) => {
     if (isUntyped(a) || isUntyped(b)) return sql.unknownCall(TRY[operator], [a, b]);
     if (a.type.kind === "date" && (operator === "+" || operator === "-")) {
@@ -92,7 +92,7 @@ function remainderType(left: Expr, right: Expr): spark.DataType {
 /** For the operations that have no `try_` form in Spark 3.5. */
 function dividing(
   build: (left: Expr, right: Expr, type: spark.DataType, span: Span) => Expr,
-): Operation {
+): Operator {
   return binary((a, b, span) => {
     const [left, right] = [asNumber(a, span), asNumber(b, span)];
     const type = isUntyped(left) || isUntyped(right) ? spark.NULL_TYPE : remainderType(left, right);
@@ -113,7 +113,7 @@ function quotient(left: Expr, right: Expr, type: spark.DataType, span: Span): Ex
   return sql.when(sql.not(overflows), value);
 }
 
-function matching(build: (text: Expr, pattern: Expr) => Expr): Operation {
+function matching(build: (text: Expr, pattern: Expr) => Expr): Operator {
   return binary((text, pattern, span) =>
     build(convert(text, spark.STRING, span), convert(pattern, spark.STRING, span)),
   );
@@ -136,7 +136,7 @@ export function ofOneType(
 }
 
 /** Tests and values take turns; a last value is the ELSE. */
-const choose: Operation = (args, span) => {
+const choose: Operator = (args, span) => {
   const isTest = (index: number): boolean => index % 2 === 0 && index < args.length - 1;
   const tests = args
     .filter((_, index) => isTest(index))
@@ -152,7 +152,7 @@ const choose: Operation = (args, span) => {
   );
 };
 
-const isAmong: Operation = ([operand = sql.NULL, ...values], span) => {
+const isAmong: Operator = ([operand = sql.NULL, ...values], span) => {
   const pairs = values.map((value) => comparable(operand, value, span));
   return pairs.every(([left]) => left === operand)
     ? sql.isIn(
@@ -163,7 +163,7 @@ const isAmong: Operation = ([operand = sql.NULL, ...values], span) => {
 };
 
 /** Past the end of an array, or without the key in a map, it gives NULL. */
-const item: Operation = binary((holder, key, span) => {
+const item: Operator = binary((holder, key, span) => {
   const { type } = holder;
   if (type.kind === "array")
     return sql.call("get", [holder, convert(key, spark.INT, span)], type.element);
@@ -171,7 +171,7 @@ const item: Operation = binary((holder, key, span) => {
   return sql.call("try_element_at", [holder, convert(key, spark.STRING, span)], type.element);
 });
 
-const negative: Operation = ([operand = sql.NULL], span) => {
+const negative: Operator = ([operand = sql.NULL], span) => {
   const value = asNumber(operand, span);
   if (value.kind !== "literal" || typeof value.value !== "string")
     return sql.call(
@@ -188,7 +188,7 @@ const negative: Operation = ([operand = sql.NULL], span) => {
     : sql.literal(text, value.type);
 };
 
-export const OPERATORS: ReadonlyMap<string, Operation> = new Map<string, Operation>([
+export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator>([
   ...(["=", "<>", "<", "<=", ">", ">=", "<=>"] as const).map(
     (each) => [each, comparison(each)] as const,
   ),

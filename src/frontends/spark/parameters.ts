@@ -111,6 +111,11 @@ export function parameterAt({ parameters }: Signature, index: number): Parameter
   return parameters[index] ?? parameters.find(({ repeats }) => repeats);
 }
 
+export function takes(signature: Signature, count: number): boolean {
+  const least = signature.parameters.filter(({ isOptional }) => !isOptional).length;
+  return count >= least && (count === 0 || parameterAt(signature, count - 1) !== undefined);
+}
+
 export function convertArgument(
   value: Expr,
   { kind }: Parameter,

@@ -7,14 +7,14 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
 import * as spark from "../../ir/types.ts";
 import { comparable, convert, isComplex, isUntyped, mismatch, unify } from "./coerce.ts";
-import { OPERATORS, type Operation, ofOneType } from "./operators.ts";
+import { OPERATORS, type Operator, ofOneType } from "./operators.ts";
 import { type Build, KINDS } from "./parameters.ts";
 import { parseTime } from "./times.ts";
 
 const { DATE, LONG, STRING, TIMESTAMP } = spark;
 
 function operator(name: string): Build {
-  return OPERATORS.get(name) as Operation;
+  return OPERATORS.get(name) as Operator;
 }
 
 const concat: Build = (args, span) => {

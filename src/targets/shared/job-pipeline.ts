@@ -32,7 +32,7 @@ type Reason = readonly [span: Span, reason: string];
 
 const ACTS = "reads rows while the plan is built, which a pipeline does not allow";
 const IMPOSSIBLE: Partial<Record<Transform["op"], string>> = {
-  number: ACTS,
+  "consecutive-id": ACTS,
   persist: "caches, and a pipeline decides that itself",
   unpersist: "caches, and a pipeline decides that itself",
   view: "makes a temporary view, which a pipeline's datasets cannot share",
@@ -44,7 +44,7 @@ function stepReasons(step: Transform, target: Target): string[] {
     (step.op === "from-json" && step.schema.kind === "table");
   const reason =
     IMPOSSIBLE[step.op] ??
-    ((step.op === "after" && "frame" in step.bound) ||
+    ((step.op === "newer-than" && "frame" in step.bound) ||
     (step.op === "from-json" && step.schema.kind === "file")
       ? ACTS
       : needsColumns && target === "sdp"

@@ -66,7 +66,8 @@ function frameStatements({ id, source, steps }: Frame): string[] | undefined {
     if (step.op === "view" && definition) {
       statements.push(view(identifier(step.name), definition));
       definition = `AS SELECT * FROM ${identifier(step.name)}`;
-    } else if (step.op === "query" && definition) definition = `AS ${step.sql}`;
+    } else if (step.op === "plan" && step.plan.kind === "userQuery" && definition)
+      definition = `AS ${step.plan.text}`;
     else if (step.op !== "persist") return undefined;
   }
   return definition === undefined

@@ -3,18 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from pyspark.sql import Column, DataFrame, Window
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.avro.functions import from_avro
 
 from .common import _quoted
-
-
-def _first_of_each(df: DataFrame, keys: list[str], order: list[Column]) -> DataFrame:
-    place = F.row_number().over(Window.partitionBy(*keys).orderBy(*order))
-    ranked = df.withColumn("_place_in_group", place)
-    return ranked.where("_place_in_group = 1").drop("_place_in_group")
 
 
 def _numbered(df: DataFrame, name: str) -> DataFrame:
@@ -73,7 +67,7 @@ def _first_value(df: DataFrame, column: str) -> Column | None:
     return F.timestamp_micros(F.lit(row[0])) if is_time else F.lit(row[0]).cast(kind)
 
 
-def _after(
+def _newer_than(
     df: DataFrame, column: str, bound: Column | None, is_inclusive: bool = False
 ) -> DataFrame:
     """Without a bound nothing has been loaded yet, so every row is new."""

@@ -1,9 +1,11 @@
 /** The transformers that add, change or remove columns. */
+
 import * as sql from "../../../ir/build.ts";
-import { type Data, jsonText, numeral } from "../../../ir/data.ts";
+import { jsonText, numeral } from "../../../ir/data.ts";
 import type { Expr } from "../../../ir/expr.ts";
+import * as plans from "../../../ir/plan.ts";
 import * as types from "../../../ir/types.ts";
-import { CONSTANT_TEXT, columnAt, LITERAL, pathOf } from "../columns.ts";
+import { CONSTANT_TEXT, columnAt, LITERAL, LOCATED_SQL, literalIn, pathOf } from "../columns.ts";
 import { doubt } from "../context.ts";
 import {
   DATA,
@@ -23,7 +25,7 @@ import {
   unknownName,
   wholeFrom,
 } from "../fields.ts";
-import { invalid } from "../node.ts";
+import { invalid, type Node } from "../node.ts";
 import { schemaIn } from "../schemas.ts";
 import type { Steps } from "../steps.ts";
 
@@ -94,10 +96,14 @@ const rename: Transformer = (args, steps) => {
     const path = pathOf(from);
     const plain = path.join(".");
     if (!movesToEnd || plain.toLowerCase() === to.toLowerCase())
-      steps.add({ op: "rename", from: movesToEnd ? plain : from, to });
+      steps.apply((input) => ({
+        kind: "edit",
+        input,
+        change: { rename: movesToEnd ? plain : from, to },
+      }));
     else {
-      steps.set(to, columnAt(from));
-      if (path.length === 1) steps.add({ op: "drop", names: path });
+      steps.set(to, steps.columns.at(from));
+      if (path.length === 1) steps.drop(path);
     }
   }
 };
@@ -107,14 +113,10 @@ const explode: Transformer = (args, steps) => {
     const isAll = args.is(`explode_${type}s`);
     const names = args.get(`${type}_cols_to_explode`, listOf(steps.columns.name));
     if (isAll && names === undefined) steps.add({ op: "explode-all", type });
-    for (const name of names ?? [])
-      steps.set(
-        name,
-        sql.untyped(
-          "explode_outer",
-          type === "map" ? sql.untyped("map_entries", columnAt(name)) : columnAt(name),
-        ),
-      );
+    for (const name of names ?? []) {
+      const list = type === "map" ? sql.untyped("map_entries", columnAt(name)) : columnAt(name);
+      steps.apply((input) => ({ kind: "explode", input, name, list, keepsEmpty: true }));
+    }
   }
 };
 
@@ -145,17 +147,20 @@ const dateParts: Transformer = (args, steps) => {
       steps.set(`${name}_${part}`, sql.untyped("date_part", sql.string(field), columnAt(name)));
 };
 
-const CONSTANT: Reader<Data> = (node, name) =>
-  node.members ? mustBe(node, name, "a value or a list", "a map with with_expressions") : node.data;
+const CONSTANT: Reader<Node> = (node, name) =>
+  node.members ? mustBe(node, name, "a value or a list", "a map with with_expressions") : node;
 
 export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
   with_literals: (args, steps) => {
-    for (const [name, value] of args.need("literals", mapOf(CONSTANT)))
-      steps.add({ op: "constant", name, value });
+    for (const [name, node] of args.need("literals", mapOf(CONSTANT))) {
+      const literal = literalIn(node);
+      if (literal) steps.set(name, literal);
+      else steps.add({ op: "constant", name, value: node.data });
+    }
   },
   with_expressions: (args, steps) => {
     for (const [key, node] of args.need("cols_and_exprs", pairsOf))
-      steps.set(NAME(key, "a column"), sql.userSql(steps.columns.sql(node, String(key.data))));
+      steps.set(NAME(key, "a column"), steps.sql.value(node, String(key.data)));
   },
   with_row_id: (args, steps) =>
     steps.set(
@@ -164,7 +169,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
     ),
   with_auto_increment_id: (args, steps) => {
     const name = args.get("output_col", NAME) ?? "lhe_row_id";
-    steps.add({ op: "number", name });
+    steps.add({ op: "consecutive-id", name });
     if (args.get("rdd", FLAG) === false)
       steps.set(name, cast(sql.column({ name, type: types.LONG }), types.INT));
   },
@@ -184,21 +189,17 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
       ),
     );
     if (args.is("drop_input_col") && input.toLowerCase() !== output.toLowerCase())
-      steps.add({ op: "drop", names: [input] });
+      steps.drop([input]);
   },
   cast: castColumns,
-  column_selector: (args, steps) =>
-    steps.add({
-      op: "select",
-      columns: args
-        .need("cols", pairsOf)
-        .map(([key, node]) => [
-          CONSTANT_TEXT(node, "an alias"),
-          columnAt(steps.columns.name(key, "cols")),
-        ]),
-    }),
-  column_filter_exp: (args, steps) =>
-    steps.add({ op: "project", sql: args.need("exp", someOf(steps.columns.sql)) }),
+  column_selector: (args, steps) => {
+    const items = args.need("cols", pairsOf).map(([key, node]) => ({
+      name: CONSTANT_TEXT(node, "an alias"),
+      value: steps.columns.at(steps.columns.name(key, "cols")),
+    }));
+    steps.apply((rows) => plans.project(rows, items));
+  },
+  column_filter_exp: (args, steps) => steps.select(args.need("exp", someOf(LOCATED_SQL))),
   column_dropper: (args, steps) => {
     const names = args.need("cols", listOf(NAME));
     // This often hides what is private, so a misspelt name matters.
@@ -209,7 +210,7 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
         `there is no column '${name}' to drop`,
         "correct the name, or remove it",
       );
-    if (names.length > 0) steps.add({ op: "drop", names });
+    if (names.length > 0) steps.drop(names);
   },
   rename,
   flatten_schema: (args, steps) => {
@@ -237,7 +238,9 @@ export const COLUMN_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
       options: args.get("json_options", OPTIONS) ?? [],
     });
     if (args.is("drop_all_cols"))
-      steps.add({ op: "select", columns: [[name, sql.column({ name, type: types.NULL_TYPE })]] });
+      steps.apply((rows) =>
+        plans.project(rows, [plans.passThrough({ name, type: types.NULL_TYPE })]),
+      );
     args.pass("disable_dbfs_retry");
   },
   to_json: (args, steps) => {

@@ -1,8 +1,12 @@
 /** The transformers that choose, combine or place rows. */
+
 import * as sql from "../../../ir/build.ts";
+import type { SortKey } from "../../../ir/expr.ts";
 import type { Watermark } from "../../../ir/job.ts";
+import type { Join } from "../../../ir/plan.ts";
+import * as plans from "../../../ir/plan.ts";
 import { splitSql } from "../../../ir/sql-text.ts";
-import { type Columns, columnAt, LITERAL, SQL, sqlOver } from "../columns.ts";
+import { type Columns, columnAt, LITERAL, LOCATED_SQL, literalIn, SQL } from "../columns.ts";
 import {
   Fields,
   FLAG,
@@ -16,7 +20,9 @@ import {
   TEXT,
   wholeFrom,
 } from "../fields.ts";
+import { located } from "../job-builder.ts";
 import { invalid } from "../node.ts";
+import { SqlReader } from "../sql-reader.ts";
 import type { Steps } from "../steps.ts";
 import type { Transformer } from "./columns.ts";
 
@@ -32,51 +38,91 @@ function watermarkOn(columns: Columns, { job }: Steps): Reader<Watermark> {
   };
 }
 
-const JOIN_TYPES =
-  "inner,cross,left,left outer,right,right outer,full,full outer,outer,semi,left semi,anti,left anti".split(
-    ",",
-  );
+const JOIN_TYPES: Readonly<Record<string, Join["type"]>> = {
+  inner: "inner",
+  cross: "cross",
+  left: "left",
+  "left outer": "left",
+  right: "right",
+  "right outer": "right",
+  full: "full",
+  "full outer": "full",
+  outer: "full",
+  semi: "semi",
+  "left semi": "semi",
+  anti: "anti",
+  "left anti": "anti",
+};
 
-const JOIN_TYPE: Reader<string> = (node, name) => {
+const JOIN_TYPE: Reader<Join["type"] | undefined> = (node, name) => {
   const words = TEXT(node, name)
     .trim()
     .toLowerCase()
     .replace(/[\s_]+/g, " ");
-  return oneOf(JOIN_TYPES)({ ...node, data: words }, name).replace(" ", "_");
+  return JOIN_TYPES[oneOf(Object.keys(JOIN_TYPES))({ ...node, data: words }, name)];
 };
 
 const join: Transformer = (args, steps) => {
+  const { job } = steps;
   const partner = args.need("join_with", steps.partner);
   const aliases = [
     args.get("left_df_alias", NAME) ?? "a",
     args.get("right_df_alias", NAME) ?? "b",
   ] as const;
-  const overBoth = sqlOver({ [aliases[0]]: steps.columns, [aliases[1]]: partner.columns });
   const watermarks = args.within("watermarker");
   const left = watermarks.get(aliases[0], watermarkOn(steps.columns, steps));
-  const watermark = watermarks.get(aliases[1], watermarkOn(partner.columns, steps));
-  watermarks.finish(steps.job.workspace.reporter);
-  const condition = sql.userSql(args.need("join_condition", overBoth));
-  const selected = args
-    .need("select_cols", someOf(overBoth))
-    .flatMap((text) => splitSql(text, ","));
+  const right = watermarks.get(aliases[1], watermarkOn(partner.columns, steps));
+  watermarks.finish(job.workspace.reporter);
   if (left) steps.add({ op: "watermark", ...left });
+  const marking = located(right ? [{ op: "watermark", ...right }] : [], "join", args.span);
+  const other = plans.scan(
+    job.derive(`${partner.id}_marked`, partner.id, marking, args.span),
+    partner.columns.known,
+  );
+
+  const { known } = steps.columns;
+  steps.columns = steps.columns.withAliases({
+    [aliases[0]]: steps.columns,
+    [aliases[1]]: partner.columns,
+  });
+  const both = steps.columns.becoming(
+    known && partner.columns.known && [...known, ...partner.columns.known],
+  );
+  const overBoth = new SqlReader(both.incomplete(job.workspace.reporter), job.workspace.reporter);
+  const condition = args.need("join_condition", overBoth.condition);
   const broadcasts = (args.get("broadcast_join", FLAG) ?? true) && !partner.isStream;
   const type = args.get("join_type", JOIN_TYPE) ?? "inner";
-  steps.add({ op: "join", frame: partner.id, aliases, type, condition, broadcasts, watermark });
-  const [first = "", ...others] = selected;
-  steps.add({ op: "project", sql: [first.replace(/^distinct\s+/i, ""), ...others] });
-  if (/^distinct\s/i.test(first)) steps.add({ op: "distinct", columns: [] });
+  steps.apply((input) => ({ kind: "join", input, other, aliases, type, condition, broadcasts }));
+
+  const selected = args
+    .need("select_cols", someOf(LOCATED_SQL))
+    .flatMap(({ text, span }) => splitSql(text, ",").map((item) => ({ text: item, span })));
+  const distinct = /^distinct\s+/i;
+  steps.select(
+    selected.map((item, at) =>
+      at === 0 ? { ...item, text: item.text.replace(distinct, "") } : item,
+    ),
+  );
+  if (distinct.test(selected[0]?.text ?? "")) steps.distinct();
 };
 
 function union(isByName: boolean): Transformer {
   return (args, steps) => {
     const mayLack = isByName && (args.get("allow_missing_columns", FLAG) ?? true);
     const by = mayLack ? "name-or-null" : isByName ? "name" : "position";
-    for (const node of args.need("union_with", listOf(NODE)))
-      steps.add({ op: "union", frame: steps.partner(node, "union_with").id, by });
-    if (args.get("deduplication", FLAG) ?? true) steps.add({ op: "distinct", columns: [] });
+    for (const node of args.need("union_with", listOf(NODE))) {
+      const { id, columns } = steps.partner(node, "union_with");
+      // A schema may lack partition columns, so only Spark can say that two sides differ in width.
+      const isComparable = mayLack || columns.known?.length === steps.columns.known?.length;
+      const other = plans.scan(id, isComparable ? columns.known : undefined);
+      steps.apply((input) => ({ kind: "union", input, other, by }));
+    }
+    if (args.get("deduplication", FLAG) ?? true) steps.distinct();
   };
+}
+
+function keepFirst(steps: Steps, keys: readonly string[], order: readonly SortKey[]): void {
+  steps.apply((rows) => plans.firstOfEach(rows, keys.map(columnAt), order));
 }
 
 const incremental: Transformer = (args, steps) => {
@@ -107,14 +153,18 @@ const incremental: Transformer = (args, steps) => {
             "add increment_df or increment_value",
           ),
       };
-  steps.add({ op: "after", column, isInclusive: args.is("greater_or_equal"), bound });
+  const isInclusive = args.is("greater_or_equal");
+  const literal = !from && value !== undefined && literalIn({ data: value, span: args.span });
+  if (literal) steps.filter(sql.compare(columnAt(column), isInclusive ? ">=" : ">", literal));
+  else steps.add({ op: "newer-than", column, isInclusive, bound });
 };
 
 const condense: Transformer = (args, steps) => {
   const order = (["desc", "asc"] as const).flatMap((way) =>
-    (args.get(`ranking_key_${way}`, listOf(steps.columns.name)) ?? []).map(
-      (name) => [name, way] as const,
-    ),
+    (args.get(`ranking_key_${way}`, listOf(steps.columns.name)) ?? []).map((name) => ({
+      value: columnAt(name),
+      isDescending: way === "desc",
+    })),
   );
   if (order.length === 0)
     invalid(
@@ -124,10 +174,8 @@ const condense: Transformer = (args, steps) => {
     );
   const mode = columnAt(args.need("record_mode_col", steps.columns.name));
   const isValid = sql.isIn(mode, args.need("valid_record_modes", listOf(LITERAL)));
-  steps.add(
-    { op: "first", keys: args.need("business_key", listOf(steps.columns.name)), order },
-    { op: "filter", condition: sql.or(sql.isNull(mode), isValid) },
-  );
+  keepFirst(steps, args.need("business_key", listOf(steps.columns.name)), order);
+  steps.filter(sql.or(sql.isNull(mode), isValid));
 };
 
 const LEVELS =
@@ -159,17 +207,17 @@ const IMPORT_PATH: Reader<string> = (node, name) =>
       );
 
 export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
-  expression_filter: (args, steps) =>
-    steps.add({ op: "filter", condition: sql.userSql(args.need("exp", steps.columns.sql)) }),
+  expression_filter: (args, steps) => steps.filter(args.need("exp", steps.sql.condition)),
   incremental_filter: incremental,
   get_max_value: (args, steps) => {
-    const most = sql.untyped("max", columnAt(args.need("input_col", steps.columns.name)));
-    steps.add({ op: "select", columns: [[args.get("output_col", NAME) ?? "latest", most]] });
+    const value = sql.aggregate("max", [columnAt(args.need("input_col", steps.columns.name))]);
+    const values = [{ name: args.get("output_col", NAME) ?? "latest", value }];
+    steps.apply((input) => ({ kind: "aggregate", input, keys: [], values }));
   },
   drop_duplicate_rows: (args, steps) => {
     const watermark = args.get("watermarker", watermarkOn(steps.columns, steps));
     if (watermark) steps.add({ op: "watermark", ...watermark });
-    steps.add({ op: "distinct", columns: args.get("cols", listOf(steps.columns.name)) ?? [] });
+    steps.distinct(args.get("cols", listOf(steps.columns.name)));
   },
   with_watermark: (args, steps) =>
     steps.add({
@@ -178,11 +226,11 @@ export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
       delay: args.need("watermarker_time", NAME),
     }),
   group_and_rank: (args, steps) => {
-    const way = (args.get("descending", FLAG) ?? true) ? "desc" : "asc";
+    const isDescending = args.get("descending", FLAG) ?? true;
     const order = args
       .need("ranking_key", someOf(steps.columns.name))
-      .map((name) => [name, way] as const);
-    steps.add({ op: "first", keys: args.need("group_key", listOf(steps.columns.name)), order });
+      .map((name) => ({ value: columnAt(name), isDescending }));
+    keepFirst(steps, args.need("group_key", listOf(steps.columns.name)), order);
   },
   condense_record_mode_cdc: condense,
   join,
@@ -212,7 +260,7 @@ export const ROW_TRANSFORMERS: Readonly<Record<string, Transformer>> = {
       );
     steps.isStream = views.some(({ isStream }) => isStream);
     steps.isRemote = views.some(({ isRemote }) => isRemote);
-    steps.add({ op: "query", sql: query });
+    steps.apply(() => ({ kind: "userQuery", text: query }));
   },
   custom_transformation: (args, steps) =>
     steps.add({ op: "custom", path: args.need("custom_transformer", IMPORT_PATH) }),
