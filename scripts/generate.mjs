@@ -6,6 +6,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import standalone from "ajv/dist/standalone/index.js";
 import Ajv04 from "ajv-draft-04";
 import Handlebars from "handlebars";
+import { pythonLibraries } from "./python-libraries.mjs";
 
 const root = new URL("../", import.meta.url);
 
@@ -23,26 +24,9 @@ function write(name, code, extension = "js") {
   writeFileSync(new URL(`build/${name}.${extension}`, root), code);
 }
 
-/**
- * Each top-level definition of the shared Python, as a partial named `py/<name>`.
- * @returns {[string, string][]}
- */
-function pythonPartials() {
-  return read("templates/python/runtime.py")
-    .split("\n\n\n")
-    .slice(1)
-    .map((block) => [
-      `py/${/^(?:def )?(\w+)/m.exec(block)?.[1]}`,
-      `${block.trimEnd().replaceAll("{{", "\\{{")}\n`,
-    ]);
-}
-
 function generateTemplates() {
   const files = readdirSync(new URL("templates/", root)).filter((file) => file.endsWith(".hbs"));
-  const sources = [
-    ...files.map((file) => [file.slice(0, -".hbs".length), read(`templates/${file}`)]),
-    ...pythonPartials(),
-  ];
+  const sources = files.map((file) => [file.slice(0, -".hbs".length), read(`templates/${file}`)]);
   // The text is quoted before it gets here; HTML escaping would corrupt it.
   const options = {
     noEscape: true,
@@ -55,50 +39,6 @@ function generateTemplates() {
     ([name, source]) => `${JSON.stringify(name)}: ${Handlebars.precompile(source, options)}`,
   );
   write("templates", `export default {\n${entries.join(",\n")}\n};\n`);
-}
-
-/**
- * The top-level statements of a package in `templates/python/`, and what it imports from outside.
- * @param {string} name
- * @returns {import("../src/emit/python/library.ts").Package}
- */
-function pythonPackage(name) {
-  /** @type {Record<string, { module: string, item?: string }>} */
-  const imports = {};
-  /** @type {import("../src/emit/python/library.ts").Definition[]} */
-  const definitions = [];
-  const seen = new Set(["__init__"]);
-  /** @param {string} file */
-  const visit = (file) => {
-    if (seen.has(file)) return;
-    seen.add(file);
-    const statement = /^(?:import (.+)|from (\S+) import (\([^)]*\)|.+))\n/gm;
-    const source = read(`templates/python/${name}/${file}.py`).replace(/^"""[\s\S]*?"""\n/, "");
-    for (const [, whole, module = "", items = ""] of source.matchAll(statement)) {
-      if (whole !== undefined)
-        imports[/ as (\w+)/.exec(whole)?.[1] ?? whole.split(".")[0] ?? ""] = { module: whole };
-      else if (module.startsWith(".")) visit(module.slice(1));
-      else
-        for (const item of items.replace(/#.*/, "").match(/\w+( as \w+)?/g) ?? [])
-          imports[item.split(" ").at(-1) ?? ""] = { module, item };
-    }
-    for (const text of source
-      .replace(statement, "")
-      .trim()
-      .split(/\n\n\n(?=\S)/)) {
-      const [, defined, assigned = ""] =
-        /^(?:(?:def|class) (\w+)|(\w[\w, ]*)[:=])/m.exec(text) ?? [];
-      definitions.push({ file, names: defined ? [defined] : (assigned.match(/\w+/g) ?? []), text });
-    }
-  };
-  for (const file of readdirSync(new URL(`templates/python/${name}/`, root)).sort())
-    if (file.endsWith(".py")) visit(file.slice(0, -".py".length));
-  return { definitions, imports };
-}
-
-function generatePython() {
-  const packages = Object.fromEntries(["load", "job"].map((name) => [name, pythonPackage(name)]));
-  write("python-library", `module.exports = ${JSON.stringify(packages)};\n`, "cjs");
 }
 
 function generateValidators() {
@@ -157,7 +97,7 @@ function generateMetaSchemas() {
 
 export function generate() {
   generateTemplates();
-  generatePython();
+  write("python-library", `module.exports = ${JSON.stringify(pythonLibraries())};\n`, "cjs");
   generateValidators();
   generateMetaSchemas();
 }

@@ -21,7 +21,14 @@ const CONNECTORS = [
 /** @type {Record<string, string[]>} */
 export const SPARKS = {
   4.2: ["pyspark[pipelines]==4.2.0", "delta-spark==4.4.1", ...CONNECTORS, ...TEST_TOOLS],
-  3.5: ["pyspark==3.5.10", "delta-spark==3.3.3", "setuptools", ...TEST_TOOLS],
+  3.5: [
+    "pyspark==3.5.10",
+    "delta-spark==3.3.3",
+    "setuptools",
+    "pandas==2.3.3",
+    ...CONNECTORS,
+    ...TEST_TOOLS,
+  ],
 };
 
 /**

@@ -69,6 +69,8 @@ export interface Options {
   readonly sourcePath?: string | undefined;
   readonly sourceFormat?: "json" | "csv" | "parquet" | "orc" | "avro" | undefined;
   readonly dltApi?: "dlt" | "dp" | undefined;
+  /** `shared` puts the helpers of Python modules in files of their own, which each module imports. */
+  readonly runtime?: "inline" | "shared" | undefined;
   /** The name of a pipeline, whose bundle resource or `spark-pipeline.yml` is then generated too. */
   readonly deploy?: string | undefined;
   readonly pipelineStorage?: string | undefined;

@@ -17,6 +17,7 @@ export const DEFAULTS = {
   integerOverflow: "wrap",
   sourceFormat: "json",
   dltApi: "dlt",
+  runtime: "inline",
   optimize: true,
 } as const satisfies Options;
 

@@ -1,10 +1,12 @@
 /** `purec build`: brings every output folder up to date with its models. */
+
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Diagnostic } from "../api.ts";
 import type { Model } from "../config/read.ts";
 import { finding, Reporter } from "../diagnostics/reporter.ts";
 import { emit } from "../driver/emit.ts";
+import { isSharedFile } from "../emit/python/link.ts";
 import { startOf } from "../ir/span.ts";
 import { groupBy } from "../text.ts";
 import type { Invocation } from "./commands.ts";
@@ -88,9 +90,10 @@ function generate(project: Project): {
 }
 
 function reportClashes(files: readonly Generated[], reporter: Reporter): void {
-  for (const [first, second] of groupBy(files, ({ folder, path }) =>
+  for (const [first, ...rest] of groupBy(files, ({ folder, path }) =>
     join(folder, path.toLowerCase()),
   ).values()) {
+    const second = rest.find(({ path }) => !isSharedFile(path));
     if (first === undefined || second === undefined) continue;
     reporter.report("output-conflict", startOf(join(first.folder, first.path)), {
       problem: `the models ${first.model} and ${second.model} both generate this file`,
@@ -149,7 +152,11 @@ export function buildCommand(
     return deliver({ diagnostics: generated.diagnostics, json: { files: [] } }, invocation.format);
   const reporter = new Reporter();
   reportClashes(generated.files, reporter);
-  const byFolder = groupBy(generated.files, ({ folder }) => folder);
+  // Models that share a folder share its helpers too.
+  const files = [
+    ...new Map(generated.files.map((file) => [join(file.folder, file.path), file])).values(),
+  ];
+  const byFolder = groupBy(files, ({ folder }) => folder);
   const config = project.config && canonicalPath(join(project.root, project.config));
   const others =
     project.source === "folder"
@@ -165,8 +172,5 @@ export function buildCommand(
     for (const folder of folders) folder.finish();
   }
   const changes = folders.flatMap((folder) => folder.changes);
-  return deliver(
-    { ...outcome(changes, generated.files.length, flags), diagnostics },
-    invocation.format,
-  );
+  return deliver({ ...outcome(changes, files.length, flags), diagnostics }, invocation.format);
 }

@@ -1,10 +1,13 @@
 import type { GeneratedFile, Target } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
+import type { LibraryName } from "../emit/python/library.ts";
+import { sharedFiles } from "../emit/python/link.ts";
 import type { NamedEntity, Version } from "../ir/entity.ts";
 import { optimizeValue } from "../optimize/expression.ts";
 import { flagOf } from "../options/definitions.ts";
 import type { Settings } from "../settings.ts";
 import { DEFINITIONS, TARGETS } from "../targets/index.ts";
+import { groupBy } from "../text.ts";
 import { jobsByTarget } from "./jobs.ts";
 import type { Session } from "./session.ts";
 
@@ -51,6 +54,18 @@ function checkTargetOptions(settings: Settings, reporter: Reporter): void {
       );
 }
 
+/** For `--runtime shared`. Each file counts as one of the first target that needs it. */
+function helperFiles(
+  users: readonly { target: Target; library: LibraryName | undefined }[],
+): GeneratedFile[] {
+  const files = [...groupBy(users, ({ library }) => library).values()].flatMap(([first]) =>
+    first?.library
+      ? sharedFiles(first.library).map((file) => ({ ...file, target: first.target }))
+      : [],
+  );
+  return files.filter((file) => file === files.find(({ path }) => path === file.path));
+}
+
 /** One file for each entity and target or, if `combined`, for each target that can hold several entities. */
 export function emit(session: Session, combined: boolean): GeneratedFile[] {
   const { versions: all, jobs } = session.compile();
@@ -86,5 +101,15 @@ export function emit(session: Session, combined: boolean): GeneratedFile[] {
       deploy === undefined ? [] : (deployment?.(entities, pathOf, deploy, settings) ?? []);
     return [...files, ...deployed.map((file) => ({ ...file, target }))];
   });
-  return [...entityFiles, ...jobFiles];
+  const users = [
+    ...work.flatMap(({ target, versions }) =>
+      versions.length > 0 ? [{ target, library: DEFINITIONS[target].library }] : [],
+    ),
+    ...jobWork.map(({ target, jobTarget }) => ({ target, library: jobTarget.library })),
+  ];
+  return [
+    ...entityFiles,
+    ...jobFiles,
+    ...(settings.runtime === "shared" ? helperFiles(users) : []),
+  ];
 }

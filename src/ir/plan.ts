@@ -51,6 +51,8 @@ export interface Scan {
   /** What the target calls the rows: SQL that is already quoted, or the id of a frame. */
   readonly source: string;
   readonly columns: Columns;
+  /** It may have further columns, such as those of partitions, or those that an older model stored. */
+  readonly mayHaveMore?: boolean;
 }
 
 export interface UserQuery {
@@ -129,6 +131,11 @@ export function scan(source: string, columns: Columns): Plan {
   return { kind: "scan", source, columns };
 }
 
+/** For rows that purec did not make in this run. */
+export function scanAtLeast(source: string, columns: Columns): Plan {
+  return { kind: "scan", source, columns, mayHaveMore: true };
+}
+
 export function project(input: Plan, items: readonly Item[]): Plan {
   return { kind: "project", input, items };
 }
@@ -164,6 +171,10 @@ export function isSelected(item: Item): item is Selected {
 /** It is the input's column of that very name. */
 export function isUnchanged({ name, value }: Selected): boolean {
   return value.kind === "column" && value.name === name;
+}
+
+export function onlyPicks(items: readonly Item[]): items is readonly Selected[] {
+  return items.every((item) => isSelected(item) && isUnchanged(item));
 }
 
 export function inputsOf(plan: Plan): Plan[] {

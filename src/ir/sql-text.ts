@@ -96,3 +96,7 @@ export function hasMatchingBrackets(text: string): boolean {
   }
   return depth === 0;
 }
+
+export function endsInComment(text: string): boolean {
+  return piecesOf(text).at(-1)?.text.startsWith("--") === true;
+}

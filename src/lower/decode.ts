@@ -102,10 +102,11 @@ export function decodeCell(cell: Expr, type: DataType): Expr {
       structOf([{ name: "v", type: rawType(type), nullable: true }, CORRUPT_RECORD]),
       READ_OPTIONS.json,
     );
-    return sql.when(
-      sql.isNull(sql.field(record, CORRUPT_RECORD.name)),
-      checked(sql.field(record, "v")),
-    );
+    const typed = (parsed: Expr): Expr =>
+      sql.when(sql.isNull(sql.field(parsed, CORRUPT_RECORD.name)), checked(sql.field(parsed, "v")));
+    // A lambda over one item names the record, so that it is parsed once.
+    const values = sql.eachItem("transform", sql.array([record]), typed, "parsed");
+    return sql.call("get", [values, sql.int(0)], type);
   }
   if (isInteger(type)) {
     const digits = sql.call(

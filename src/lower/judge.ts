@@ -72,3 +72,31 @@ export function judge(entity: Entity, input: Plan): Plan {
 export function computedOnce(input: Plan, column: Field, name = column.name): Plan {
   return { kind: "explode", input, name, list: sql.array([sql.column(column)]), keepsEmpty: false };
 }
+
+/** Leaves room in a method for a batch's two uses of each rule: to test it, and to name it. */
+const MAX_IN_BATCH = 130;
+/** With more methods than this, compiling them takes longer than it saves. */
+const MAX_COMPILED_BATCHES = 12;
+
+/** How Python groups the rules. A row that passes a batch is tested once, and names are collected for others only. */
+export interface Batches {
+  /** The first rule of each batch but the first. */
+  readonly starts: readonly string[];
+  /** Spark can compile each batch into a method of its own. */
+  readonly isCompiled: boolean;
+}
+
+export function batchesOf(rules: readonly Test[]): Batches {
+  const starts: string[] = [];
+  let room = MAX_IN_BATCH - sizeOf(IS_WELL_FORMED.predicate);
+  for (const { name, predicate } of rules) {
+    if (sizeOf(predicate) > room) {
+      starts.push(name);
+      room = MAX_IN_BATCH;
+    }
+    room -= sizeOf(predicate);
+  }
+  const isCompiled =
+    starts.length < MAX_COMPILED_BATCHES && !rules.some(({ predicate }) => hasLambda(predicate));
+  return { starts, isCompiled };
+}

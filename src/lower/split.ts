@@ -7,7 +7,7 @@ import type { Plan } from "../ir/plan.ts";
 import * as plans from "../ir/plan.ts";
 import { passThrough } from "../ir/plan.ts";
 import type { Field } from "../ir/types.ts";
-import { BOOLEAN, STRING } from "../ir/types.ts";
+import { BOOLEAN, LONG, STRING } from "../ir/types.ts";
 import type { Verdict } from "./columns.ts";
 import {
   hasInputVerdicts,
@@ -111,4 +111,15 @@ export function rejectedRows(
 ): Plan {
   const columns = [...rejectedColumns(entity), ...carried];
   return plans.project(plans.filter(judged, test), columns.map(passThrough));
+}
+
+/** The keys that several rows have, with the number of those rows in `_rows`. */
+export function repeatedKeys({ key, fields }: Entity, rows: Plan): Plan {
+  const count = { name: "_rows", type: LONG };
+  const keys = key.flatMap((name) => fields.filter((field) => field.name === name));
+  const values = [{ name: count.name, value: sql.aggregate("count", [sql.int(1)], LONG) }];
+  return plans.filter(
+    { kind: "aggregate", input: rows, keys, values },
+    sql.compare(sql.column(count), ">", sql.int(1)),
+  );
 }

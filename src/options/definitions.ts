@@ -213,6 +213,13 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
     choices: ["dlt", "dp"],
     outputOnly: true,
   },
+  runtime: {
+    value: "mode",
+    description:
+      "whether each Python module holds its helpers, or imports them from files beside it (default: inline)",
+    choices: ["inline", "shared"],
+    outputOnly: true,
+  },
   deploy: {
     value: "name",
     description:

@@ -1,6 +1,8 @@
 /** What a target declares about itself. The driver knows no target by name. */
+
 import type { GeneratedFile } from "../api.ts";
 import type { Finding } from "../diagnostics/reporter.ts";
+import type { LibraryName } from "../emit/python/library.ts";
 import type { Action, Entity, NamedEntity, Rule } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
 import type { Settings } from "../settings.ts";
@@ -16,6 +18,8 @@ export type OutputText = Omit<GeneratedFile, "target">;
 export interface JobTarget {
   readonly suffix: string;
   readonly render: (job: NamedJob, settings: Settings) => string;
+  /** The Python package whose helpers its files use. */
+  readonly library?: LibraryName;
   /** The actions of the expectations that it carries out. */
   readonly enforces: readonly Action[];
   /** What it cannot express, and what it leaves out. */
@@ -30,6 +34,8 @@ export interface TargetDefinition {
   readonly render: (entity: NamedEntity, settings: Settings) => string;
   /** Several entities in one file, where the target allows that. */
   readonly combine?: (entities: readonly NamedEntity[], settings: Settings) => string;
+  /** The Python package whose helpers its files use. */
+  readonly library?: LibraryName;
   /** It names a dataset `<stem>_<word>` for each of these words, so no other table may have such a name. */
   readonly datasets?: (settings: Settings) => readonly string[];
   /** Options that are refused unless one of the chosen targets lists them. */

@@ -25,12 +25,166 @@ from pyspark.sql import Column, DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+TARGET_TABLE = "rate"
+
+DIMENSIONS = ["FREQ", "CURRENCY", "TIME_PERIOD"]
+
+# The table also gets columns that say when and how each row changed.
+_COLUMNS = """
+    FREQ STRING,
+    CURRENCY STRING,
+    TIME_PERIOD STRING,
+    OBS_VALUE DOUBLE,
+    OBS_STATUS STRING,
+    DECIMALS BIGINT
+"""
+
+# `_row` is an observation as a message would leave it. A test is never NULL.
+_RULES: dict[str, str] = {
+    "[FREQ] is mandatory": "_row.FREQ IS NOT NULL",
+    "[CURRENCY] is mandatory": "_row.CURRENCY IS NOT NULL",
+    "[TIME_PERIOD] is mandatory": "_row.TIME_PERIOD IS NOT NULL",
+    "[OBS_STATUS] is mandatory": "_row.OBS_STATUS IS NOT NULL",
+    "[OBS_STATUS] not allowed value": (
+        "_row.OBS_STATUS IS NULL OR _row.OBS_STATUS IN ('A', 'F', 'M')"
+    ),
+    # $this.OBS_VALUE->isEmpty() || ($this.OBS_VALUE > 0.0)
+    "positive": (
+        "isnan(_row.OBS_VALUE) "
+        "OR _row.OBS_VALUE IS NULL "
+        "OR (_row.OBS_VALUE > 0D AND NOT isnan(_row.OBS_VALUE))"
+    ),
+}
+
+
+def apply(
+    spark: SparkSession,
+    table: str,
+    message: DataFrame | str | os.PathLike[str],
+    message_id: str,
+    action: str = "merge",
+    published_at: datetime.datetime | datetime.date | str | None = None,
+    *,
+    scope: Mapping[str, object] | None = None,
+    allow_empty: bool = False,
+) -> "Outcome":
+    """Apply a frame or a file as one commit. It is safe to repeat, and to run beside other loads.
+
+    `action` is merge, replace, delete, update or full-replace, for the rows that have no
+    ACTION of their own. `scope` limits a full replacement to some values of dimensions.
+    """
+    how = (action, published_at, scope, allow_empty)
+    return _apply(_model(), spark, table, message, message_id, *how)
+
+
+def read_message(
+    spark: SparkSession, path: str, ignore: Iterable[str] = ()
+) -> DataFrame:
+    """Read one file of CSV or SDMX-CSV as text, without labels and the columns in `ignore`."""
+    return _read_message(_model(), spark, path, ignore)
+
+
+def current(spark: SparkSession, table: str) -> DataFrame:
+    """The observations after the last message."""
+    return _current(_model(), spark, table)
+
+
+def as_of(
+    spark: SparkSession,
+    table: str,
+    message_id: str | None = None,
+    time: datetime.datetime | datetime.date | str | None = None,
+) -> DataFrame:
+    """The observations just after a message, or after all that were published by a time."""
+    return _as_of(_model(), spark, table, message_id, time)
+
+
+def history(spark: SparkSession, table: str) -> DataFrame:
+    """Every revision. `_change` is insert, update or delete; a delete has the last values."""
+    return _history(_model(), spark, table)
+
+
+def rejected(spark: SparkSession, table: str) -> DataFrame:
+    """The rows that were not applied, with the reasons, and in `_record` their text."""
+    return _rejected(_model(), spark, table)
+
+
+def _model() -> "_Model":
+    """The model as the helpers need it, with the SQL that reads each cell of `_text`."""
+    fields = [
+        _Field("FREQ", T.StringType()),
+        _Field("CURRENCY", T.StringType()),
+        _Field("TIME_PERIOD", T.StringType()),
+        _Field(
+            "OBS_VALUE",
+            T.DoubleType(),
+            (
+                "CASE "
+                r"WHEN _text.OBS_VALUE RLIKE '^ *([+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?|NaN|[+-]?(INF|Infinity)) *\\z' THEN try_cast(_text.OBS_VALUE AS DOUBLE) "
+                "END"
+            ),
+        ),
+        _Field("OBS_STATUS", T.StringType(), is_coded=True),
+        _Field(
+            "DECIMALS",
+            T.LongType(),
+            (
+                "try_cast("
+                r"regexp_extract(_text.DECIMALS, '^ *([+-]?\\d+)(\\.0*)? *\\z', 1) AS BIGINT"
+                ")"
+            ),
+            attached_to=("FREQ", "CURRENCY"),
+        ),
+    ]
+    return _Model(
+        DIMENSIONS,
+        _COLUMNS,
+        _RULES,
+        fields,
+        key_rules={
+            "[FREQ] is mandatory": ("FREQ",),
+            "[CURRENCY] is mandatory": ("CURRENCY",),
+            "[TIME_PERIOD] is mandatory": ("TIME_PERIOD",),
+        },
+        derived={"KEY": "concat(FREQ, ':', CURRENCY, ':', TIME_PERIOD)"},
+        table_options="COMMENT 'Units of a currency for one euro'",
+    )
+
+
+def _quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
+def _literal(text: str) -> str:
+    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
+    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
+
+
+_MALFORMED = "record is malformed"
+
+
+_NO_NAMES = "CAST(array() AS ARRAY<STRING>)"
+
+
+def _failed_rules(rules: Mapping[str, str], is_compiled: bool = False) -> str:
+    """SQL for the names of the rules that a row fails.
+
+    `array_compact` is a lambda underneath, so Spark interprets it and all around it.
+    With `is_compiled` there is none, and Spark compiles the rules to Java.
+    """
+    names = {_literal(name): test for name, test in rules.items()}
+    if is_compiled:
+        lists = (f"IF({t}, {_NO_NAMES}, array({name}))" for name, t in names.items())
+        return f"concat({', '.join(lists)})"
+    items = (f"IF({test}, NULL, {name})" for name, test in names.items())
+    return f"array_compact(CAST(array({', '.join(items)}) AS ARRAY<STRING>))"
+
 
 class _Field(NamedTuple):
     name: str
     type: T.DataType
-    # SQL for its value from the text in `_cell`, which is NULL if the text is none.
-    parse: str = "_cell"
+    # SQL for its value from the struct `_text`, which is NULL if the text is none.
+    parse: str | None = None
     default: str = "NULL"
     # The dimensions that an attribute belongs to, if it is not the observation's own.
     attached_to: tuple[str, ...] | None = None
@@ -38,119 +192,56 @@ class _Field(NamedTuple):
     is_coded: bool = False
 
 
-class _Rule(NamedTuple):
-    action: str
-    reads: tuple[str, ...]
-    # SQL over the struct `_row`. It is never NULL.
-    test: str
+class _Model(NamedTuple):
+    dimensions: list[str]
+    # The fields as CREATE TABLE lists them.
+    columns: str
+    rules: Mapping[str, str]
+    fields: list[_Field]
+    # The rules that read only dimensions and attached attributes, with what they read.
+    key_rules: Mapping[str, tuple[str, ...]] = {}
+    # The action of each rule that does not drop a row.
+    actions: Mapping[str, str] = {}
+    derived: Mapping[str, str] = {}
+    # What CREATE TABLE ends with.
+    table_options: str = ""
 
+    def field_named(self, name: str) -> _Field | None:
+        wanted = name.strip().lower()
+        return next((f for f in self.fields if f.name.lower() == wanted), None)
 
-TARGET_TABLE = "rate"
+    def row_type(self) -> T.StructType:
+        return T.StructType([T.StructField(f.name, f.type) for f in self.fields])
 
-DIMENSIONS = ["FREQ", "CURRENCY", "TIME_PERIOD"]
+    def row_of(self, values: Iterable[str]) -> str:
+        pairs = zip(self.fields, values, strict=True)
+        members = ", ".join(f"{_literal(f.name)}, {value}" for f, value in pairs)
+        return f"named_struct({members})"
 
-_FIELDS = [
-    _Field("FREQ", T.StringType()),
-    _Field("CURRENCY", T.StringType()),
-    _Field("TIME_PERIOD", T.StringType()),
-    _Field(
-        "OBS_VALUE",
-        T.DoubleType(),
-        (
-            "CASE "
-            r"WHEN _cell RLIKE '^ *([+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?|NaN|[+-]?(INF|Infinity)) *\\z' THEN try_cast(_cell AS DOUBLE) "
-            "END"
-        ),
-    ),
-    _Field("OBS_STATUS", T.StringType(), is_coded=True),
-    _Field(
-        "DECIMALS",
-        T.LongType(),
-        r"try_cast(regexp_extract(_cell, '^ *([+-]?\\d+)(\\.0*)? *\\z', 1) AS BIGINT)",
-        attached_to=("FREQ", "CURRENCY"),
-    ),
-]
+    def key_columns(self, dimensions: Iterable[str] | None = None) -> list[str]:
+        chosen = self.dimensions if dimensions is None else list(dimensions)
+        return [f"_k{i}" for i, name in enumerate(self.dimensions) if name in chosen]
 
-_RULES: dict[str, _Rule] = {
-    "[FREQ] is mandatory": _Rule("drop", ("FREQ",), "_row.FREQ IS NOT NULL"),
-    "[CURRENCY] is mandatory": _Rule(
-        "drop", ("CURRENCY",), "_row.CURRENCY IS NOT NULL"
-    ),
-    "[TIME_PERIOD] is mandatory": _Rule(
-        "drop", ("TIME_PERIOD",), "_row.TIME_PERIOD IS NOT NULL"
-    ),
-    "[OBS_STATUS] is mandatory": _Rule(
-        "drop", ("OBS_STATUS",), "_row.OBS_STATUS IS NOT NULL"
-    ),
-    "[OBS_STATUS] not allowed value": _Rule(
-        "drop",
-        ("OBS_STATUS",),
-        "_row.OBS_STATUS IS NULL OR _row.OBS_STATUS IN ('A', 'F', 'M')",
-    ),
-    # $this.OBS_VALUE->isEmpty() || ($this.OBS_VALUE > 0.0)
-    "positive": _Rule(
-        "drop",
-        ("OBS_VALUE",),
-        (
-            "isnan(_row.OBS_VALUE) "
-            "OR _row.OBS_VALUE IS NULL "
-            "OR (_row.OBS_VALUE > 0D AND NOT isnan(_row.OBS_VALUE))"
-        ),
-    ),
-}
+    def gives(self, name: str) -> str:
+        """Whether a message's row has a cell for the field."""
+        return f"_given[{[field.name for field in self.fields].index(name)}]"
 
-_DERIVED: dict[str, str] = {"KEY": "concat(FREQ, ':', CURRENCY, ':', TIME_PERIOD)"}
+    def failures(self) -> str:
+        """The names of the rules that `_row` fails."""
+        return _failed_rules(self.rules)
 
-_ON_MALFORMED = "drop"
+    def has_action(self, failures: str, *actions: str) -> str:
+        known = (*self.rules, _MALFORMED)
+        chosen = (name for name in known if self.actions.get(name, "drop") in actions)
+        names = ", ".join(map(_literal, chosen))
+        return f"arrays_overlap({failures}, array({names}))" if names else "FALSE"
 
-_CREATE_TABLE = """
-    CREATE TABLE IF NOT EXISTS {table} (
-      FREQ STRING,
-      CURRENCY STRING,
-      TIME_PERIOD STRING,
-      OBS_VALUE DOUBLE,
-      OBS_STATUS STRING,
-      DECIMALS BIGINT,
-      _sequence BIGINT COMMENT 'The number of the message, from 1',
-      _message_id STRING,
-      _published_at TIMESTAMP,
-      _change STRING COMMENT 'insert, update or delete',
-      _violations ARRAY<STRING>,
-      _details STRING,
-      _kind STRING COMMENT 'observation, attribute, rejected or message'
-    ) USING DELTA PARTITIONED BY (_kind)
-    COMMENT 'Units of a currency for one euro'
-"""
+    def rejects(self, failures: str) -> str:
+        return self.has_action(failures, "drop", "fail")
 
 
 class LoadError(ValueError):
     """The message cannot be applied, and nothing was changed."""
-
-
-_MALFORMED = "record is malformed"
-
-
-def _name(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
-
-
-def _text(text: str) -> str:
-    escaped = text.replace("\\", "\\\\").replace("'", "\\'").replace("$", "\\u0024")
-    return f"'{escaped}'"
-
-
-def _row_type() -> T.StructType:
-    return T.StructType([T.StructField(field.name, field.type) for field in _FIELDS])
-
-
-def _row_of(values: Iterable[str]) -> str:
-    pairs = zip(_FIELDS, values, strict=True)
-    return f"named_struct({', '.join(f'{_text(f.name)}, {v}' for f, v in pairs)})"
-
-
-def _keys(dimensions: Iterable[str] | None = None) -> list[str]:
-    chosen = DIMENSIONS if dimensions is None else list(dimensions)
-    return [f"_k{index}" for index, name in enumerate(DIMENSIONS) if name in chosen]
 
 
 def _union(frames: Iterable[DataFrame]) -> DataFrame:
@@ -161,27 +252,6 @@ def _union(frames: Iterable[DataFrame]) -> DataFrame:
 
 def _all(tests: Iterable[Column]) -> Column:
     return functools.reduce(operator.and_, tests, F.lit(True))
-
-
-def _failures(tests: dict[str, str]) -> str:
-    """The names of the tests that are false."""
-    names = (f"IF({test}, NULL, {_text(name)})" for name, test in tests.items())
-    return f"array_compact(CAST(array({', '.join(names)}) AS ARRAY<STRING>))"
-
-
-def _failed_rules() -> str:
-    return _failures({name: rule.test for name, rule in _RULES.items()})
-
-
-def _has_action(failures: str, *actions: str) -> str:
-    known = {name: rule.action for name, rule in _RULES.items()}
-    known[_MALFORMED] = _ON_MALFORMED
-    names = ", ".join(_text(name) for name in known if known[name] in actions)
-    return f"arrays_overlap({failures}, array({names}))" if names else "FALSE"
-
-
-def _rejects(failures: str) -> str:
-    return _has_action(failures, "drop", "fail")
 
 
 def _as_json(value: str) -> str:
@@ -208,17 +278,16 @@ _OBSERVATION, _ATTRIBUTE, _REJECTED, _RECEIPT = (
 )
 
 
-_LOG_COLUMNS = T.StructType(
-    [
-        T.StructField("_sequence", T.LongType()),
-        T.StructField("_message_id", T.StringType()),
-        T.StructField("_published_at", T.TimestampType()),
-        T.StructField("_change", T.StringType()),
-        T.StructField("_violations", T.ArrayType(T.StringType())),
-        T.StructField("_details", T.StringType()),
-        T.StructField("_kind", T.StringType()),
-    ]
-)
+# What each record has besides the model's columns, with a comment for the table.
+_LOG_COLUMNS: dict[str, tuple[T.DataType, str]] = {
+    "_sequence": (T.LongType(), "The number of the message, from 1"),
+    "_message_id": (T.StringType(), ""),
+    "_published_at": (T.TimestampType(), ""),
+    "_change": (T.StringType(), "insert, update or delete"),
+    "_violations": (T.ArrayType(T.StringType()), ""),
+    "_details": (T.StringType(), ""),
+    "_kind": (T.StringType(), "observation, attribute, rejected or message"),
+}
 
 
 class _Receipt(NamedTuple):
@@ -247,20 +316,23 @@ def _stored(spark: SparkSession, table: str) -> DataFrame | None:
     if not spark.catalog.tableExists(table):
         return None
     stored = spark.table(table)
-    if not {*_LOG_COLUMNS.names} <= {*stored.columns}:
+    if not {*_LOG_COLUMNS} <= {*stored.columns}:
         raise LoadError(
             f"{table} was not made by this loader; give it a table of its own"
         )
     return stored
 
 
-def _conformed(spark: SparkSession, stored: DataFrame | None) -> DataFrame:
+def _conformed(
+    model: _Model, spark: SparkSession, stored: DataFrame | None
+) -> DataFrame:
     """With the model's columns, of which those that were added since are NULL."""
-    schema = T.StructType([*_row_type(), *_LOG_COLUMNS])
+    own = (T.StructField(name, kind) for name, (kind, _) in _LOG_COLUMNS.items())
+    schema = T.StructType([*model.row_type(), *own])
     if stored is None:
         return spark.createDataFrame([], schema).limit(0)
     types = {column.name.lower(): column.dataType for column in stored.schema}
-    for field in _FIELDS:
+    for field in model.fields:
         held = types.get(field.name.lower(), field.type).simpleString()
         if held != field.type.simpleString() and "struct<" not in held:
             raise LoadError(
@@ -269,14 +341,14 @@ def _conformed(spark: SparkSession, stored: DataFrame | None) -> DataFrame:
     return stored.to(schema)
 
 
-def _open(spark: SparkSession, table: str) -> DataFrame:
+def _open(model: _Model, spark: SparkSession, table: str) -> DataFrame:
     stored = _stored(spark, table)
     if stored is None:
         raise LoadError(f"there is no table {table}; the first message creates it")
-    return _conformed(spark, stored)
+    return _conformed(model, spark, stored)
 
 
-def _receipts(log: DataFrame) -> list[_Receipt]:
+def _receipts(model: _Model, log: DataFrame) -> list[_Receipt]:
     details = F.from_json("_details", "digest STRING, key ARRAY<STRING>, format INT")
     found = log.where(F.col("_kind") == _RECEIPT).select(
         "_sequence", "_message_id", F.unix_micros("_published_at"), details
@@ -286,73 +358,82 @@ def _receipts(log: DataFrame) -> list[_Receipt]:
     )
     if receipts and receipts[-1].format > _FORMAT:
         raise LoadError("a newer loader wrote this table; generate this module again")
-    if receipts and sorted(receipts[-1].key) != sorted(DIMENSIONS):
+    if receipts and sorted(receipts[-1].key) != sorted(model.dimensions):
         raise LoadError(
             f"the table is keyed by {', '.join(receipts[-1].key)}; another key needs a new table"
         )
     return receipts
 
 
-def _records(log: DataFrame, *kinds: str) -> DataFrame:
+def _records(model: _Model, log: DataFrame, *kinds: str) -> DataFrame:
     return log.where(F.col("_kind").isin(*kinds)).selectExpr(
         *(
-            f"{_name(name)} AS {key}"
-            for name, key in zip(DIMENSIONS, _keys(), strict=True)
+            f"{_quoted(name)} AS {key}"
+            for name, key in zip(model.dimensions, model.key_columns(), strict=True)
         ),
-        f"{_row_of(_name(field.name) for field in _FIELDS)} AS _row",
+        f"{model.row_of(_quoted(field.name) for field in model.fields)} AS _row",
         "_sequence",
         "_change",
     )
 
 
-def _live(observations: DataFrame) -> DataFrame:
+def _live(model: _Model, observations: DataFrame) -> DataFrame:
     """Each key's last revision, unless that deleted it."""
     last = F.max_by(F.struct("_row", "_change"), "_sequence").alias("_last")
-    latest = observations.groupBy(*_keys()).agg(last)
-    return latest.where("_last._change <> 'delete'").select(*_keys(), "_last._row")
+    latest = observations.groupBy(*model.key_columns()).agg(last)
+    return latest.where("_last._change <> 'delete'").select(
+        *model.key_columns(), "_last._row"
+    )
 
 
-def _published(rows: DataFrame, *more: str) -> DataFrame:
+def _published(model: _Model, rows: DataFrame, *more: str) -> DataFrame:
     """The model's columns, the derived ones too."""
-    derived = (f"{value} AS {_name(name)}" for name, value in _DERIVED.items())
-    return rows.selectExpr(*(_name(field.name) for field in _FIELDS), *derived, *more)
+    derived = (f"{value} AS {_quoted(name)}" for name, value in model.derived.items())
+    return rows.selectExpr(
+        *(_quoted(field.name) for field in model.fields), *derived, *more
+    )
 
 
-def _vintage(log: DataFrame) -> DataFrame:
-    return _published(_live(_records(log, _OBSERVATION)).select("_row.*"))
+def _vintage(model: _Model, log: DataFrame) -> DataFrame:
+    return _published(
+        model, _live(model, _records(model, log, _OBSERVATION)).select("_row.*")
+    )
 
 
-def current(spark: SparkSession, table: str) -> DataFrame:
-    """The observations after the last message."""
-    return _vintage(_open(spark, table))
+def _current(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    return _vintage(model, _open(model, spark, table))
 
 
-def as_of(
+def _as_of(
+    model: _Model,
     spark: SparkSession,
     table: str,
-    message_id: str | None = None,
-    time: datetime.datetime | datetime.date | str | None = None,
+    message_id: str | None,
+    time: datetime.datetime | datetime.date | str | None,
 ) -> DataFrame:
-    """The observations just after a message, or after all that were published by a time."""
     if (message_id is None) == (time is None):
         raise LoadError("give either a message_id or a time")
-    log = _open(spark, table)
+    log = _open(model, spark, table)
     if time is not None:
-        return _vintage(log.where(F.unix_micros("_published_at") <= _micros(time)))
-    found = [each for each in _receipts(log) if each.message_id == str(message_id)]
+        return _vintage(
+            model, log.where(F.unix_micros("_published_at") <= _micros(time))
+        )
+    found = [
+        each for each in _receipts(model, log) if each.message_id == str(message_id)
+    ]
     if not found:
         raise LoadError(f"{table} has no message '{message_id}'")
-    return _vintage(log.where(F.col("_sequence") <= found[0].sequence))
+    return _vintage(model, log.where(F.col("_sequence") <= found[0].sequence))
 
 
-def history(spark: SparkSession, table: str) -> DataFrame:
-    """Every revision. `_change` is insert, update or delete; a delete has the last values."""
-    revisions = _open(spark, table).where(F.col("_kind") == _OBSERVATION)
-    in_order = Window.partitionBy(*map(_name, DIMENSIONS)).orderBy("_sequence")
+def _history(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    revisions = _open(model, spark, table).where(F.col("_kind") == _OBSERVATION)
+    in_order = Window.partitionBy(*map(_quoted, model.dimensions)).orderBy("_sequence")
     revisions = revisions.withColumn(
         "_superseded_at", F.lead("_published_at").over(in_order)
     )
     return _published(
+        model,
         revisions,
         "_change",
         "_message_id",
@@ -363,11 +444,10 @@ def history(spark: SparkSession, table: str) -> DataFrame:
     )
 
 
-def rejected(spark: SparkSession, table: str) -> DataFrame:
-    """The rows that were not applied, with the reasons, and in `_record` their text."""
-    rows = _open(spark, table).where(F.col("_kind") == _REJECTED)
+def _rejected(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    rows = _open(model, spark, table).where(F.col("_kind") == _REJECTED)
     return rows.selectExpr(
-        *(_name(field.name) for field in _FIELDS),
+        *(_quoted(field.name) for field in model.fields),
         "_violations",
         "_message_id",
         "CAST(get_json_object(_details, '$.row') AS BIGINT) AS _row_number",
@@ -398,20 +478,31 @@ def _is_conflict(error: Exception) -> bool:
     return any(sign in f"{type(error).__name__} {error}" for sign in signs)
 
 
-def _commit(table: str, records: DataFrame, sequence: int) -> _Receipt:
+def _create_table(model: _Model, table: str) -> str:
+    own = (
+        f"{name} {kind.simpleString()}" + (comment and f" COMMENT '{comment}'")
+        for name, (kind, comment) in _LOG_COLUMNS.items()
+    )
+    return (
+        f"CREATE TABLE IF NOT EXISTS {table} ({model.columns}, {', '.join(own)}) "
+        f"USING DELTA PARTITIONED BY (_kind) {model.table_options}"
+    )
+
+
+def _commit(model: _Model, table: str, records: DataFrame, sequence: int) -> _Receipt:
     """Append the records, unless another load took their number first. Gives the winner's receipt.
 
     Delta skips a write whose `txnVersion` it has seen, which makes this a compare-and-swap.
     """
     spark = records.sparkSession
     if sequence == 1:
-        _retrying(lambda: spark.sql(_CREATE_TABLE.replace("{table}", table, 1)))
+        _retrying(lambda: spark.sql(_create_table(model, table)))
     # After a RESTORE, Delta remembers numbers that the table no longer has, so the name changes.
     for generation in range(100):
         options = {"txnAppId": f"purec-load-{generation}", "txnVersion": str(sequence)}
         _retrying(records.writeTo(table).options(mergeSchema="true", **options).append)
         for receipt in _receipts(
-            spark.table(table).where(F.col("_sequence") == sequence)
+            model, spark.table(table).where(F.col("_sequence") == sequence)
         ):
             return receipt
     raise LoadError(f"Delta skips every write to {table}")
@@ -440,10 +531,6 @@ _ENVELOPE = {
 }
 
 
-def _field_named(name: str) -> _Field | None:
-    return next((f for f in _FIELDS if f.name.lower() == name.strip().lower()), None)
-
-
 def _decoded(content: bytes) -> str:
     if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return content.decode("utf-16")
@@ -455,10 +542,10 @@ def _decoded(content: bytes) -> str:
         return content.decode("cp1252")
 
 
-def _component(heading: str) -> str:
+def _component(model: _Model, heading: str) -> str:
     """`OBS_STATUS: Status` and `SOURCE[]` without what follows the name."""
-    name = heading if _field_named(heading) else re.split(r"[:\[]", heading)[0]
-    field = _field_named(name)
+    name = heading if model.field_named(heading) else re.split(r"[:\[]", heading)[0]
+    field = model.field_named(name)
     return field.name if field else name.strip()
 
 
@@ -469,25 +556,29 @@ def _split_header(line: str, separator: str) -> list[str]:
     return [cell.replace("\x1f", separator) for cell in cells]
 
 
-def _find_header(lines: list[str], path: str) -> tuple[int, str]:
+def _find_header(model: _Model, lines: list[str], path: str) -> tuple[int, str]:
     """Its line, from 1, and its separator. A title or Excel's `sep=;` may stand above it."""
     for number, line in enumerate(lines[:20], 1):
         counts = {
             separator: sum(
-                bool(_field_named(name)) or name.upper() in {*_ENVELOPE, "ACTION"}
-                for name in map(_component, _split_header(line, separator))
+                bool(model.field_named(name)) or name.upper() in {*_ENVELOPE, "ACTION"}
+                for name in (
+                    _component(model, each) for each in _split_header(line, separator)
+                )
             )
             for separator in ",;\t|"
         }
         if any(counts.values()):
             return number, max(counts, key=counts.__getitem__)
-    raise LoadError(f"{path} has no header with any of {', '.join(DIMENSIONS)}")
+    raise LoadError(f"{path} has no header with any of {', '.join(model.dimensions)}")
 
 
-def _read_rows(text: str, path: str) -> tuple[str, list[str], dict[int, list[str]]]:
+def _read_rows(
+    model: _Model, text: str, path: str
+) -> tuple[str, list[str], dict[int, list[str]]]:
     """The separator, the header, and by its line each row that has a cell."""
     lines = io.StringIO(text, newline="").readlines()
-    start, separator = _find_header(lines, path)
+    start, separator = _find_header(model, lines, path)
     header = _split_header(lines[start - 1], separator)
     reader = csv.reader(lines[start:], delimiter=separator, strict=True)
     rows = {}
@@ -505,12 +596,14 @@ def _read_rows(text: str, path: str) -> tuple[str, list[str], dict[int, list[str
     return separator, header, rows
 
 
-def _without_labels(cells: list[str], field: _Field, mark: str) -> list[str]:
+def _without_labels(
+    model: _Model, cells: list[str], field: _Field, mark: str
+) -> list[str]:
     """`A: Normal value` as `A`. Free text may have a colon too, so there all must look so."""
     is_free = (
         isinstance(field.type, T.StringType)
         and not field.is_coded
-        and field.name not in DIMENSIONS
+        and field.name not in model.dimensions
     )
     code = r"[A-Z0-9_@$.+-]+" if is_free else r"[\w@$.,+-]+"
     # The colon of a time of day starts no label.
@@ -531,9 +624,11 @@ def _as_list(cell: str, separator: str, field: _Field) -> str:
     return f"[{','.join(items)}]" if is_bare else json.dumps(items)
 
 
-def _check_envelope(columns: dict[str, list[str]], lines: list[int], path: str) -> None:
+def _check_envelope(
+    model: _Model, columns: dict[str, list[str]], lines: list[int], path: str
+) -> None:
     for name, cells in columns.items():
-        if _field_named(name):
+        if model.field_named(name):
             continue
         if name.upper() in ("DATAFLOW", "STRUCTURE_ID"):
             found = sorted({re.split(r"(?<=\)):|: ", cell)[0] for cell in cells})
@@ -554,28 +649,29 @@ def _check_envelope(columns: dict[str, list[str]], lines: list[int], path: str) 
                 )
 
 
-def read_message(
-    spark: SparkSession, path: str, ignore: Iterable[str] = ()
+def _read_message(
+    model: _Model, spark: SparkSession, path: str, ignore: Iterable[str]
 ) -> DataFrame:
-    """Read one file of plain CSV or SDMX-CSV as text, without its labels.
-
-    `ignore` names columns to leave out. The driver parses the file, which keeps its rows
-    in order and gives each fault its line.
-    """
+    """The driver parses the file, which keeps its rows in order and gives each fault its line."""
     files = spark.read.format("binaryFile").load(str(path)).select("content").take(2)
     if len(files) != 1:
         raise LoadError(f"{path} must be one file that is not empty")
-    separator, header, rows = _read_rows(_decoded(bytes(files[0][0])), path)
-    names = [_component(heading) for heading in header]
+    separator, header, rows = _read_rows(model, _decoded(bytes(files[0][0])), path)
+    names = [_component(model, heading) for heading in header]
     label = next(
-        (m[0] for h in header if not _field_named(h) and (m := re.search(": ?", h))), ""
+        (
+            m[0]
+            for h in header
+            if not model.field_named(h) and (m := re.search(": ?", h))
+        ),
+        "",
     )
     list_separator = re.fullmatch(r"STRUCTURE\[(.)]", header[0].strip())
     columns: dict[str, list[str]] = {}
     is_label = False
     for index, name in enumerate(names):
         cells = [row[index] for row in rows.values()]
-        field = _field_named(name)
+        field = model.field_named(name)
         # With STRUCTURE_NAME, each component is followed by a column of its names.
         is_component = name not in (*_ENVELOPE, "ACTION")
         is_skipped = is_label
@@ -585,17 +681,17 @@ def read_message(
         if name in columns:
             raise LoadError(f"{path} has the column {name} twice")
         if field and label:
-            cells = _without_labels(cells, field, label)
+            cells = _without_labels(model, cells, field, label)
         if field and list_separator and header[index].strip().endswith("[]"):
             cells = [_as_list(cell, list_separator[1], field) for cell in cells]
         if field and separator == ";" and isinstance(field.type, T.NumericType):
             cells = [cell.replace(",", ".") for cell in cells]
         columns[name] = cells
-    _check_envelope(columns, list(rows), path)
+    _check_envelope(model, columns, list(rows), path)
     kept = {
         n: c
         for n, c in columns.items()
-        if _field_named(n) or n.upper() not in _ENVELOPE
+        if model.field_named(n) or n.upper() not in _ENVELOPE
     }
     schema = T.StructType([T.StructField(name, T.StringType()) for name in kept])
     values = [
@@ -616,18 +712,20 @@ class _Message(NamedTuple):
 _FOR_FAULTS = ("_written", "_is_plain_delete", "_has_values")
 
 
-def _headings(message: DataFrame) -> dict[str, T.StructField]:
+def _headings(model: _Model, message: DataFrame) -> dict[str, T.StructField]:
     """The message's columns by the model's names, and perhaps `ACTION`."""
     found: dict[str, T.StructField] = {}
     for column in message.schema:
-        field = _field_named(column.name)
+        field = model.field_named(column.name)
         name = field.name if field else column.name.upper()
         if name in found:
             raise LoadError(f"the message has the column {name} twice")
         if field or name == "ACTION":
             found[name] = column
-        elif name not in {*_ENVELOPE, *map(str.upper, _DERIVED)}:
-            close = difflib.get_close_matches(column.name, [f.name for f in _FIELDS], 1)
+        elif name not in {*_ENVELOPE, *map(str.upper, model.derived)}:
+            close = difflib.get_close_matches(
+                column.name, [f.name for f in model.fields], 1
+            )
             hint = (
                 f"did you mean {close[0]}?"
                 if close
@@ -640,7 +738,7 @@ def _headings(message: DataFrame) -> dict[str, T.StructField]:
 def _cell_of(column: T.StructField | None) -> str:
     if column is None:
         return "CAST(NULL AS STRING)"
-    name = _name(column.name)
+    name = _quoted(column.name)
     if isinstance(column.dataType, T.ArrayType | T.MapType | T.StructType):
         return _as_json(name)
     if isinstance(column.dataType, T.TimestampType):
@@ -649,17 +747,17 @@ def _cell_of(column: T.StructField | None) -> str:
     return f"nullif(CAST({name} AS STRING), '')"
 
 
-def _is_missing(field: _Field, cell: str) -> str:
+def _is_missing(model: _Model, field: _Field, cell: str) -> str:
     """Missing on purpose, which is a value and overwrites."""
     has_nan = isinstance(field.type, T.DoubleType | T.FloatType | T.StringType)
     marks = "'#N/A'" if has_nan else "'#N/A', 'NaN'"
-    return "FALSE" if field.name in DIMENSIONS else f"{cell} IN ({marks})"
+    return "FALSE" if field.name in model.dimensions else f"{cell} IN ({marks})"
 
 
-def _cells(message: DataFrame, action: str) -> DataFrame:
-    """`_c0`, `_c1` and so on as text, and as `_v0`, `_v1` with their types."""
-    headings = _headings(message)
-    own = headings.get("ACTION") if _field_named("ACTION") is None else None
+def _cells(model: _Model, message: DataFrame, action: str) -> DataFrame:
+    """The cells in the struct `_text`, and as `_v0`, `_v1` and so on with their types."""
+    headings = _headings(model, message)
+    own = headings.get("ACTION") if model.field_named("ACTION") is None else None
     codes = _ACTION_CODES | {each.upper(): each for each in _ROW_ACTIONS}
     branches = " ".join(f"WHEN '{code}' THEN '{word}'" for code, word in codes.items())
     written = f"nullif(trim({_cell_of(own)}), '')"
@@ -668,28 +766,29 @@ def _cells(message: DataFrame, action: str) -> DataFrame:
         f"{written} AS _written",
         f"CASE upper(coalesce({written}, '{action}')) {branches} END AS _action",
     ]
-    for index, field in enumerate(_FIELDS):
+    cells, parsed = [], []
+    for index, field in enumerate(model.fields):
         column = headings.get(field.name)
         cell = _cell_of(column)
-        if field.name in DIMENSIONS:
-            cell = f"nullif({cell}, '~')"
-        value = (
-            f"transform(array({cell}), _cell -> {field.parse})[0]"
-            if field.parse != "_cell"
-            else cell
-        )
+        cells.append(f"nullif({cell}, '~')" if field.name in model.dimensions else cell)
         if column and column.dataType == field.type != T.StringType():
-            value = _name(column.name)
-        selected += [f"{cell} AS _c{index}", f"{value} AS _v{index}"]
-    return message.selectExpr(*selected)
+            selected.append(f"{_quoted(column.name)} AS _v{index}")
+        else:
+            parsed.append(f"{field.parse or _text_of(field)} AS _v{index}")
+    texts = message.selectExpr(*selected, f"{model.row_of(cells)} AS _text")
+    return texts.selectExpr("*", *parsed)
 
 
-def _typed(cells: DataFrame) -> DataFrame:
+def _text_of(field: _Field) -> str:
+    return f"_text.{_quoted(field.name)}"
+
+
+def _typed(model: _Model, cells: DataFrame) -> DataFrame:
     values, given, faults, keys = [], [], [], {}
-    for index, field in enumerate(_FIELDS):
-        cell, value = f"_c{index}", f"_v{index}"
+    for index, field in enumerate(model.fields):
+        cell, value = _text_of(field), f"_v{index}"
         is_given = f"{cell} IS NOT NULL"
-        if field.name in DIMENSIONS:
+        if field.name in model.dimensions:
             keys[field.name] = value
             is_blank = "FALSE"
         else:
@@ -697,15 +796,17 @@ def _typed(cells: DataFrame) -> DataFrame:
             is_given += (
                 f" AND (_action <> 'delete' OR _written IS NOT NULL OR {cell} = '-')"
             )
-            is_blank = f"_action = 'delete' OR {_is_missing(field, cell)}"
+            is_blank = f"_action = 'delete' OR {_is_missing(model, field, cell)}"
         values.append(f"IF({is_blank}, NULL, {value})")
         given.append(f"({is_given})")
         faults.append(f"{cell} IS NOT NULL AND {value} IS NULL AND NOT ({is_blank})")
     clears = [
-        g for f, g in zip(_FIELDS, given, strict=True) if f.name not in DIMENSIONS
+        g
+        for f, g in zip(model.fields, given, strict=True)
+        if f.name not in model.dimensions
     ]
     others = [
-        f"_c{i} <> '-'" for i, f in enumerate(_FIELDS) if f.name not in DIMENSIONS
+        f"{_text_of(f)} <> '-'" for f in model.fields if f.name not in model.dimensions
     ]
     return cells.selectExpr(
         "_line",
@@ -713,73 +814,74 @@ def _typed(cells: DataFrame) -> DataFrame:
         "_action = 'delete' AND _written IS NULL AS _is_plain_delete",
         f"{' OR '.join(['FALSE', *others])} AS _has_values",
         f"IF(_action = 'delete' AND ({' OR '.join(['FALSE', *clears])}), 'update', _action) AS _action",
-        f"{_row_of(values)} AS _row",
+        f"{model.row_of(values)} AS _row",
         f"array({', '.join(given)}) AS _given",
         f"{' OR '.join(faults)} AS _is_malformed",
-        f"to_json({_row_of(f'_c{index}' for index in range(len(_FIELDS)))}) AS _record",
+        "to_json(_text) AS _record",
         *(
             f"{keys[name]} AS {key}"
-            for name, key in zip(DIMENSIONS, _keys(), strict=True)
+            for name, key in zip(model.dimensions, model.key_columns(), strict=True)
         ),
     )
 
 
-def _gives(name: str) -> str:
-    return f"_given[{[field.name for field in _FIELDS].index(name)}]"
-
-
-def _lacks(dimension: str) -> str:
+def _lacks(model: _Model, dimension: str) -> str:
     """Whether a row must give the dimension and does not. One with only attributes needs only theirs."""
-    values = [field for field in _FIELDS if field.name not in DIMENSIONS]
+    values = [field for field in model.fields if field.name not in model.dimensions]
     needing = [f for f in values if f.attached_to is None or dimension in f.attached_to]
-    gives_none = " AND ".join(["TRUE", *(f"NOT {_gives(f.name)}" for f in values)])
-    needs = " OR ".join([f"({gives_none})", *(_gives(f.name) for f in needing)])
-    return f"_action IN ('merge', 'replace') AND NOT {_gives(dimension)} AND ({needs})"
+    gives_none = " AND ".join(["TRUE", *(f"NOT {model.gives(f.name)}" for f in values)])
+    needs = " OR ".join([f"({gives_none})", *(model.gives(f.name) for f in needing)])
+    return f"_action IN ('merge', 'replace') AND NOT {model.gives(dimension)} AND ({needs})"
 
 
-def _fault(scope: Mapping[str, list[str]], allow_empty: bool) -> str:
+def _fault(model: _Model, scope: Mapping[str, list[str]], allow_empty: bool) -> str:
     """What is wrong with a row that stops the whole message, or NULL."""
     faults = {"_action IS NULL": "concat('has the unknown action ', _written)"}
     faults |= {
-        _lacks(name): _text(f"lacks the dimension {name}") for name in DIMENSIONS
+        _lacks(model, name): _literal(f"lacks the dimension {name}")
+        for name in model.dimensions
     }
     for name, allowed in scope.items():
-        cell = f"CAST(_row.{_name(name)} AS STRING)"
-        is_outside = (
-            f"NOT {_gives(name)} OR {cell} NOT IN ({', '.join(map(_text, allowed))})"
-        )
-        faults[is_outside] = _text(f"is outside the scope, by its {name}")
+        cell = f"CAST(_row.{_quoted(name)} AS STRING)"
+        is_outside = f"NOT {model.gives(name)} OR {cell} NOT IN ({', '.join(map(_literal, allowed))})"
+        faults[is_outside] = _literal(f"is outside the scope, by its {name}")
     # Its sender may take the values for a filter, and far more would go than was meant.
-    is_partial = " OR ".join(f"NOT {_gives(name)}" for name in DIMENSIONS)
-    faults[f"_is_plain_delete AND _has_values AND ({is_partial})"] = _text(
+    is_partial = " OR ".join(f"NOT {model.gives(name)}" for name in model.dimensions)
+    faults[f"_is_plain_delete AND _has_values AND ({is_partial})"] = _literal(
         "deletes by a partial key, which cannot have values"
     )
     if not allow_empty:
         is_blank = "_is_plain_delete AND NOT array_contains(_given, TRUE)"
-        faults[is_blank] = _text(
+        faults[is_blank] = _literal(
             "would delete everything; pass allow_empty=True if that is meant"
         )
     return f"CASE {' '.join(f'WHEN {test} THEN {text}' for test, text in faults.items())} END"
 
 
-def _content() -> str:
+def _content(model: _Model) -> str:
     """A hash of what a row says, whatever the order of its columns and the spelling of its numbers."""
-    fields = sorted(_FIELDS, key=lambda field: field.name)
-    values = ", ".join(f"{_text(f.name)}, _row.{_name(f.name)}" for f in fields)
-    given = ", ".join(f"IF({_gives(f.name)}, {_text(f.name)}, NULL)" for f in fields)
+    fields = sorted(model.fields, key=lambda field: field.name)
+    values = ", ".join(f"{_literal(f.name)}, _row.{_quoted(f.name)}" for f in fields)
+    given = ", ".join(
+        f"IF({model.gives(f.name)}, {_literal(f.name)}, NULL)" for f in fields
+    )
     parts = f"_action, {_as_json(f'named_struct({values})')}, {given}, IF(_is_malformed, _record, NULL)"
     return f"CAST(xxhash64({parts}) AS DECIMAL(20))"
 
 
 def _parse(
-    message: DataFrame, action: str, scope: Mapping[str, list[str]], allow_empty: bool
+    model: _Model,
+    message: DataFrame,
+    action: str,
+    scope: Mapping[str, list[str]],
+    allow_empty: bool,
 ) -> _Message:
     """Reads the frame once. Its rows are numbered from 1, in the order of its partitions."""
-    rows = _typed(_cells(message, action)).localCheckpoint()
+    rows = _typed(model, _cells(model, message, action)).localCheckpoint()
     # `monotonically_increasing_id` has the partition in its high bits.
     part, place = F.shiftright("_line", 33), F.col("_line") % 2**33
-    pattern = F.array(*(F.col(key).isNotNull() for key in _keys()))
-    content, fault = F.expr(_content()), F.expr(_fault(scope, allow_empty))
+    pattern = F.array(*(F.col(key).isNotNull() for key in model.key_columns()))
+    content, fault = F.expr(_content(model)), F.expr(_fault(model, scope, allow_empty))
     summaries = rows.groupBy(part.alias("part")).agg(
         F.count("*").alias("size"),
         F.sum(content).alias("sum"),
@@ -804,7 +906,7 @@ def _parse(
         rows.withColumn("_line", line).drop(*_FOR_FAULTS),
         starts[-1] - 1,
         {
-            tuple(itertools.compress(_keys(), flags))
+            tuple(itertools.compress(model.key_columns(), flags))
             for each in parts
             for flags in each.patterns
         },
@@ -812,18 +914,20 @@ def _parse(
     )
 
 
-def _with_deletion(message: _Message, scope: Mapping[str, list[str]]) -> _Message:
+def _with_deletion(
+    model: _Model, message: _Message, scope: Mapping[str, list[str]]
+) -> _Message:
     """The message after a delete of everything in the scope, which makes it a full replacement."""
     cells = [*itertools.product(*scope.values())]
     schema = T.StructType([T.StructField(name, T.StringType()) for name in scope])
     spark = message.rows.sparkSession
     frame = spark.createDataFrame(cells, schema) if scope else spark.range(1).select()
     deletes = (
-        _typed(_cells(frame, "delete"))
+        _typed(model, _cells(model, frame, "delete"))
         .drop(*_FOR_FAULTS)
         .withColumn("_line", F.lit(0).cast("long"))
     )
-    patterns = message.patterns | {tuple(_keys(scope))}
+    patterns = message.patterns | {tuple(model.key_columns(scope))}
     return _Message(
         deletes.unionByName(message.rows),
         message.size,
@@ -878,21 +982,21 @@ def _spread(
     return _union(frames)
 
 
-def _candidate() -> str:
+def _candidate(model: _Model) -> str:
     """The row that `_event` would make of `_state`."""
     values = []
-    for index, field in enumerate(_FIELDS):
-        name = _name(field.name)
+    for index, field in enumerate(model.fields):
+        name = _quoted(field.name)
         kept = f"IF(_state.is_live AND _event._action <> 'replace', _state.row.{name}, NULL)"
         if field.attached_to is not None:
             kept = f"_new{index}"
         value = f"IF(_event._given[{index}], _event._row.{name}, {kept})"
-        if field.name in DIMENSIONS:
-            value = _keys([field.name])[0]
+        if field.name in model.dimensions:
+            value = model.key_columns([field.name])[0]
         values.append(
             value if field.default == "NULL" else f"coalesce({value}, {field.default})"
         )
-    return _row_of(values)
+    return model.row_of(values)
 
 
 def _state(
@@ -902,7 +1006,7 @@ def _state(
     return f"named_struct('row', {row}, 'is_live', {is_live}, 'is_spared', {is_spared}, 'refusals', {refusals})"
 
 
-def _step() -> str:
+def _step(model: _Model) -> str:
     refusal = "named_struct('_line', _event._line, '_violations', _failed)"
     refused = _state(
         "_state.row",
@@ -910,74 +1014,88 @@ def _step() -> str:
         "_state.is_spared OR _event._action <> 'update'",
         f"concat(_state.refusals, array({refusal}))",
     )
-    verdict = f"IF({_rejects('_failed')}, {refused}, {_state('_row', 'TRUE', 'FALSE')})"
+    verdict = (
+        f"IF({model.rejects('_failed')}, {refused}, {_state('_row', 'TRUE', 'FALSE')})"
+    )
     # A lambda over one item gives a value a name.
-    judged = f"transform(array({_failed_rules()}), _failed -> {verdict})[0]"
+    judged = f"transform(array({model.failures()}), _failed -> {verdict})[0]"
     return f"""CASE
         WHEN _event._action = 'delete' THEN {_state("_state.row", "FALSE", "FALSE")}
         WHEN _event._action = 'spare' THEN {_state("_state.row", "_state.is_live", "TRUE")}
         WHEN _event._action = 'update' AND NOT _state.is_live THEN _state
-        ELSE transform(array({_candidate()}), _row -> {judged})[0]
+        ELSE transform(array({_candidate(model)}), _row -> {judged})[0]
     END"""
 
 
 def _gathered(
-    rows: DataFrame, live: DataFrame, patterns: set[tuple[str, ...]]
+    model: _Model, rows: DataFrame, live: DataFrame, patterns: set[tuple[str, ...]]
 ) -> DataFrame:
     """For each key, its observation as `_old` and the rows about it as `_events`."""
     event = F.struct("_line", "_action", "_row", "_given").alias("_event")
-    events = _spread(rows.select(*_keys(), event), live, patterns, _keys())
+    events = _spread(
+        rows.select(*model.key_columns(), event), live, patterns, model.key_columns()
+    )
     both = _union([events, live.withColumnRenamed("_row", "_old")])
-    return both.groupBy(*_keys()).agg(
+    return both.groupBy(*model.key_columns()).agg(
         F.first("_old", ignorenulls=True).alias("_old"),
         F.collect_list("_event").alias("_events"),
     )
 
 
-def _folded(gathered: DataFrame) -> DataFrame:
+def _folded(model: _Model, gathered: DataFrame) -> DataFrame:
     """For each key `_old` and `_row`, which are NULL where there is no observation, and `_refusals`."""
     none = "CAST(array() AS ARRAY<STRUCT<_line: BIGINT, _violations: ARRAY<STRING>>>)"
     start = _state("_old", "_old IS NOT NULL", "FALSE", none)
     in_order = "array_sort(_events, (a, b) -> CAST(sign(a._line - b._line) AS INT))"
-    end = f"aggregate({in_order}, {start}, (_state, _event) -> {_step()}) AS _end"
-    return gathered.selectExpr(*_keys(), "_old", end).selectExpr(
-        *_keys(),
+    end = f"aggregate({in_order}, {start}, (_state, _event) -> {_step(model)}) AS _end"
+    return gathered.selectExpr(*model.key_columns(), "_old", end).selectExpr(
+        *model.key_columns(),
         "_old",
         "IF(_end.is_live OR _end.is_spared, _end.row, NULL) AS _row",
         "_end.refusals AS _refusals",
     )
 
 
-def _own_failures() -> str:
+def _own_failures(model: _Model) -> str:
     """The rules that a row fails by its dimensions and attached attributes alone."""
-    upper = {*DIMENSIONS, *(f.name for f in _FIELDS if f.attached_to is not None)}
     tests = {
         name: " OR ".join(
-            [*(f"NOT {_gives(each)}" for each in rule.reads), f"({rule.test})"]
+            [*(f"NOT {model.gives(each)}" for each in reads), f"({model.rules[name]})"]
         )
-        for name, rule in _RULES.items()
-        if rule.reads and {*rule.reads} <= upper
+        for name, reads in model.key_rules.items()
     }
-    return f"IF(_is_malformed, array('{_MALFORMED}'), {_failures(tests)})"
+    return f"IF(_is_malformed, array('{_MALFORMED}'), {_failed_rules(tests)})"
 
 
 class _Level:
-    """The attributes of one partial key. That of `_FIELDS[3]` goes from `_old3` to `_new3`."""
+    """The attributes of one partial key. That of the fourth field goes from `_old3` to `_new3`."""
 
     def __init__(
-        self, dimensions: tuple[str, ...], log: DataFrame, message: _Message
+        self,
+        model: _Model,
+        dimensions: tuple[str, ...],
+        log: DataFrame,
+        message: _Message,
     ) -> None:
+        self.model = model
         self.dimensions = dimensions
-        self.indexes = [i for i, f in enumerate(_FIELDS) if f.attached_to == dimensions]
+        self.indexes = [
+            i for i, f in enumerate(model.fields) if f.attached_to == dimensions
+        ]
         # Joins need a key, even for the attributes of the whole table.
-        self.keys = _keys(dimensions) or ["_whole"]
+        self.keys = model.key_columns(dimensions) or ["_whole"]
         self.patterns = {(*pattern, "_whole") for pattern in message.patterns}
         # Observations repeat the attributes, so they also serve if the model attached one only later.
         is_own = F.col("_change").isin("insert", "update", " ".join(self.keys))
-        stored = self.keyed(_records(log, _OBSERVATION, _ATTRIBUTE).where(is_own))
+        stored = self.keyed(
+            _records(model, log, _OBSERVATION, _ATTRIBUTE).where(is_own)
+        )
         touched = _matching(stored, self.keyed(message.rows), self.patterns, self.keys)
         values = F.struct(
-            *(F.col("_row")[_FIELDS[i].name].alias(f"_old{i}") for i in self.indexes)
+            *(
+                F.col("_row")[model.fields[i].name].alias(f"_old{i}")
+                for i in self.indexes
+            )
         )
         last = touched.groupBy(*self.keys).agg(
             F.max_by(values, "_sequence").alias("_last")
@@ -989,7 +1107,7 @@ class _Level:
 
     def after(self, rows: DataFrame) -> DataFrame:
         """The values once the rows are applied, apart from those with `_is_rejected`."""
-        below = [key for key in _keys() if key not in self.keys]
+        below = [key for key in self.model.key_columns() if key not in self.keys]
         clears = " AND ".join(
             ["_action = 'delete'", *(f"{key} IS NULL" for key in below)]
         )
@@ -1011,7 +1129,7 @@ class _Level:
         columns = []
         for i in self.indexes:
             sets = f"NOT _is_rejected AND _line >= _born AND (_given[{i}] OR _clears AND _is_spared IS NOT TRUE)"
-            value = f"named_struct('v', IF(_line < 0, _old{i}, _row.{_name(_FIELDS[i].name)}))"
+            value = f"named_struct('v', IF(_line < 0, _old{i}, _row.{_quoted(self.model.fields[i].name)}))"
             columns += [
                 F.first(f"_old{i}", ignorenulls=True).alias(f"_old{i}"),
                 F.expr(
@@ -1028,13 +1146,16 @@ class _Level:
         )
 
     def changed(self, values: DataFrame) -> DataFrame:
-        same = (_same(f"_old{i}", f"_new{i}", _FIELDS[i].type) for i in self.indexes)
+        same = (
+            _same(f"_old{i}", f"_new{i}", self.model.fields[i].type)
+            for i in self.indexes
+        )
         return values.where(f"NOT ({' AND '.join(same)})")
 
     def records(self, values: DataFrame) -> DataFrame:
         """So that an attribute lasts while no observation has it. `_change` tells the levels apart."""
-        known = {_FIELDS[i].name: f"_new{i}" for i in self.indexes}
-        known |= {name: _keys([name])[0] for name in self.dimensions}
+        known = {self.model.fields[i].name: f"_new{i}" for i in self.indexes}
+        known |= {name: self.model.key_columns([name])[0] for name in self.dimensions}
         present = [F.expr(value).alias(name) for name, value in known.items()]
         return self.changed(values).select(
             *present,
@@ -1043,20 +1164,22 @@ class _Level:
         )
 
 
-def _levels(log: DataFrame, message: _Message) -> list[_Level]:
-    found = {field.attached_to for field in _FIELDS if field.attached_to is not None}
-    return [_Level(dimensions, log, message) for dimensions in sorted(found)]
+def _levels(model: _Model, log: DataFrame, message: _Message) -> list[_Level]:
+    found = {
+        field.attached_to for field in model.fields if field.attached_to is not None
+    }
+    return [_Level(model, dimensions, log, message) for dimensions in sorted(found)]
 
 
-def _with_attributes(row: str) -> str:
+def _with_attributes(model: _Model, row: str) -> str:
     """The row with the values that `_Level.joined` brought."""
     values = (
-        f"{row}.{_name(field.name)}"
+        f"{row}.{_quoted(field.name)}"
         if field.attached_to is None
-        else f"coalesce(IF(_has{i}, _new{i}, {row}.{_name(field.name)}), {field.default})"
-        for i, field in enumerate(_FIELDS)
+        else f"coalesce(IF(_has{i}, _new{i}, {row}.{_quoted(field.name)}), {field.default})"
+        for i, field in enumerate(model.fields)
     )
-    return f"IF({row} IS NULL, NULL, {_row_of(values)})"
+    return f"IF({row} IS NULL, NULL, {model.row_of(values)})"
 
 
 class Outcome(NamedTuple):
@@ -1070,27 +1193,30 @@ class Outcome(NamedTuple):
     is_repeat: bool = False
 
 
-def _sorted_out(message: _Message) -> DataFrame:
+def _sorted_out(model: _Model, message: _Message) -> DataFrame:
     """The rows, with `_violations` as far as each alone shows them, and `_is_folded`."""
-    attached = [f.name for f in _FIELDS if f.attached_to is not None]
-    own = [f.name for f in _FIELDS if f.name not in (*DIMENSIONS, *attached)]
-    is_whole = " AND ".join(f"{key} IS NOT NULL" for key in _keys())
-    updates_own = " OR ".join(["FALSE", *map(_gives, own)])
+    attached = [f.name for f in model.fields if f.attached_to is not None]
+    own = [f.name for f in model.fields if f.name not in (*model.dimensions, *attached)]
+    is_whole = " AND ".join(f"{key} IS NOT NULL" for key in model.key_columns())
+    updates_own = " OR ".join(["FALSE", *map(model.gives, own)])
     is_about_observations = f"CASE _action WHEN 'delete' THEN TRUE WHEN 'update' THEN {updates_own} ELSE {is_whole} END"
     # A delete needs no valid key: it may be removing what an older model let in.
     failures = (
-        f"IF(_action = 'delete' AND NOT _is_malformed, array(), {_own_failures()})"
+        f"IF(_action = 'delete' AND NOT _is_malformed, array(), {_own_failures(model)})"
     )
     rows = message.rows.withColumn("_violations", F.expr(failures))
     return rows.selectExpr(
         "*",
-        f"{_rejects('_violations')} OR _is_malformed AS _is_rejected",
+        f"{model.rejects('_violations')} OR _is_malformed AS _is_rejected",
         f"NOT _is_malformed AND {is_about_observations} AS _is_folded",
     )
 
 
 def _with_final_attributes(
-    folded: DataFrame, observations: DataFrame, finals: dict[_Level, DataFrame]
+    model: _Model,
+    folded: DataFrame,
+    observations: DataFrame,
+    finals: dict[_Level, DataFrame],
 ) -> DataFrame:
     """The folded observations, and all others under a partial key whose attributes changed."""
     under = [
@@ -1099,21 +1225,21 @@ def _with_final_attributes(
         )
         for level, values in finals.items()
     ]
-    others = _live(_union(under)).join(folded, _keys(), "left_anti")
+    others = _live(model, _union(under)).join(folded, model.key_columns(), "left_anti")
     both = _union([folded, others.withColumn("_old", F.col("_row"))])
     for level, values in finals.items():
         both = level.joined(both, values)
     return both.selectExpr(
-        "_old", f"{_with_attributes('_row')} AS _row"
+        "_old", f"{_with_attributes(model, '_row')} AS _row"
     ).localCheckpoint()
 
 
 def _revisions(
-    log: DataFrame, message: _Message
+    model: _Model, log: DataFrame, message: _Message
 ) -> tuple[DataFrame, DataFrame, list[DataFrame]]:
     """The observations before and after, the rejected rows, and the records of attributes."""
-    rows, observations = _sorted_out(message), _records(log, _OBSERVATION)
-    levels = _levels(log, message)
+    rows, observations = _sorted_out(model, message), _records(model, log, _OBSERVATION)
+    levels = _levels(model, log, message)
     if levels:
         rows = rows.localCheckpoint()
     # A malformed row spares whatever it may have been meant to replace.
@@ -1122,16 +1248,18 @@ def _revisions(
     )
     events = events.withColumn("_action", F.expr("IF(_is_malformed, 'spare', _action)"))
     wanted = F.broadcast(events) if message.size <= 200_000 else events
-    live = _live(_matching(observations, wanted, message.patterns, _keys()))
-    if any(len(pattern) < len(DIMENSIONS) for pattern in message.patterns):
+    live = _live(
+        model, _matching(observations, wanted, message.patterns, model.key_columns())
+    )
+    if any(len(pattern) < len(model.dimensions) for pattern in message.patterns):
         live = live.localCheckpoint()
-    gathered = _gathered(events, live, message.patterns)
+    gathered = _gathered(model, events, live, message.patterns)
     attributes = {level: level.after(rows) for level in levels}
     for level, values in attributes.items():
         gathered = level.joined(gathered, values)
-    folded = _folded(gathered).localCheckpoint()
+    folded = _folded(model, gathered).localCheckpoint()
 
-    refusals = folded.selectExpr(*_keys(), "inline(_refusals)")
+    refusals = folded.selectExpr(*model.key_columns(), "inline(_refusals)")
     refused = refusals.join(rows.select("_line", "_row", "_record"), "_line")
     unfolded = rows.where("_is_rejected AND NOT _is_folded").select(*refused.columns)
     turned_away = refused.unionByName(unfolded)
@@ -1149,24 +1277,28 @@ def _revisions(
         return folded, turned_away, []
     records = [level.records(values) for level, values in attributes.items()]
     return (
-        _with_final_attributes(folded, observations, attributes),
+        _with_final_attributes(model, folded, observations, attributes),
         turned_away,
         records,
     )
 
 
-def _changes(log: DataFrame, message: _Message) -> tuple[DataFrame, Outcome]:
-    revisions, turned_away, attributes = _revisions(log, message)
-    changed = revisions.where(f"NOT ({_same('_old', '_row', _row_type())})").selectExpr(
+def _changes(
+    model: _Model, log: DataFrame, message: _Message
+) -> tuple[DataFrame, Outcome]:
+    revisions, turned_away, attributes = _revisions(model, log, message)
+    changed = revisions.where(
+        f"NOT ({_same('_old', '_row', model.row_type())})"
+    ).selectExpr(
         "coalesce(_row, _old) AS _row",
         "CASE WHEN _old IS NULL THEN 'insert' WHEN _row IS NULL THEN 'delete' ELSE 'update' END AS _change",
-        f"IF(_row IS NULL, array(), {_failed_rules()}) AS _violations",
+        f"IF(_row IS NULL, array(), {model.failures()}) AS _violations",
         f"'{_OBSERVATION}' AS _kind",
     )
     # An update by a partial key is rejected for each observation apart.
     row = F.col("_row")
-    for name, key in zip(DIMENSIONS, _keys(), strict=True):
-        row = row.withField(f"`{name.replace('`', '``')}`", F.col(key))
+    for name, key in zip(model.dimensions, model.key_columns(), strict=True):
+        row = row.withField(_quoted(name), F.col(key))
     details = F.to_json(
         F.struct(F.col("_line").alias("row"), F.col("_record").alias("record"))
     )
@@ -1178,7 +1310,7 @@ def _changes(log: DataFrame, message: _Message) -> tuple[DataFrame, Outcome]:
     )
     records = _union([changed, refused]).localCheckpoint()
 
-    stops = f"IF(_kind = '{_REJECTED}', {_has_action('_violations', 'fail')}, {_rejects('_violations')})"
+    stops = f"IF(_kind = '{_REJECTED}', {model.has_action('_violations', 'fail')}, {model.rejects('_violations')})"
     example = "concat(array_join(_violations, ', '), ' in ', to_json(_row))"
     counts = (
         records.groupBy("_change")
@@ -1201,7 +1333,9 @@ def _changes(log: DataFrame, message: _Message) -> tuple[DataFrame, Outcome]:
     return _union([flat, *attributes]), outcome
 
 
-def _scope_of(scope: Mapping[str, object], action: str) -> dict[str, list[str]]:
+def _scope_of(
+    model: _Model, scope: Mapping[str, object], action: str
+) -> dict[str, list[str]]:
     if scope and action != "full-replace":
         raise LoadError("only a full replacement has a scope")
     lists = {}
@@ -1212,53 +1346,52 @@ def _scope_of(scope: Mapping[str, object], action: str) -> dict[str, list[str]]:
             else [value]
         )
         lists[name] = sorted(map(str, many))
-        if name not in DIMENSIONS or not lists[name] or {"", "~"} & {*lists[name]}:
+        if (
+            name not in model.dimensions
+            or not lists[name]
+            or {"", "~"} & {*lists[name]}
+        ):
             raise LoadError(
-                f"a scope gives values to some of {', '.join(DIMENSIONS)}, not {name}={value!r}"
+                f"a scope gives values to some of {', '.join(model.dimensions)}, not {name}={value!r}"
             )
     return lists
 
 
-def apply(
+def _apply(
+    model: _Model,
     spark: SparkSession,
     table: str,
     message: DataFrame | str | os.PathLike[str],
     message_id: str,
-    action: str = "merge",
-    published_at: datetime.datetime | datetime.date | str | None = None,
-    *,
-    scope: Mapping[str, object] | None = None,
-    allow_empty: bool = False,
+    action: str,
+    published_at: datetime.datetime | datetime.date | str | None,
+    scope: Mapping[str, object] | None,
+    allow_empty: bool,
 ) -> Outcome:
-    """Apply a frame or a file as one commit. It is safe to repeat, and to run beside other loads.
-
-    `action` is merge, replace, delete, update or full-replace, for the rows that have no
-    ACTION of their own. `scope` limits a full replacement to some values of dimensions.
-    """
     if action not in (*_ROW_ACTIONS, "full-replace"):
         raise LoadError(
             f"'{action}' is no action; choose {', '.join(_ROW_ACTIONS)} or full-replace"
         )
     if message_id is None or not str(message_id):
         raise LoadError("a message needs an id")
-    within = _scope_of(scope or {}, action)
+    within = _scope_of(model, scope or {}, action)
     asked_time = None if published_at is None else _micros(published_at)
     frame = (
-        read_message(spark, os.fspath(message))
+        _read_message(model, spark, os.fspath(message), ())
         if isinstance(message, str | os.PathLike)
         else message
     )
-    parsed = _parse(frame, action.removeprefix("full-"), within, allow_empty)
+    parsed = _parse(model, frame, action.removeprefix("full-"), within, allow_empty)
     if action == "full-replace":
         if parsed.size == 0 and not allow_empty:
             raise LoadError(
                 "an empty full replacement deletes everything; pass allow_empty=True if that is meant"
             )
-        parsed = _with_deletion(parsed, within)
+        parsed = _with_deletion(model, parsed, within)
 
     while True:
-        log = _conformed(spark, _stored(spark, table))
-        receipts = _receipts(log)
+        log = _conformed(model, spark, _stored(spark, table))
+        receipts = _receipts(model, log)
         for receipt in receipts:
             if receipt.message_id == str(message_id):
                 if receipt.digest != parsed.digest:
@@ -1276,7 +1409,7 @@ def apply(
         sequence = last.sequence + 1 if last else 1
 
         details = json.dumps(
-            {"digest": parsed.digest, "key": DIMENSIONS, "format": _FORMAT}
+            {"digest": parsed.digest, "key": model.dimensions, "format": _FORMAT}
         )
         records = spark.range(1).select(
             F.lit(_RECEIPT).alias("_kind"), F.lit(details).alias("_details")
@@ -1284,7 +1417,7 @@ def apply(
         outcome = Outcome()
         if parsed.patterns:
             changes, outcome = _changes(
-                log.where(F.col("_sequence") < sequence), parsed
+                model, log.where(F.col("_sequence") < sequence), parsed
             )
             records = _union([changes, records])
         stamps = {
@@ -1293,7 +1426,7 @@ def apply(
             "_published_at": F.timestamp_micros(F.lit(time)),
         }
         records = records.withColumns(stamps).to(log.schema).hint("rebalance")
-        winner = _commit(table, records, sequence)
+        winner = _commit(model, table, records, sequence)
         # Otherwise another load came first, and this message applies to what that left.
         if (winner.message_id, winner.digest) == (str(message_id), parsed.digest):
             return outcome

@@ -11,10 +11,8 @@ def run(spark: SparkSession) -> dict[str, object]:
     report: dict[str, object] = {}
 
     spark.sql(
-        (
-            "CREATE TABLE IF NOT EXISTS parcel_scans (parcel STRING, scanned_on DATE, "
-            "depot STRING) USING DELTA"
-        ),
+        "CREATE TABLE IF NOT EXISTS parcel_scans (parcel STRING, scanned_on DATE, "
+        "depot STRING) USING DELTA"
     )
     return report
 

@@ -32,6 +32,7 @@ SCANS_SCHEMA = T.StructType(
 def run(spark: SparkSession) -> dict[str, DataFrame]:
     """Run the load, and return the frame of each output."""
     _require_env("LAKE")
+
     settings = {
         "spark.databricks.delta.optimizeWrite.enabled": "true",
         "spark.databricks.delta.merge.enableLowShuffle": "true",
@@ -111,6 +112,10 @@ def check_plausible(df: DataFrame) -> DataFrame:
     return df
 
 
+def _quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
 class JobError(Exception):
     """The job cannot go on, for the reason that the message gives."""
 
@@ -143,10 +148,6 @@ def _brief(error: BaseException) -> str:
     )
     text = re.sub(r"(?i)(password|pwd|secret|token|key)=[^;&\s]+", r"\1=***", text)
     return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text) or type(error).__name__
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
 
 
 class DataQualityError(JobError):
@@ -439,7 +440,7 @@ def _committed_once(batch: DataFrame, batch_id: int) -> Iterator[None]:
     conf.set(f"{prefix}.txnAppId", _query_id(batch))
     conf.set(f"{prefix}.txnVersion", str(batch_id))
     try:
-        yield
+        yield None
     finally:
         conf.unset(f"{prefix}.txnAppId")
         conf.unset(f"{prefix}.txnVersion")

@@ -68,12 +68,9 @@ FROM
     FROM
       (
         SELECT
+          try_cast(id AS INT) AS id,
           given,
           family,
-          address,
-          _corrupt_record,
-          try_cast(id AS INT) AS id,
-          concat_ws(' ', trim(given), upper(family)) AS `full name`,
           coalesce(try_cast(points AS INT), try_cast('0' AS INT)) AS points,
           coalesce(
             try_cast(
@@ -83,6 +80,9 @@ FROM
             ),
             try_cast('2000-01-01' AS DATE)
           ) AS joined,
+          address,
+          _corrupt_record,
+          concat_ws(' ', trim(given), upper(family)) AS `full name`,
           address.zip AS zip
         FROM
           STREAM(contact_bronze)
@@ -135,14 +135,7 @@ COMMENT 'Rejected rows of model, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine', 'delta.columnMapping.mode' = 'name')
 AS
 SELECT
-  id,
-  `full name`,
-  tier,
-  points,
-  joined,
-  zip,
-  _corrupt_record,
-  _violations
+  *
 FROM
   STREAM(contact_checked)
 WHERE

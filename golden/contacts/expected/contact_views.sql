@@ -23,6 +23,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW contact_input AS
 SELECT
   id,
@@ -54,12 +55,9 @@ SELECT
 FROM
   (
     SELECT
+      try_cast(id AS INT) AS id,
       given,
       family,
-      address,
-      _corrupt_record,
-      try_cast(id AS INT) AS id,
-      concat_ws(' ', trim(given), upper(family)) AS `full name`,
       coalesce(try_cast(points AS INT), try_cast('0' AS INT)) AS points,
       coalesce(
         try_cast(
@@ -69,6 +67,9 @@ FROM
         ),
         try_cast('2000-01-01' AS DATE)
       ) AS joined,
+      address,
+      _corrupt_record,
+      concat_ws(' ', trim(given), upper(family)) AS `full name`,
       address.zip AS zip
     FROM
       contact_input
@@ -97,7 +98,8 @@ SELECT
 FROM
   contact_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW contact_valid AS
 SELECT
   id,

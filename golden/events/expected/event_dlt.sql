@@ -312,7 +312,14 @@ CREATE OR REFRESH PRIVATE STREAMING TABLE event_checked
 TBLPROPERTIES ('quality' = 'staging')
 AS
 SELECT
-  *,
+  id,
+  owner,
+  label,
+  at,
+  cause,
+  _corrupt_record,
+  _raw_record,
+  _input_violations,
   array_union(
     _input_violations,
     concat(
@@ -326,19 +333,7 @@ SELECT
     )
   ) AS _violations
 FROM
-  (
-    SELECT
-      id,
-      owner,
-      label,
-      at,
-      cause,
-      _corrupt_record,
-      _raw_record,
-      _input_violations
-    FROM
-      STREAM(event_bronze)
-  );
+  STREAM(event_bronze);
 
 -- Keep the well-formed rows. The expectations do the rest.
 CREATE OR REFRESH STREAMING TABLE event (

@@ -11,6 +11,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW event_input AS
 SELECT
   id,
@@ -309,17 +310,7 @@ FROM
 
 -- The stored columns.
 CREATE OR REPLACE TEMPORARY VIEW event_transformed AS
-SELECT
-  id,
-  owner,
-  label,
-  at,
-  cause,
-  _corrupt_record,
-  _raw_record,
-  _input_violations
-FROM
-  event_input;
+SELECT * FROM event_input;
 
 -- The derived columns, and the names of the rules that each row fails.
 CREATE OR REPLACE TEMPORARY VIEW event_checked AS
@@ -340,7 +331,8 @@ SELECT
 FROM
   event_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW event_valid AS
 SELECT
   id,

@@ -37,6 +37,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW order_input AS
 SELECT
   id,
@@ -306,7 +307,8 @@ SELECT
 FROM
   order_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW order_valid AS
 SELECT
   id,

@@ -42,7 +42,11 @@ CREATE OR REFRESH PRIVATE STREAMING TABLE payment_checked
 TBLPROPERTIES ('quality' = 'staging')
 AS
 SELECT
-  *,
+  id,
+  amount,
+  paidOn,
+  reference,
+  _corrupt_record,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[id] is mandatory') END,
@@ -53,16 +57,7 @@ SELECT
     END
   ) AS _violations
 FROM
-  (
-    SELECT
-      id,
-      amount,
-      paidOn,
-      reference,
-      _corrupt_record
-    FROM
-      STREAM(payment_bronze)
-  );
+  STREAM(payment_bronze);
 
 -- Keep the well-formed rows. The expectations do the rest.
 CREATE OR REFRESH STREAMING TABLE payment (
@@ -102,12 +97,7 @@ COMMENT 'Rejected rows of bank::Payment, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine')
 AS
 SELECT
-  id,
-  amount,
-  paidOn,
-  reference,
-  _corrupt_record,
-  _violations
+  *
 FROM
   STREAM(payment_checked)
 WHERE

@@ -20,6 +20,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW payment_input AS
 SELECT
   id,
@@ -43,14 +44,7 @@ FROM
 
 -- The stored columns.
 CREATE OR REPLACE TEMPORARY VIEW payment_transformed AS
-SELECT
-  id,
-  amount,
-  paidOn,
-  reference,
-  _corrupt_record
-FROM
-  payment_input;
+SELECT * FROM payment_input;
 
 -- The derived columns, and the names of the rules that each row fails.
 CREATE OR REPLACE TEMPORARY VIEW payment_checked AS
@@ -68,7 +62,8 @@ SELECT
 FROM
   payment_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW payment_valid AS
 SELECT
   id,

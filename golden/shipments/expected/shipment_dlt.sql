@@ -107,7 +107,20 @@ CREATE OR REFRESH PRIVATE STREAMING TABLE shipment_checked
 TBLPROPERTIES ('quality' = 'staging', 'delta.columnMapping.mode' = 'name')
 AS
 SELECT
-  *,
+  id,
+  mode,
+  note,
+  fee,
+  units,
+  seen,
+  pin,
+  lot,
+  `unit cost`,
+  `position`,
+  legs,
+  scans,
+  parcel,
+  _corrupt_record,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[`id`] NULLABLE') END,
@@ -217,25 +230,7 @@ SELECT
     END
   ) AS _violations
 FROM
-  (
-    SELECT
-      id,
-      mode,
-      note,
-      fee,
-      units,
-      seen,
-      pin,
-      lot,
-      `unit cost`,
-      `position`,
-      legs,
-      scans,
-      parcel,
-      _corrupt_record
-    FROM
-      STREAM(shipment_bronze)
-  );
+  STREAM(shipment_bronze);
 
 -- Keep the well-formed rows. The expectations do the rest.
 CREATE OR REFRESH STREAMING TABLE shipment (
@@ -374,21 +369,7 @@ COMMENT 'Rejected rows of model, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine', 'delta.columnMapping.mode' = 'name')
 AS
 SELECT
-  id,
-  mode,
-  note,
-  fee,
-  units,
-  seen,
-  pin,
-  lot,
-  `unit cost`,
-  `position`,
-  legs,
-  scans,
-  parcel,
-  _corrupt_record,
-  _violations
+  *
 FROM
   STREAM(shipment_checked)
 WHERE

@@ -35,6 +35,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW shipment_input AS
 SELECT
   id,
@@ -124,23 +125,7 @@ FROM
 
 -- The stored columns.
 CREATE OR REPLACE TEMPORARY VIEW shipment_transformed AS
-SELECT
-  id,
-  mode,
-  note,
-  fee,
-  units,
-  seen,
-  pin,
-  lot,
-  `unit cost`,
-  `position`,
-  legs,
-  scans,
-  parcel,
-  _corrupt_record
-FROM
-  shipment_input;
+SELECT * FROM shipment_input;
 
 -- The derived columns, and the names of the rules that each row fails.
 CREATE OR REPLACE TEMPORARY VIEW shipment_checked AS
@@ -257,7 +242,8 @@ SELECT
 FROM
   shipment_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW shipment_valid AS
 SELECT
   id,

@@ -35,7 +35,12 @@ CREATE OR REFRESH PRIVATE STREAMING TABLE team_checked
 TBLPROPERTIES ('quality' = 'staging')
 AS
 SELECT
-  *,
+  id,
+  maxSeniority,
+  unit,
+  notes,
+  members,
+  _corrupt_record,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[id] is mandatory') END,
@@ -112,17 +117,7 @@ SELECT
     END
   ) AS _violations
 FROM
-  (
-    SELECT
-      id,
-      maxSeniority,
-      unit,
-      notes,
-      members,
-      _corrupt_record
-    FROM
-      STREAM(team_bronze)
-  );
+  STREAM(team_bronze);
 
 -- Keep the well-formed rows. The expectations do the rest.
 CREATE OR REFRESH STREAMING TABLE team (
@@ -230,13 +225,7 @@ COMMENT 'Rejected rows of org::Team, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine')
 AS
 SELECT
-  id,
-  maxSeniority,
-  unit,
-  notes,
-  members,
-  _corrupt_record,
-  _violations
+  *
 FROM
   STREAM(team_checked)
 WHERE

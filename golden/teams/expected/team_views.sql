@@ -29,6 +29,7 @@ OPTIONS (
 );
 
 -- The input in its declared types. A malformed record keeps its text.
+-- to_json uses every column, since Spark does not check one that a query leaves unused.
 CREATE OR REPLACE TEMPORARY VIEW team_input AS
 SELECT
   id,
@@ -45,15 +46,7 @@ FROM
 
 -- The stored columns.
 CREATE OR REPLACE TEMPORARY VIEW team_transformed AS
-SELECT
-  id,
-  maxSeniority,
-  unit,
-  notes,
-  members,
-  _corrupt_record
-FROM
-  team_input;
+SELECT * FROM team_input;
 
 -- The derived columns, and the names of the rules that each row fails.
 CREATE OR REPLACE TEMPORARY VIEW team_checked AS
@@ -137,7 +130,8 @@ SELECT
 FROM
   team_transformed;
 
--- The rows for the table, in the order of its columns. The explode runs the rules once a row.
+-- The rows for the table, in the order of its columns.
+-- Without the explode of one item, Spark would run every rule again for the filter.
 CREATE OR REPLACE TEMPORARY VIEW team_valid AS
 SELECT
   id,

@@ -1,22 +1,25 @@
 /** One generated module while it is written: its names, constants and functions. */
-import { ENVIRONMENT_VARIABLE } from "../../ir/data.ts";
+
 import type { Schema, Suite } from "../../ir/job.ts";
+import type { Settings } from "../../settings.ts";
 import { NamePool, snakeCase } from "../../text.ts";
 import { Code } from "../python/code.ts";
-import { importedNames, linked, sourceOf } from "../python/library.ts";
+import type { Linked } from "../python/link.ts";
+import { link, namesIn } from "../python/link.ts";
+import type { Import } from "../python/parse.ts";
+import { namesUsedIn } from "../python/parse.ts";
 import * as py from "../python/syntax.ts";
 import { call, dataType, value } from "./values.ts";
 
-/** What the generated statements name themselves, or take from Python. */
-const OWN_NAMES =
-  `spark df batch batch_id writer query merge target options found predicates files sftp reader
-  stream_reader report sensor sense checkpoint connection service settings mail mails metrics run dlt dp min max str int dict list print`.split(
-    /\s+/,
-  );
+/** What the generated statements name themselves. */
+const OWN_NAMES = `spark df batch batch_id writer query merge target options found predicates files sftp
+  reader stream_reader report sensor sense checkpoint connection service settings mail mails metrics run
+  dlt dp os sys`;
+/** Python's own, which the statements and the helpers call. */
+const BUILT_INS = `abs all any bool bytes dict divmod enumerate filter float getattr hasattr int isinstance
+  iter len list map max min next object open print range repr reversed round set sorted str sum tuple type zip`;
 
 export class Module {
-  /** Those that stand in for the library's own definitions of their names. */
-  readonly overrides = new Map<string, string>();
   readonly #constants: string[] = [];
   readonly #functions: Code[] = [];
   readonly #names = new NamePool();
@@ -24,7 +27,8 @@ export class Module {
   readonly #suites = new Map<Suite, string>();
 
   constructor() {
-    for (const name of [...OWN_NAMES, ...importedNames("job")]) this.#names.take(name);
+    for (const name of [...`${OWN_NAMES} ${BUILT_INS}`.split(/\s+/), ...namesIn("job")])
+      this.#names.take(name);
   }
 
   name(hint: string): string {
@@ -52,7 +56,7 @@ export class Module {
     if (schema.kind === "struct") return this.constant(`${owner}_schema`, dataType(schema.json));
     return schema.kind === "file"
       ? call("_read_schema", session, value(schema.path))
-      : { ...(call(`${session}.table`, value(schema.table)) as py.Bracketed), close: ").schema" };
+      : py.followedBy(call(`${session}.table`, value(schema.table)), ".schema");
   }
 
   /** A function at the top level, after those that were begun before it. */
@@ -72,27 +76,16 @@ export class Module {
   }
 
   get environmentVariables(): string[] {
-    return [
-      ...new Set(
-        [...this.#functions.join("\n").matchAll(ENVIRONMENT_VARIABLE)].map(([, name = ""]) => name),
-      ),
-    ].sort();
+    return [...new Set(this.#functions.flatMap(({ environment }) => [...environment]))].sort();
   }
 
-  /** For a template: the parts of the file, with only the shared code that they use. `also` is the template's own code. */
+  /** The parts of the file, for a template. `imports` are those that the helpers do not have. */
   view(
-    also: string,
-    edit = (code: string): string => code,
-  ): Record<"imports" | "constants" | "functions" | "shared", string> {
-    const [constants, functions] = [
-      this.#constants.join("\n\n"),
-      edit(this.#functions.join("\n\n\n")),
-    ];
-    const { imports, definitions } = linked("job", [constants, functions, also].join("\n"));
-    const shared = definitions.map((each) => ({
-      ...each,
-      text: this.overrides.get(each.names[0] ?? "") ?? each.text,
-    }));
-    return { imports, constants, functions, shared: sourceOf(shared) };
+    settings: Settings,
+    imports: readonly Import[] = [],
+  ): Linked & Record<"constants" | "functions", string> {
+    const [constants, functions] = [this.#constants.join("\n\n"), this.#functions.join("\n\n\n")];
+    const used = ["SparkSession", ...namesUsedIn(`${constants}\n${functions}\n`)];
+    return { constants, functions, ...link("job", used, settings, imports) };
   }
 }

@@ -3,7 +3,7 @@ import type { Check, Results, Suite } from "../../ir/job.ts";
 import type { Code } from "../python/code.ts";
 import * as py from "../python/syntax.ts";
 import type { Module } from "./module.ts";
-import { partsOf, ruleTemplates } from "./rule-templates.ts";
+import { partsOf } from "./rule-templates.ts";
 import { saving } from "./sinks.ts";
 import { call, dict, keywords, sqlText, value } from "./values.ts";
 
@@ -18,9 +18,8 @@ function checkValue({ name, args, sql, isCritical }: Check): py.Python {
   );
 }
 
-function checksValue({ checks }: Suite, module: Module): py.Python {
+function checksValue({ checks }: Suite): py.Python {
   if (!("table" in checks)) return py.list(checks.map(checkValue));
-  for (const [name, text] of ruleTemplates()) module.overrides.set(name, text);
   const rest = keywords({
     condition: checks.condition,
     has_row_conditions: checks.hasRowConditions || undefined,
@@ -55,7 +54,7 @@ export function suiteFunction(suite: Suite, module: Module): string {
   const { key, results } = suite;
   return module.suite(suite, (code, name) =>
     code.define(name, ["df: DataFrame"], "DataFrame", () => {
-      code.set("checks", checksValue(suite, module));
+      code.set("checks", checksValue(suite));
       const keys =
         key &&
         ("table" in key ? call("_primary_key", "df.sparkSession", value(key.table)) : value(key));

@@ -44,8 +44,8 @@ export function partsOf({ rangeOf, ...parts }: CheckSql): [string, Expr][] {
 /** What stands first in a chain, and so is its value for an empty list. */
 const NEUTRAL: Partial<Record<Hole["form"], string>> = { AND: "TRUE", OR: "FALSE", "+": "0" };
 
-/** The constants `_EXPECTATIONS` and `_REPEATS`, whose SQL is in the notation of Python's `str.format`. */
-export function ruleTemplates(): Map<string, string> {
+/** The values of `_EXPECTATIONS` and `_REPEATS`, whose SQL is in the notation of Python's `str.format`. */
+export function ruleTemplates(): Record<"expectations" | "repeats", py.Python> {
   const repeats = new Map<string, py.Python>();
   const repeat = (path: string, separator: string, each: string): string => {
     const key = [path, separator, each].join("\0");
@@ -66,8 +66,5 @@ export function ruleTemplates(): Map<string, string> {
       py.dict(parts.map(([part, expr]) => [part, py.text(printer.flat(expr))])),
     ] as const;
   });
-  return new Map([
-    ["_EXPECTATIONS", py.statement("_EXPECTATIONS = ", py.dict(entries))],
-    ["_REPEATS", py.statement("_REPEATS = ", py.list([...repeats.values()]))],
-  ]);
+  return { expectations: py.dict(entries), repeats: py.list([...repeats.values()]) };
 }

@@ -2,6 +2,7 @@
 
 import {
   type Data,
+  ENVIRONMENT_VARIABLE,
   type Entries,
   isList,
   isMapping,
@@ -17,7 +18,10 @@ import { printSql } from "../spark/dialect.ts";
 
 function textValue(text: string): py.Python {
   const literal = text.includes("\n") ? py.lines(text) : py.text(text);
-  return readsEnvironment(text) ? py.call("_env", [literal]) : literal;
+  const environment = Array.from(text.matchAll(ENVIRONMENT_VARIABLE), ([, name = ""]) => name);
+  return environment.length > 0
+    ? { ...py.call("_env", [literal]), needs: { name: "_env", environment } }
+    : literal;
 }
 
 export function value(data: Data | undefined): py.Python {
@@ -45,7 +49,7 @@ export function textDict(entries: Entries): py.Python {
   return dict(entries.map(([key, data]) => [key, asText(data)]));
 }
 
-export function call(callee: string, ...args: readonly (py.Python | py.Item)[]): py.Python {
+export function call(callee: string, ...args: readonly (py.Python | py.Item)[]): py.Bracketed {
   return py.call(callee, args);
 }
 

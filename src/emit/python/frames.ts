@@ -2,6 +2,7 @@
 
 import type { Expr, Literal } from "../../ir/expr.ts";
 import type { Edit, Item, Join, Plan, Selected } from "../../ir/plan.ts";
+import { onlyPicks } from "../../ir/plan.ts";
 import { identifier } from "../spark/quote.ts";
 import { explosionOf } from "../sql/select.ts";
 import { sqlExpression, sqlItem } from "./sql.ts";
@@ -64,6 +65,8 @@ class FramePrinter {
       case "userQuery":
         return method("sql", text(plan.text));
       case "project":
+        if (onlyPicks(plan.items))
+          return method("select", ...plan.items.map(({ name }) => py.string(identifier(name))));
         return method("selectExpr", ...plan.items.map((item) => this.#item(item)));
       case "edit":
         return this.#edit(df, plan.change);

@@ -1,7 +1,7 @@
 /** The only place that writes users' text into Python. The layout is the one that `ruff format` gives. */
 import { INVISIBLE, oneLine, unicodeEscape } from "../spark/quote.ts";
 
-const LINE_LENGTH = 88;
+export const LINE_LENGTH = 88;
 const STEP = 4;
 
 /** Python source that can be laid out at any depth. */
@@ -12,6 +12,8 @@ export type Python =
   | { readonly flat: string; readonly split: (width: number) => readonly string[] };
 
 export interface Bracketed {
+  /** What it needs around it: the name that a call starts with, and variables of the environment. */
+  readonly needs?: { readonly name?: string; readonly environment?: readonly string[] };
   readonly open: string;
   readonly items: readonly Item[];
   readonly close: string;
@@ -105,7 +107,17 @@ function itemOf(entry: Python | Item): Item {
 }
 
 export function call(callee: string, args: readonly (Python | Item)[]): Bracketed {
-  return { open: `${callee}(`, items: args.map(itemOf), close: ")" };
+  const needs = { name: callee.split(".", 1)[0] ?? callee };
+  return { needs, open: `${callee}(`, items: args.map(itemOf), close: ")" };
+}
+
+/** Those of every part of the code. */
+export function needsOf(code: Python): NonNullable<Bracketed["needs"]>[] {
+  if (typeof code === "string" || "flat" in code) return [];
+  return [
+    ...(code.needs ? [code.needs] : []),
+    ...code.items.flatMap(({ value }) => needsOf(value)),
+  ];
 }
 
 /** A call with an attribute, or a call without arguments, after it. */
@@ -182,6 +194,13 @@ export function layOut(code: Python, margin = 0, used = 0): string {
       ? flatten({ ...code, open: "", close: "" }, LINE_LENGTH - margin - STEP)
       : undefined;
   if (shared !== undefined) return `${code.open}\n${inner}${shared}\n${outer}${code.close}`;
+  // A call's brackets serve a long text that is its only argument.
+  const [only, second] = code.items;
+  const lone = only && !second && !only.prefix && code.needs?.name ? only.value : "";
+  if (typeof lone === "object" && "flat" in lone) {
+    const parts = lone.split(LINE_LENGTH - margin - STEP);
+    return `${code.open}\n${parts.map((part) => inner + part).join("\n")}\n${outer}${code.close}`;
+  }
   const lines = code.items.flatMap(({ comments = [], prefix = "", value }) => [
     ...comments,
     `${prefix}${layOut(value, margin + STEP, prefix.length + 1)},`,

@@ -5,9 +5,9 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Selected } from "../../ir/plan.ts";
 import type { DataType, Field } from "../../ir/types.ts";
 import { INPUT_VIOLATIONS } from "../../lower/columns.ts";
-import { conversionsOf, READ_OPTIONS } from "../../lower/decode.ts";
+import { conversionsOf } from "../../lower/decode.ts";
 import { exactSteps, IS_NOT_BLANK, parseStage, unpackStage } from "../../lower/json-lines.ts";
-import type { Select } from "../sql/select.ts";
+import { batchesOf } from "../../lower/judge.ts";
 import { ruleText, sqlExpression, sqlItem } from "./sql.ts";
 import * as py from "./syntax.ts";
 
@@ -63,49 +63,51 @@ export function ruleDict(rules: readonly Rule[]): py.Python {
   );
 }
 
-export function conversionDict(entity: Entity): py.Python {
+/** Nothing, if readers can be trusted with every column. */
+export function conversionDict(entity: Entity): py.Python | undefined {
   // The CSV reader needs the most conversions, and the extra ones do nothing to JSON.
   const conversions = conversionsOf(entity, "csv").filter(({ value }) => value.kind !== "column");
-  return py.dict(
-    conversions.map(({ name, raw, value, isSound }) => [
-      name,
-      py.tuple(dataType(raw), sqlExpression(value), sqlExpression(isSound)),
-    ]),
+  const entries = conversions.map(
+    ({ name, raw, value, isSound }) =>
+      [name, py.tuple(dataType(raw), sqlExpression(value), sqlExpression(isSound))] as const,
   );
+  return entries.length === 0 ? undefined : py.dict(entries);
 }
 
-function readOptionsStatement(): string {
-  const formats = Object.entries(READ_OPTIONS).map(
-    ([format, options]) =>
-      [
-        format,
-        py.dict(Object.entries(options).map(([key, value]) => [key, py.string(value)])),
-      ] as const,
+export function conversionsConstant(name: string, conversions: py.Python | undefined): string {
+  const statement = py.statement(
+    `${name}: dict[str, tuple[T.DataType, str, str]] = `,
+    conversions ?? "{}",
   );
-  return py.statement("_READ_OPTIONS = ", py.dict(formats));
+  return conversions
+    ? `# For each column that needs care: the type to read, its value, and a test that it has one.\n${statement}`
+    : statement;
 }
 
-let readOptionsText: string | undefined;
-
-export function readOptions(): string {
-  readOptionsText ??= readOptionsStatement();
-  return readOptionsText;
+/** The column of failed rules' names. `groups` are the dicts that hold the rules, in the same order. */
+export function violationsCall(groups: readonly py.Python[], rules: readonly Rule[]): py.Python {
+  const { starts, isCompiled } = batchesOf(rules);
+  return py.call("_violations", [
+    ...groups,
+    ...(starts.length > 0
+      ? [
+          py.keyword("batch_starts", {
+            open: "{",
+            items: starts.map((name) => ({ value: py.string(name) })),
+            close: "}",
+          }),
+        ]
+      : []),
+    ...(isCompiled ? [py.keyword("is_compiled", "True")] : []),
+  ]);
 }
 
-export function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
+function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
   return py.call("df.selectExpr", columns.map(sqlItem));
 }
 
-export function where(condition: Expr): py.Python {
+function where(condition: Expr): py.Python {
   return py.call("df.where", [sqlExpression(condition)]);
-}
-
-export function queryCalls({ items, from, where: condition }: Select): py.Python[] {
-  return [
-    ...("items" in from ? queryCalls(from) : []),
-    ...(condition ? [where(condition)] : []),
-    py.call("df.selectExpr", items.map(sqlItem)),
-  ];
 }
 
 const STEP_COMMENTS = [
@@ -120,7 +122,7 @@ export function exactConstants(json: JsonContract, prefix: string): string[] {
     return [name, sqlExpression(value), comment ? py.comment(comment) : []] as const;
   });
   return [
-    py.statement(`${prefix}_JSON_STEPS = `, py.dict(steps)),
+    `# The exact check of raw JSON: columns made from the text, and the rules over those.\n${py.statement(`${prefix}_JSON_STEPS = `, py.dict(steps))}`,
     py.statement(`${prefix}_JSON_RULES: dict[str, str] = `, ruleDict(json.rules)),
   ];
 }
@@ -139,11 +141,4 @@ export function lineSteps(entity: Entity, prefix: string): py.Python[] {
     ...(entity.json?.isEnforced ? [judge] : []),
     selectExpr(unpackStage(entity)),
   ];
-}
-
-/** A function's lines: each step is assigned to `df`, and the last is returned. */
-export function body(...steps: readonly py.Python[]): string[] {
-  return steps.map((step, index) =>
-    py.statement(index === steps.length - 1 ? "return " : "df = ", step, 4),
-  );
 }

@@ -1,5 +1,5 @@
 import type { Rule } from "../../ir/entity.ts";
-import { groupBy, snakeCase } from "../../text.ts";
+import { digest, groupBy, snakeCase } from "../../text.ts";
 
 const WORDS: Readonly<Record<string, string>> = {
   ">=": "ge",
@@ -11,14 +11,6 @@ const WORDS: Readonly<Record<string, string>> = {
   "=": "eq",
 };
 const MAX_LENGTH = 200;
-
-/** FNV-1a. */
-function digest(text: string): string {
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++)
-    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return (hash >>> 0).toString(16).padStart(8, "0");
-}
 
 function slug(name: string): string {
   return snakeCase(name.replace(/[<>=!]=|[<>=]/g, (symbol) => ` ${WORDS[symbol]} `))

@@ -6,6 +6,7 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Item, Plan } from "../../ir/plan.ts";
 import { isSelected } from "../../ir/plan.ts";
 import { isUnpredictable, some } from "../../ir/traverse.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
 import { Printer } from "../sql/printer.ts";
 import { itemText, JOIN_WORDS, selectText } from "../sql/query.ts";
 import { selectOf } from "../sql/select.ts";
@@ -40,7 +41,9 @@ function formatterDialect(): DialectOptions {
 }
 
 /** A plan as Spark SQL for people to read. */
-export function formatQuery(plan: Plan): string {
+export function formatQuery(lowered: Plan): string {
+  const plan = optimizePlan(lowered);
+  if (plan.kind === "scan") return `SELECT * FROM ${plan.source}`;
   // Names, literals and types are parameters, which the formatter puts in their places as they are.
   const params: Record<string, string> = {};
   let count = 0;

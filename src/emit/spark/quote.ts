@@ -52,8 +52,12 @@ export function unicodeEscape(character: string): string {
 const NEEDS_ESCAPE = new RegExp(String.raw`[\\'${INVISIBLE}]|\$(?=\{)`, "gu");
 
 /** A doubled quote means two things in two Spark versions, and `${` is substituted even inside quotes. */
+export function escaped(text: string): string {
+  return text.replace(NEEDS_ESCAPE, (character) => ESCAPES[character] ?? unicodeEscape(character));
+}
+
 export function string(text: string): string {
-  return `'${text.replace(NEEDS_ESCAPE, (character) => ESCAPES[character] ?? unicodeEscape(character))}'`;
+  return `'${escaped(text)}'`;
 }
 
 const BREAKS = new RegExp(String.raw`[\s${INVISIBLE}]+`, "gu");

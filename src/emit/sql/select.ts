@@ -10,14 +10,14 @@ import {
   type Explode,
   type Item,
   isSelected,
-  isUnchanged,
   type Join,
+  onlyPicks,
   type Plan,
   passThrough,
   type Selected,
   type Union,
 } from "../../ir/plan.ts";
-import { byName, columnsOf, keyOf } from "../../ir/plan-columns.ts";
+import { byName, columnsOf, keyOf, withReplaced } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { itemType } from "../../ir/types.ts";
 import type { Dialect } from "./dialect.ts";
@@ -51,7 +51,7 @@ function knownColumns(plan: Plan): readonly Field[] {
 function setting(input: Plan, changed: readonly Selected[]): Item[] {
   const [columns, replaced] = [knownColumns(input), byName(changed)];
   return columns.some((column) => replaced.has(keyOf(column)))
-    ? [...columns.filter((column) => !replaced.has(keyOf(column))).map(passThrough), ...changed]
+    ? withReplaced(columns.map(passThrough), changed)
     : ["*", ...changed];
 }
 
@@ -94,7 +94,7 @@ class Builder {
       case "project":
         return this.#projection(plan);
       case "edit":
-        return { items: editItems(plan), ...this.#rows(plan.input) };
+        return this.#edit(plan);
       case "explode":
         return { items: setting(plan.input, [explosionOf(plan)]), ...this.#rows(plan.input) };
       case "window":
@@ -124,12 +124,19 @@ class Builder {
     }
   }
 
+  /** It shares a SELECT with a projection below it that only picks columns. */
+  #edit(plan: Edit): Select {
+    const { input, change } = plan;
+    return "set" in change && input.kind === "project" && onlyPicks(input.items)
+      ? { items: withReplaced(input.items, change.set), ...this.#rows(input.input) }
+      : { items: editItems(plan), ...this.#rows(input) };
+  }
+
   /** One that only picks columns shares a SELECT with the explosion below it. */
   #projection({ items, input }: Project): Select {
     const isItem = (item: Item): boolean =>
       input.kind === "explode" && isSelected(item) && item.name === input.name;
-    const onlyPicks = items.every((item) => isSelected(item) && isUnchanged(item));
-    if (input.kind !== "explode" || !onlyPicks || items.filter(isItem).length !== 1)
+    if (input.kind !== "explode" || !onlyPicks(items) || items.filter(isItem).length !== 1)
       return { items, ...this.#rows(input) };
     return {
       items: items.map((item) => (isItem(item) ? explosionOf(input) : item)),

@@ -75,7 +75,7 @@ export class Steps {
   /** Adds a plan over the rows so far. */
   apply(build: (rows: Plan) => Plan): void {
     const { known } = this.columns;
-    const plan = build(plans.scan(ROWS_SO_FAR, known));
+    const plan = build(plans.scanAtLeast(ROWS_SO_FAR, known));
     // Spark knows columns that the frame does not show, such as `_metadata`. A plan that reads one has an open input.
     const readsOthers = columnsReadBy(plan).some(({ name }) => !this.columns.find(name));
     const after = columnsAfter({ op: "plan", plan }, this.columns);

@@ -1,10 +1,25 @@
 import * as sql from "../../ir/build.ts";
-import { type Item, isSelected, isUnchanged, mapInputs, type Plan, set } from "../../ir/plan.ts";
+import {
+  type Item,
+  inputsOf,
+  isSelected,
+  isUnchanged,
+  mapInputs,
+  type Plan,
+  set,
+} from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
+
+function mayHaveMore(plan: Plan): boolean {
+  if (plan.kind === "scan") return plan.mayHaveMore === true;
+  if (plan.kind === "aggregate" || (plan.kind === "project" && plan.items.every(isSelected)))
+    return false;
+  return inputsOf(plan).some(mayHaveMore);
+}
 
 function changesNothing(items: readonly Item[], input: Plan): boolean {
   if (items.length === 1 && items[0] === "*") return true;
-  const columns = columnsOf(input);
+  const columns = mayHaveMore(input) ? undefined : columnsOf(input);
   return (
     columns?.length === items.length &&
     items.every(

@@ -16,6 +16,7 @@ import { BOOLEAN, structOf } from "../../ir/types.ts";
 import { rejectedColumns, VIOLATIONS } from "../../lower/columns.ts";
 import { readAndJudge, readerOf } from "../../lower/read.ts";
 import { isRejected, rejectingRules, validRows } from "../../lower/split.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
 import { needsColumnMapping, sourcePathOf } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
@@ -37,7 +38,7 @@ function transformers({ items, from, where }: Select): object[] {
 }
 
 function stepsOf(plan: Plan): object[] {
-  return transformers(selectOf(plan, { ...SPARK, hasLateralViews: false }));
+  return transformers(selectOf(optimizePlan(plan), { ...SPARK, hasLateralViews: false }));
 }
 
 /** The engine has no reader of lines, but CSV with a separator that no text holds is one. */

@@ -73,7 +73,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
   const bronze = read(entity, sourceFormat, files, stamped);
   const checking = judge(
     entity,
-    transform(entity, plans.scan(`STREAM(${stem}_bronze)`, columnsOf(bronze))),
+    transform(entity, plans.scanAtLeast(`STREAM(${stem}_bronze)`, columnsOf(bronze))),
   );
   const checked = plans.scan(`STREAM(${stem}_checked)`, columnsOf(checking));
   const comments = datasetComments(entity);

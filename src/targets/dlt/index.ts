@@ -11,9 +11,11 @@ export const dltTarget: TargetDefinition = {
   ...script((entities, settings) =>
     pythonPipeline(entities, { api: settings.dltApi, isDatabricks: true }, settings),
   ),
+  library: "runtime",
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates", "scd"],
   omissions: omittingNothing,
-  deployment: bundleResource,
+  deployment: (entities, fileOf, name, settings) =>
+    bundleResource(entities, fileOf, name, settings, settings.runtime === "shared"),
   jobs: pipelineJobs("dlt"),
 };

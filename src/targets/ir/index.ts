@@ -17,7 +17,6 @@ function briefType(type: DataType): string {
 
 function expressionText(expr: Expr): string {
   return JSON.stringify(expr, function (this: Expr, key: string, value: unknown): unknown {
-    if (value === "unknownCall" && key === "kind") return "opaque";
     if (key === "schema") return typeName(value as DataType);
     if (key !== "type") return value;
     return this.kind === "struct" ? this.type.fields.map(({ name }) => name) : briefType(this.type);

@@ -1,76 +1,48 @@
-/** The `load` target: the model's constants, and the loader of `templates/python/load/` that reads them. */
+/** The `load` target: a model, for the loader of `templates/python/load/`. */
 
 import { type Finding, finding } from "../../diagnostics/reporter.ts";
-import { linked, sourceOf } from "../../emit/python/library.ts";
+import { Bodies } from "../../emit/python/bodies.ts";
+import { link } from "../../emit/python/link.ts";
 import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
-import { dataType } from "../../emit/python/values.ts";
+import { dataType, ruleDict } from "../../emit/python/values.ts";
 import { propertyList } from "../../emit/spark/clauses.ts";
 import { string, tableName } from "../../emit/spark/quote.ts";
 import { columnDefinition } from "../../emit/spark/types.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
 import type { Column, Entity, NamedEntity } from "../../ir/entity.ts";
+import { MALFORMED_RULE } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
-import { columnsIn, replace, sameExpr, some } from "../../ir/traverse.ts";
-import {
-  arrayOf,
-  BOOLEAN,
-  containsType,
-  type Field,
-  isFloating,
-  LONG,
-  STRING,
-  structOf,
-  TIMESTAMP,
-} from "../../ir/types.ts";
-import { decodeCell } from "../../lower/decode.ts";
-import { constantDefault, optimizePredicate, optimizeValue } from "../../optimize/expression.ts";
-import { indent } from "../../text.ts";
+import { isPath } from "../../ir/nulls.ts";
+import { columnsIn, some } from "../../ir/traverse.ts";
+import { containsType } from "../../ir/types.ts";
+import { messageRules, parseMessage } from "../../lower/message.ts";
+import { constantDefault } from "../../optimize/expression.ts";
+import type { Settings } from "../../settings.ts";
 import { tableProperties } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingInputRules } from "../target.ts";
 
-const LOG_COLUMNS: readonly Field[] = (
-  [
-    ["_sequence", LONG, "The number of the message, from 1"],
-    ["_message_id", STRING, undefined],
-    ["_published_at", TIMESTAMP, undefined],
-    ["_change", STRING, "insert, update or delete"],
-    ["_violations", arrayOf(STRING), undefined],
-    ["_details", STRING, undefined],
-    ["_kind", STRING, "observation, attribute, rejected or message"],
-  ] as const
-).map(([name, type, description]) => ({ name, type, nullable: true, description }));
-
-const RESERVED = [
-  ...LOG_COLUMNS.map(({ name }) => name),
-  "_superseded_at",
-  "_row_number",
-  "_record",
-];
-const PUBLIC = "apply read_message current as_of history rejected";
-/** In a message, NaN means missing on purpose, so it passes a rule that a missing value passes. */
-function withNanAsMissing(predicate: Expr): Expr {
-  const excuses = columnsIn(predicate)
-    .filter(({ type }) => isFloating(type))
-    .map((column) => {
-      const ifMissing = replace(predicate, (node) =>
-        sameExpr(node, column) ? sql.nullOf(column.type) : undefined,
-      );
-      return sql.and(sql.call("isnan", [column], BOOLEAN), ifMissing);
-    });
-  return excuses.length === 0 ? predicate : optimizePredicate(sql.or(...excuses, predicate));
-}
+/** The columns that the loader adds to its table and to its frames. */
+const RESERVED =
+  `_sequence _message_id _published_at _change _violations _details _kind _superseded_at
+  _row_number _record`.split(/\s+/);
+/** What the template's functions use. */
+const USED = `_apply _read_message _current _as_of _history _rejected Outcome
+  DataFrame SparkSession T Iterable Mapping datetime os`.split(/\s+/);
 
 function names(list: readonly string[]): py.Python {
   const [first, second, ...rest] = list.map(py.string);
   return first && second ? py.tuple(first, second, ...rest) : `(${first ? `${first},` : ""})`;
 }
 
-function fieldOf(column: Column, { attachments, key, rules, steps }: Entity): py.Python {
+function fieldOf(
+  column: Column,
+  parsed: Expr,
+  { attachments, key, rules, steps }: Entity,
+): py.Python {
   const { name, type } = column;
-  const value = optimizeValue(decodeCell(sql.column({ name: "_cell", type: STRING }), type));
   const fallback = steps ? undefined : constantDefault(column.value);
   const attached = attachments?.find((each) => each.column === name)?.dimensions;
   const isCoded = rules.some(({ predicate }) =>
@@ -82,7 +54,7 @@ function fieldOf(column: Column, { attachments, key, rules, steps }: Entity): py
   return py.call("_Field", [
     py.string(name),
     dataType(type),
-    ...(value.kind === "column" ? [] : [sqlExpression(value)]),
+    ...(isPath(parsed) ? [] : [sqlExpression(parsed)]),
     ...(fallback ? [py.keyword("default", sqlExpression(sql.cast(fallback, type)))] : []),
     ...(attached && attached.length < key.length
       ? [py.keyword("attached_to", names(key.filter((each) => attached.includes(each))))]
@@ -91,50 +63,65 @@ function fieldOf(column: Column, { attachments, key, rules, steps }: Entity): py
   ]);
 }
 
-function createTable({ fields, description, layout }: NamedEntity): string {
+function tableOptions({ fields, description, layout }: NamedEntity): string {
   const properties = propertyList({ ...tableProperties(fields), ...layout.properties });
   return [
-    "CREATE TABLE IF NOT EXISTS {table} (",
-    indent([...fields, ...LOG_COLUMNS].map((field) => columnDefinition(field)).join(",\n")),
-    ") USING DELTA PARTITIONED BY (_kind)",
     ...(description === undefined ? [] : [`COMMENT ${string(description)}`]),
     ...(properties.length === 0 ? [] : [`TBLPROPERTIES (${properties.join(", ")})`]),
-  ].join("\n");
+  ].join(" ");
 }
 
-function render(entity: NamedEntity): string {
-  const { fields, key, rules, derived, onMalformed } = entity;
-  const row = sql.column({ name: "_row", type: structOf(fields) });
-  const ruleEntries = rules.map(({ name, action, predicate, source, isWritten }) => {
-    const test = replace(withNanAsMissing(predicate), (node) =>
-      node.kind === "column" ? sql.field(row, node.name) : undefined,
-    );
-    const reads = names(columnsIn(predicate).map((column) => column.name));
-    return [
-      name,
-      py.call("_Rule", [py.string(action), reads, sqlExpression(test)]),
-      isWritten ? py.comment(source) : [],
-    ] as const;
+/** The rules that a row can fail by itself, before it is known what observation it changes. */
+function keyRules({ rules, key, attachments = [] }: Entity): [name: string, reads: py.Python][] {
+  const known = new Set([
+    ...key,
+    ...attachments
+      .filter(({ dimensions }) => dimensions.length < key.length)
+      .map(({ column }) => column),
+  ]);
+  return rules.flatMap(({ name, predicate }): [string, py.Python][] => {
+    const reads = columnsIn(predicate).map((column) => column.name);
+    return reads.length > 0 && reads.every((each) => known.has(each)) ? [[name, names(reads)]] : [];
   });
-  const constants = {
-    DIMENSIONS: py.statement("DIMENSIONS = ", py.list(key.map(py.string))),
-    _FIELDS: py.statement("_FIELDS = ", py.list(fields.map((field) => fieldOf(field, entity)))),
-    _RULES: py.statement("_RULES: dict[str, _Rule] = ", py.dict(ruleEntries)),
-    _DERIVED: py.statement(
-      "_DERIVED: dict[str, str] = ",
-      py.dict(derived.map(({ name, value }) => [name, sqlExpression(value)])),
-    ),
-    _ON_MALFORMED: `_ON_MALFORMED = ${py.string(onMalformed)}`,
-    _CREATE_TABLE: `_CREATE_TABLE = ${py.block(createTable(entity))}`,
+}
+
+function modelCall(entity: NamedEntity): py.Python {
+  const verdicts = [...entity.rules, { name: MALFORMED_RULE, action: entity.onMalformed }];
+  const dicts: Record<string, readonly (readonly [string, py.Python])[]> = {
+    key_rules: keyRules(entity),
+    actions: verdicts
+      .filter(({ action }) => action !== "drop")
+      .map(({ name, action }) => [name, py.string(action)]),
+    derived: entity.derived.map(({ name, value }) => [name, sqlExpression(value)]),
   };
-  const { imports, definitions } = linked("load", `${PUBLIC} _Field _Rule`, Object.keys(constants));
+  const options = tableOptions(entity);
+  return py.call("_Model", [
+    ...["DIMENSIONS", "_COLUMNS", "_RULES", "fields"],
+    ...Object.entries(dicts).flatMap(([name, entries]) =>
+      entries.length > 0 ? [py.keyword(name, py.dict(entries))] : [],
+    ),
+    ...(options === "" ? [] : [py.keyword("table_options", py.text(options))]),
+  ]);
+}
+
+function render(entity: NamedEntity, settings: Settings): string {
+  const bodies = new Bodies(...USED);
+  const { items } = parseMessage(entity);
+  const fields = entity.fields.map((field, at) =>
+    fieldOf(field, items[at]?.value ?? sql.NULL, entity),
+  );
+  const model = [
+    bodies.statement("fields = ", py.list(fields)),
+    bodies.statement("return ", modelCall(entity)),
+  ];
   return fill("load.py", {
     name: py.prose(entity.name),
     targetTable: py.string(tableName(entity.table)),
-    imports,
-    types: sourceOf(definitions.filter(({ file }) => file === "model")),
-    constants: Object.values(constants),
-    definitions: sourceOf(definitions.filter(({ file }) => file !== "model")),
+    dimensions: py.statement("DIMENSIONS = ", py.list(entity.key.map(py.string))),
+    columns: py.block(entity.fields.map((field) => columnDefinition(field)).join(",\n")),
+    rules: py.statement("_RULES: dict[str, str] = ", ruleDict(messageRules(entity))),
+    model,
+    ...link("load", bodies.names, settings),
   });
 }
 
@@ -182,6 +169,7 @@ export const loadTarget: TargetDefinition = {
   summary: "Python module that applies messages to a keyed table, and keeps every vintage",
   suffix: "_load.py",
   render,
+  library: "load",
   needs: { key: true },
   seesOnlyTheTable: true,
   faults,

@@ -1,28 +1,39 @@
+import { Bodies } from "../../emit/python/bodies.ts";
 import { frameCalls } from "../../emit/python/frames.ts";
+import { link } from "../../emit/python/link.ts";
 import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
 import {
-  body,
   conversionDict,
+  conversionsConstant,
   exactConstants,
   lineSteps,
-  readOptions,
   ruleDict,
   schema,
+  violationsCall,
 } from "../../emit/python/values.ts";
 import { identifier, tableName } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
 import type { Entity, NamedEntity } from "../../ir/entity.ts";
 import type { Plan, Selected } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
-import { isUnchanged } from "../../ir/plan.ts";
+import { columnsReadBy, isUnchanged } from "../../ir/plan.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { columnsIn } from "../../ir/traverse.ts";
-import { hasInputVerdicts, hasLoggedRules } from "../../lower/columns.ts";
+import {
+  CORRUPT_RECORD,
+  exactColumns,
+  hasInputVerdicts,
+  hasLoggedRules,
+  INPUT_VIOLATIONS,
+  RAW_RECORD,
+  VIOLATIONS,
+} from "../../lower/columns.ts";
 import { readsLines } from "../../lower/json-lines.ts";
 import { inputColumns } from "../../lower/read.ts";
 import { isRejected } from "../../lower/split.ts";
 import { inputViolations, withSteps } from "../../lower/transform.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing } from "../target.ts";
@@ -50,41 +61,94 @@ function withStage(input: Plan, stage: readonly Selected[]): Plan {
 }
 
 /** One call for each step, as in pushcart's script, until that would make planning slow. */
-function transformCalls(entity: Entity): py.Python[] {
+function stepwise(entity: Entity): Plan {
   const { steps = [], fields, derived } = entity;
   const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
   const stepped = withSteps(plans.scan("", inputColumns(entity)), layers);
   const stored = withStage(stepped, [...fields, ...inputViolations(entity)]);
-  return frameCalls(withStage(stored, derived));
+  return optimizePlan(withStage(stored, derived));
 }
 
-function outputNames(entity: Entity): string[] {
-  return [...entity.fields, ...entity.derived, ...inputViolations(entity)].map(({ name }) => name);
+const names = (fields: readonly { readonly name: string }[]): string[] =>
+  fields.map(({ name }) => py.string(name));
+
+/** The caller's frame may come from anywhere, so only the module can see which of a reader's columns it has. */
+function transformBody(entity: Entity, types: readonly string[], bodies: Bodies): string[] {
+  const plan = stepwise(entity);
+  const readsCorrupt = columnsReadBy(plan).some(({ name }) => name === CORRUPT_RECORD.name);
+  const columns = [...entity.fields, ...entity.derived, ...inputViolations(entity)];
+  const fromReader = py.call("_present", [
+    "df",
+    ...names([CORRUPT_RECORD, ...exactColumns(entity)]),
+  ]);
+  return [
+    bodies.statement("df = ", py.call("_conform", ["df", ...types])),
+    bodies.statement("from_reader = ", fromReader),
+    ...bodies.chain([
+      ...(readsCorrupt ? [py.call("_with_corrupt_record", ["df"])] : []),
+      ...frameCalls(plan),
+      py.call("df.select", [
+        ...columns.map(({ name }) => py.string(identifier(name))),
+        "*from_reader",
+      ]),
+    ]),
+  ];
 }
 
-function render(entity: NamedEntity, { commentKey }: Settings): string {
-  const { json } = entity;
-  const steps = transformCalls(entity);
+function splitBody(entity: Entity, bodies: Bodies): string[] {
+  const notStored = [
+    CORRUPT_RECORD,
+    ...(entity.json?.isEnforced ? [RAW_RECORD] : []),
+    ...(hasLoggedRules(entity) ? [] : [VIOLATIONS]),
+  ];
+  const rows = hasInputVerdicts(entity) ? py.call("df.drop", names([INPUT_VIOLATIONS])) : "df";
+  return [
+    bodies.statement("df = ", py.call("_computed_once", [rows, py.string(VIOLATIONS.name)])),
+    bodies.statement("is_rejected = ", py.call("F.expr", [sqlExpression(isRejected(entity))])),
+    bodies.statement("valid = ", py.call("df.where(~is_rejected).drop", names(notStored))),
+  ];
+}
+
+function render(entity: NamedEntity, settings: Settings): string {
+  const { json, rules } = entity;
+  const bodies = new Bodies("DataFrame", "SparkSession", "T");
+  const conversions = conversionDict(entity);
+  const types = ["SCHEMA", conversions ? "_CONVERSIONS" : "{}"];
+  const isInLines = readsLines(entity, "json");
+  const readLines = [
+    "_parse_lines(spark.read.options(**options).text(path))",
+    py.call("_decode", ["df", ...types, ...names(exactColumns(entity))]),
+  ];
+  const judgeJson = py.call("_judge_json", [
+    "df",
+    "_JSON_STEPS",
+    "_JSON_RULES",
+    py.string(VIOLATIONS.name),
+  ]);
+  const functions = {
+    readLines: isInLines && bodies.chain(readLines, 8),
+    read: bodies.chain([py.call("_read", ["spark", "path", "format", "options", ...types])]),
+    transform: transformBody(entity, types, bodies),
+    failed: bodies.statement(
+      "failed = ",
+      violationsCall([py.call("_well_formed", ["df"]), "EXPECTATIONS"], rules),
+    ),
+    split: splitBody(entity, bodies),
+    validateJson: json && bodies.statement("df = ", judgeJson),
+    parseLines: isInLines && bodies.chain(lineSteps(entity, "")),
+  };
   return fill("pyspark.py", {
     name: py.prose(entity.name),
     targetTable: py.string(tableName(entity.table)),
-    readOptions: readOptions(),
-    schema: py.statement("SCHEMA = ", schema(entity.input, commentKey)),
-    expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(entity.rules)),
-    conversions: py.statement("_CONVERSIONS: _Conversions = ", conversionDict(entity)),
-    isRejected: py.statement("_IS_REJECTED = ", sqlExpression(isRejected(entity))),
-    steps: steps.map((step) => py.statement("df = ", step, 4)),
-    columns: py.statement(
-      "columns = ",
-      py.list(outputNames(entity).map((name) => py.string(identifier(name)))),
-      4,
-    ),
+    schema: py.statement("SCHEMA = ", schema(entity.input, settings.commentKey)),
+    expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(rules)),
     hasInputVerdicts: hasInputVerdicts(entity),
-    isExact: json?.isEnforced === true,
-    exactConstants: json ? exactConstants(json, "").join("\n\n") : "",
-    lineSteps: readsLines(entity, "json") && body(...lineSteps(entity, "")),
-    leavesRowsOut: entity.steps?.some(({ explodes }) => explodes === "inner") === true,
-    keepsViolations: hasLoggedRules(entity),
+    constants: [
+      ...(conversions ? [conversionsConstant("_CONVERSIONS", conversions)] : []),
+      ...(json ? exactConstants(json, "") : []),
+    ],
+    ...functions,
+    ...link("runtime", bodies.names, settings),
   });
 }
 
@@ -92,6 +156,7 @@ export const pysparkTarget: TargetDefinition = {
   summary: "Python module with read, transform, validate and split; for an ACON, a job",
   suffix: "_pyspark.py",
   render,
+  library: "runtime",
   needs: { exactRules: true },
   omissions: omittingNothing,
   jobs: pysparkJobs,

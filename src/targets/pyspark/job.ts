@@ -19,6 +19,7 @@ import {
   type Sensor,
   type Task,
 } from "../../ir/job.ts";
+import type { Settings } from "../../settings.ts";
 import type { JobTarget } from "../target.ts";
 
 const RETURNS: Readonly<Record<JobKind, readonly [type: string, summary: string]>> = {
@@ -30,9 +31,6 @@ const RETURNS: Readonly<Record<JobKind, readonly [type: string, summary: string]
   manager: ["dict[str, object]", "Run the operations, and return what they report."],
   notification: ["None", "Send the mail."],
 };
-
-/** Stands in the text of `run` until the whole module is written, and its variables are known. */
-const ENVIRONMENT_CHECK = "_require_env()";
 
 function mailValue(mail: Entries): py.Python {
   return call("_Mail", ...keywords(Object.fromEntries(mail)));
@@ -99,7 +97,7 @@ class Runner {
     const [result, summary] = RETURNS[kind];
     code.define("run", ["spark: SparkSession", ...this.parameters], result, () => {
       code.line(`"""${summary}"""`);
-      code.line(ENVIRONMENT_CHECK);
+      const atTheStart = code.later();
       if (settings.length > 0) {
         code.set("settings", textDict(settings));
         code.do("_configure(spark, settings)");
@@ -114,6 +112,8 @@ class Runner {
       }
       if (kind === "manager") code.line("return report");
       if (kind === "load") code.do(py.dict([...this.#outputs]), "return ");
+      const variables = this.module.environmentVariables;
+      if (variables.length > 0) atTheStart(call("_require_env", ...variables.map(py.string)));
     });
   }
 
@@ -217,24 +217,22 @@ class Runner {
   }
 }
 
-function render(job: NamedJob): string {
+function render(job: NamedJob, settings: Settings): string {
   const runner = new Runner(job);
   const { module } = runner;
   module.function((code) => runner.write(code));
-  const variables = module.environmentVariables;
-  const check =
-    variables.length > 0
-      ? `    ${py.statement("", call("_require_env", ...variables.map(py.string)), 4)}\n`
-      : "";
   const isScript = runner.parameters.length === 0;
-  const withCheck = (code: string): string =>
-    code.replace(/ {4}_require_env\(\)\n(\n?)/, (_, gap) => check && check + gap);
   return fill("job.py", {
     name: py.prose(job.name),
     kind: job.kind,
     isScript,
-    ...module.view("", withCheck),
+    ...module.view(settings),
   });
 }
 
-export const pysparkJobs: JobTarget = { suffix: "_job.py", render, enforces: ["log", "fail"] };
+export const pysparkJobs: JobTarget = {
+  suffix: "_job.py",
+  render,
+  library: "job",
+  enforces: ["log", "fail"],
+};

@@ -12,6 +12,7 @@ export const sdpTarget: TargetDefinition = {
   ...script((entities, settings) =>
     pythonPipeline(entities, { api: "dp", isDatabricks: false }, settings),
   ),
+  library: "runtime",
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates"],
   omissions: omittingNothing,

@@ -41,7 +41,10 @@ export function bundleResource(
   fileOf: (entity: NamedEntity) => string,
   name: string,
   settings: Settings,
+  importsHelpers = false,
 ): OutputText[] {
   const pipelines = pipelinesOf(entities, name, (entity) => `./${fileOf(entity)}`, settings);
-  return [{ path: `${name}.pipeline.yml`, content: fill("bundle.yml", { pipelines }) }];
+  return [
+    { path: `${name}.pipeline.yml`, content: fill("bundle.yml", { pipelines, importsHelpers }) },
+  ];
 }

@@ -1,4 +1,5 @@
 /** A load as a declarative pipeline, where one can express it. */
+
 import { type Finding, finding } from "../../diagnostics/reporter.ts";
 import { Module } from "../../emit/job/module.ts";
 import { writeFrame } from "../../emit/job/sources.ts";
@@ -25,6 +26,7 @@ import type { Span } from "../../ir/span.ts";
 import { BOOLEAN } from "../../ir/types.ts";
 import { NamePool } from "../../text.ts";
 import type { JobTarget } from "../target.ts";
+import { helpersComeFirst, PIPELINE_IMPORTS } from "./pipeline-api.ts";
 
 type Target = "dlt" | "sdp";
 type FrameTask = Task & Frame;
@@ -263,22 +265,21 @@ function writeDataset(
 export function pipelineJobs(target: Target): JobTarget {
   return {
     suffix: `_${target}.py`,
+    library: "job",
     enforces: target === "dlt" ? ["log", "fail"] : ["fail"],
     faults: (job) => {
       const { faults, omissions } = new Pipeline(job, target);
       return faults.length > 0 ? faults : omissions;
     },
-    render: (job, { dltApi }) => {
+    render: (job, settings) => {
       const [pipeline, module] = [new Pipeline(job, target), new Module()];
-      const api = target === "dlt" ? dltApi : "dp";
+      const api = target === "dlt" ? settings.dltApi : "dp";
       for (const output of pipeline.outputs)
         module.function((code) => writeDataset(code, module, pipeline, output, job, api, target));
-      const view = module.view("SparkSession");
-      const line = api === "dlt" ? "import dlt" : "from pyspark import pipelines as dp";
-      const imports = view.imports.replace(/^(?=from (delta|pyspark))/m, `${line}\n`);
+      const view = module.view(settings, [PIPELINE_IMPORTS[api]]);
       return fill("job-pipeline.py", {
         ...view,
-        imports,
+        helpersComeFirst: helpersComeFirst(api, view),
         name: py.prose(job.name),
         isDatabricks: target === "dlt",
       });

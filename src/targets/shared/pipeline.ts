@@ -1,46 +1,55 @@
 /** The Python pipelines: `dlt` for Databricks, and `sdp` for open-source Spark, which has no expectations. */
 
+import { Bodies } from "../../emit/python/bodies.ts";
+import { frameCalls } from "../../emit/python/frames.ts";
+import { link } from "../../emit/python/link.ts";
 import * as py from "../../emit/python/syntax.ts";
 import {
-  body,
   conversionDict,
+  conversionsConstant,
   exactConstants,
   lineSteps,
-  queryCalls,
-  readOptions,
   ruleDict,
   schema,
-  selectExpr,
-  where,
+  violationsCall,
 } from "../../emit/python/values.ts";
-import { SPARK } from "../../emit/spark/dialect.ts";
 import { identifier } from "../../emit/spark/quote.ts";
 import { columnDefinition } from "../../emit/spark/types.ts";
-import { selectOf } from "../../emit/sql/select.ts";
 import { fill } from "../../emit/templates.ts";
 import { ACTIONS, type Action, type NamedEntity, type Rule } from "../../ir/entity.ts";
+import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
+import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import {
   exactColumns,
   hasInputVerdicts,
   INPUT_VIOLATIONS,
-  rejectedColumns,
   tableColumns,
   VIOLATIONS,
 } from "../../lower/columns.ts";
 import { readsLines } from "../../lower/json-lines.ts";
 import { inputColumns } from "../../lower/read.ts";
-import { hasValidInput, isRejected, isValid } from "../../lower/split.ts";
+import {
+  hasValidInput,
+  isRejected,
+  isValid,
+  rejectedRows,
+  repeatedKeys,
+  validRows,
+} from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
 import { cdcTarget, duplicatesTarget } from "./keyed.ts";
+import type { PipelineApi } from "./pipeline-api.ts";
+import { helpersComeFirst, PIPELINE_IMPORTS } from "./pipeline-api.ts";
 import { datasetComments, sourcePathOf, tableProperties } from "./tables.ts";
 
 interface Flavour {
   /** The name under which the pipeline API is imported. */
-  readonly api: "dlt" | "dp";
+  readonly api: PipelineApi;
   readonly isDatabricks: boolean;
 }
 
@@ -52,7 +61,8 @@ const DECORATORS: Readonly<Record<Action, string>> = {
 
 interface Dataset {
   readonly decorators: readonly string[];
-  readonly summary: string;
+  /** Absent where the table's comment says it all. */
+  readonly summary?: string;
   readonly body: readonly string[];
 }
 
@@ -63,27 +73,22 @@ interface RuleGroup {
   readonly rules: readonly Rule[];
 }
 
-function select(fields: readonly Field[]): py.Python {
-  return py.call(
-    "df.select",
-    fields.map(({ name }) => py.string(identifier(name))),
-  );
-}
-
 /** The constants and datasets of one entity. */
 class Datasets {
   readonly #entity: NamedEntity;
   readonly #stamps: readonly Field[];
   readonly #flavour: Flavour;
+  readonly #bodies: Bodies;
   readonly #prefix: string;
   readonly #columns: readonly Field[];
   readonly #groups: readonly RuleGroup[];
 
-  constructor(original: NamedEntity, flavour: Flavour) {
+  constructor(original: NamedEntity, flavour: Flavour, bodies: Bodies) {
     const { entity, stamps } = withFixedClock(original);
     this.#entity = entity;
     this.#stamps = stamps;
     this.#flavour = flavour;
+    this.#bodies = bodies;
     this.#prefix = entity.stem.toUpperCase();
     this.#columns = [...tableColumns(entity), ...stamps];
     this.#groups = ACTIONS.map((action) => ({
@@ -104,10 +109,10 @@ class Datasets {
       heading: [...py.comment(name), ...schemaNote].join("\n"),
       constants: [
         py.statement(`${this.#prefix}_SOURCE_SCHEMA = `, schema(input)),
-        py.statement(`${this.#prefix}_CONVERSIONS: _Conversions = `, conversionDict(this.#entity)),
-        `${this.#prefix}_TABLE_SCHEMA = ${py.block(this.#columns.map((field) => columnDefinition(field)).join(",\n"))}`,
-        ...(json?.isEnforced ? exactConstants(json, this.#prefix) : []),
         ...this.#groups.map(({ name, rules }) => py.statement(`${name} = `, ruleDict(rules))),
+        `${this.#prefix}_TABLE_SCHEMA = ${py.block(this.#columns.map((field) => columnDefinition(field)).join(",\n"))}`,
+        conversionsConstant(`${this.#prefix}_CONVERSIONS`, conversionDict(this.#entity)),
+        ...(json?.isEnforced ? exactConstants(json, this.#prefix) : []),
       ],
       datasets: [
         { name: `${stem}_bronze`, ...this.#bronze(settings) },
@@ -122,57 +127,67 @@ class Datasets {
 
   #bronze({ sourcePath, sourceFormat }: Settings): Dataset {
     const { stem, input } = this.#entity;
-    const place = [stem, sourcePathOf(stem, sourcePath)].map(py.string);
+    const [files, lines] = this.#flavour.isDatabricks
+      ? ["_auto_load", "_auto_load_lines"]
+      : ["_stream_files", "_stream_lines"];
+    const place = [py.string(stem), "path"];
     const types = [`${this.#prefix}_SOURCE_SCHEMA`, `${this.#prefix}_CONVERSIONS`];
+    const kept = exactColumns(this.#entity).map(({ name }) => py.string(name));
     const read = readsLines(this.#entity, sourceFormat)
       ? [
-          py.call("_read_lines", place),
+          py.call(lines, place),
           ...lineSteps(this.#entity, this.#prefix),
-          py.call("_decode", [
-            "df",
-            ...types,
-            ...exactColumns(this.#entity).map(({ name }) => py.string(name)),
-          ]),
+          py.call("_decode", ["df", ...types, ...kept]),
         ]
-      : [py.call("_read_source", [...place, py.string(sourceFormat), ...types])];
-    const stamped = this.#stamps.map(stampNow);
+      : [py.call(files, [...place, py.string(sourceFormat), ...types])];
+    const stamped = plans.set(
+      plans.scan("", inputColumns(this.#entity)),
+      this.#stamps.map(stampNow),
+    );
     return {
       decorators: [this.#table(`${stem}_bronze`, "bronze", input)],
-      summary: "Ingest the source files.",
-      body: body(...read, ...(stamped.length > 0 ? [selectExpr(["*", ...stamped])] : [])),
+      body: [
+        py.statement("path = ", py.string(sourcePathOf(stem, sourcePath)), 4),
+        ...this.#bodies.chain([...read, ...frameCalls(stamped)]),
+      ],
     };
   }
 
+  /** The rows of the view `_checked`, but for `_violations`. */
+  get #transformed(): Plan {
+    const bronze = plans.scan("", [...inputColumns(this.#entity), ...this.#stamps]);
+    return plans.set(transform(this.#entity, bronze), this.#entity.derived);
+  }
+
   #checked(): Dataset {
-    const { stem, derived } = this.#entity;
-    const failed = py.call("_failed_rules", [
-      "_WELL_FORMED",
-      ...this.#groups.map(({ name }) => name),
-    ]);
-    const violations = !hasInputVerdicts(this.#entity)
-      ? failed
-      : py.call("F.array_union", [py.string(INPUT_VIOLATIONS.name), failed]);
+    this.#bodies.names.add("_WELL_FORMED");
+    const failed = violationsCall(
+      ["_WELL_FORMED", ...this.#groups.map(({ name }) => name)],
+      this.#groups.flatMap(({ rules }) => rules),
+    );
+    const violations = hasInputVerdicts(this.#entity)
+      ? py.call("F.array_union", [py.string(INPUT_VIOLATIONS.name), failed])
+      : failed;
     const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
+    const name = py.keyword("name", py.string(`${this.#entity.stem}_checked`));
+    const steps = frameCalls(optimizePlan(this.#transformed));
     return {
-      decorators: [
-        py.statement("@", py.call(view, [py.keyword("name", py.string(`${stem}_checked`))])),
-      ],
-      summary: "Map, derive, and name the rules that each row fails.",
-      body: body(
+      decorators: [py.statement("@", py.call(view, [name]))],
+      summary: `${steps.length > 0 ? "Make the table's columns, and name" : "Name"} the rules that each row fails.`,
+      body: this.#bodies.chain([
         this.#read("bronze"),
-        ...queryCalls(
-          selectOf(
-            transform(
-              this.#entity,
-              plans.scan("", [...inputColumns(this.#entity), ...this.#stamps]),
-            ),
-            SPARK,
-          ),
-        ),
-        ...(derived.length > 0 ? [selectExpr(["*", ...derived])] : []),
-        py.call("_with_once", ["df", py.string(VIOLATIONS.name), violations]),
-      ),
+        ...steps,
+        py.call("df.withColumn", [py.string(VIOLATIONS.name), violations]),
+        py.call("_computed_once", ["df", py.string(VIOLATIONS.name)]),
+      ]),
     };
+  }
+
+  /** The body of a dataset that takes some rows of `_checked`. */
+  #fromChecked(rows: (checked: Plan) => Plan): string[] {
+    const columns = [...(columnsOf(this.#transformed) ?? []), VIOLATIONS];
+    const steps = frameCalls(optimizePlan(rows(plans.scan("", columns))));
+    return this.#bodies.chain([this.#read("checked"), ...steps]);
   }
 
   #silver(): Dataset {
@@ -192,53 +207,43 @@ class Datasets {
     );
     return {
       decorators: isDatabricks ? [table, ...expectations] : [table],
-      summary: isDatabricks
-        ? "Keep the well-formed rows; the expectations do the rest."
-        : "Keep the valid rows.",
-      body: body(
-        this.#read("checked"),
-        where((isDatabricks ? hasValidInput : isValid)(this.#entity)),
-        select(this.#columns),
+      ...(isDatabricks && { summary: "Keep the well-formed rows; the expectations do the rest." }),
+      body: this.#fromChecked((checked) =>
+        validRows(
+          this.#entity,
+          checked,
+          (isDatabricks ? hasValidInput : isValid)(this.#entity),
+          this.#stamps,
+        ),
       ),
     };
   }
 
   #quarantine(): Dataset {
-    const { stem } = this.#entity;
-    // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
-    const tidy = hasInputVerdicts(this.#entity)
-      ? [select([...rejectedColumns(this.#entity), ...this.#stamps])]
-      : [];
+    const entity = this.#entity;
     return {
-      decorators: [this.#table(`${stem}_quarantine`, "quarantine", this.#columns)],
-      summary: "Keep every row that silver does not.",
-      body: body(this.#read("checked"), where(isRejected(this.#entity)), ...tidy),
+      decorators: [this.#table(`${entity.stem}_quarantine`, "quarantine", this.#columns)],
+      body: this.#fromChecked((checked) => {
+        const rejected = plans.filter(checked, isRejected(entity));
+        // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
+        return hasInputVerdicts(entity)
+          ? rejectedRows(entity, checked, isRejected(entity), this.#stamps)
+          : rejected;
+      }),
     };
   }
 
   #duplicates(name: string): Dataset {
-    const { stem, key } = this.#entity;
+    const { stem } = this.#entity;
     const isDlt = this.#flavour.api === "dlt";
     const args = [py.keyword("name", py.string(name)), this.#properties("silver", false)];
     return {
       decorators: [py.statement("@", py.call(isDlt ? "dlt.table" : "dp.materialized_view", args))],
       summary: "List the keys that several valid rows have.",
-      body: [
-        py.statement(
-          "df = ",
-          py.call(isDlt ? "dlt.read" : "spark.read.table", [py.string(stem)]),
-          4,
-        ),
-        py.statement(
-          "groups = ",
-          py.call(
-            "df.groupBy",
-            key.map((each) => py.string(identifier(each))),
-          ),
-          4,
-        ),
-        'return groups.agg(F.count("*").alias("_rows")).where("_rows > 1")',
-      ],
+      body: this.#bodies.chain([
+        py.call(isDlt ? "dlt.read" : "spark.read.table", [py.string(stem)]),
+        ...frameCalls(optimizePlan(repeatedKeys(this.#entity, plans.scan("", this.#columns)))),
+      ]),
     };
   }
 
@@ -298,13 +303,13 @@ export function pythonPipeline(
   flavour: Flavour,
   settings: Settings,
 ): string {
+  const bodies = new Bodies("DataFrame", "SparkSession", "T");
+  const views = entities.map((entity) => new Datasets(entity, flavour, bodies).view(settings));
+  const linked = link("runtime", bodies.names, settings, [PIPELINE_IMPORTS[flavour.api]]);
   return fill("pipeline.py", {
     isDatabricks: flavour.isDatabricks,
-    readOptions: readOptions(),
-    readsLines: entities.some((entity) => readsLines(entity, settings.sourceFormat)),
-    readsFields: entities.some((entity) => !readsLines(entity, settings.sourceFormat)),
-    isExact: entities.some(({ json }) => json?.isEnforced),
-    usesDlt: flavour.api === "dlt",
-    entities: entities.map((entity) => new Datasets(entity, flavour).view(settings)),
+    helpersComeFirst: helpersComeFirst(flavour.api, linked),
+    entities: views,
+    ...linked,
   });
 }

@@ -2,11 +2,12 @@
 
 import { finding } from "../../diagnostics/reporter.ts";
 import { printSql } from "../../emit/spark/dialect.ts";
-import { comment, identifier, string } from "../../emit/spark/quote.ts";
+import { comment, escaped, identifier, string } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
 import { type Data, ENVIRONMENT_VARIABLE, isList, isNumeral, memberOf } from "../../ir/data.ts";
 import type { Frame, NamedJob, Reconciliation, Source, Task } from "../../ir/job.ts";
+import { endsInComment } from "../../ir/sql-text.ts";
 import { backticked } from "../../ir/type-text.ts";
 import { indent } from "../../text.ts";
 import type { JobTarget } from "../target.ts";
@@ -18,7 +19,7 @@ function plainText(data: Data): string {
 /** Spark fills in `${env:NAME}` itself, so that alone is not escaped. */
 function setting(data: Data): string {
   const pieces = plainText(data).split(ENVIRONMENT_VARIABLE);
-  return `'${pieces.map((piece, index) => (index % 2 === 1 ? `\${env:${piece}}` : string(piece).slice(1, -1))).join("")}'`;
+  return `'${pieces.map((piece, index) => (index % 2 === 1 ? `\${env:${piece}}` : escaped(piece))).join("")}'`;
 }
 
 function columnsOf(struct: Data | undefined): string[] {
@@ -40,19 +41,19 @@ function typeOf(json: Data | undefined): string {
 
 const viewOf = (id: string): string => `${id}_rows`;
 const view = (name: string, rest: string): string =>
-  `CREATE OR REPLACE TEMPORARY VIEW ${name} ${rest}`;
+  `CREATE OR REPLACE TEMPORARY VIEW ${name}${rest}`;
 
 /** What follows the name of its view. Nothing, if SQL cannot read it. */
 function definitionOf(source: Source): string | undefined {
-  if (source.kind === "frame") return `AS SELECT * FROM ${viewOf(source.id)}`;
-  if (source.kind === "query") return `AS ${source.sql}`;
+  if (source.kind === "frame") return ` AS SELECT * FROM ${viewOf(source.id)}`;
+  if (source.kind === "query") return ` AS ${source.sql}`;
   if (source.kind === "table")
-    return source.options.length === 0 ? `AS SELECT * FROM ${source.table}` : undefined;
+    return source.options.length === 0 ? ` AS SELECT * FROM ${source.table}` : undefined;
   const isPlainJdbc = source.kind === "jdbc" && source.computed.length === 0 && !source.predicates;
   if (source.kind !== "format" && !isPlainJdbc) return undefined;
   const { format = "jdbc", location, schema, entity } = source.kind === "format" ? source : {};
   if (entity || (schema && schema.kind !== "struct")) return undefined;
-  const columns = schema ? `(\n${indent(columnsOf(schema.json).join(",\n"))}\n)\n` : "\n";
+  const columns = schema ? ` (\n${indent(columnsOf(schema.json).join(",\n"))}\n)\n` : "\n";
   const options = [...(location ? [["path", location] as const] : []), ...source.options].map(
     ([key, data]) => `${string(key)} ${setting(data)}`,
   );
@@ -65,14 +66,12 @@ function frameStatements({ id, source, steps }: Frame): string[] | undefined {
   for (const step of steps) {
     if (step.op === "view" && definition) {
       statements.push(view(identifier(step.name), definition));
-      definition = `AS SELECT * FROM ${identifier(step.name)}`;
+      definition = ` AS SELECT * FROM ${identifier(step.name)}`;
     } else if (step.op === "plan" && step.plan.kind === "userQuery" && definition)
-      definition = `AS ${step.plan.text}`;
+      definition = ` AS ${step.plan.text}`;
     else if (step.op !== "persist") return undefined;
   }
-  return definition === undefined
-    ? undefined
-    : [...statements, view(viewOf(id), definition).replace(" \n", "\n")];
+  return definition === undefined ? undefined : [...statements, view(viewOf(id), definition)];
 }
 
 function reconciliation({ truth, current, metrics, keys, mayBeEmpty }: Reconciliation): string {
@@ -98,7 +97,7 @@ function reconciliation({ truth, current, metrics, keys, mayBeEmpty }: Reconcili
         return printSql(sql.unknownCall("struct", [sql.string(name), difference, ...limits]), 88);
       })
       .join(",\n"),
-  }).replace(/;\n$/, "");
+  }).trimEnd();
 }
 
 function statementsOf(task: Task): string[] | undefined {
@@ -143,7 +142,7 @@ export const sqlJobs: JobTarget = {
       ...tasks.flatMap((task) => statementsOf(task) ?? []),
     ];
     // A semicolon after a final comment would be part of it.
-    const ended = statements.map((text) => (/--[^\n]*$/.test(text) ? `${text}\n;` : `${text};`));
+    const ended = statements.map((text) => (endsInComment(text) ? `${text}\n;` : `${text};`));
     return fill("job.sql", { heading: comment(name), statements: ended });
   },
 };

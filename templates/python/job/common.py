@@ -74,12 +74,8 @@ def _brief(error: BaseException) -> str:
 def _trying_to(action: str) -> Iterator[None]:
     """Say what failed. The original error is left out, since it may hold a password."""
     try:
-        yield
+        yield None
     except JobError:
         raise
     except Exception as error:
         raise JobError(f"Could not {action}: {_brief(error)}") from None
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"

@@ -72,11 +72,12 @@ def _send(spark: SparkSession, job: str, mail: _Mail, error: str = "") -> None:
         message = _composed(mail, values)
         recipients = [to for _, to in getaddresses([*mail.to, *mail.cc, *mail.bcc])]
         tls, port = ssl.create_default_context(), int(mail.port)
-        with (
+        server = (
             smtplib.SMTP_SSL(mail.server, port, timeout=60, context=tls)
             if port == 465
             else smtplib.SMTP(mail.server, port, timeout=60)
-        ) as smtp:
+        )
+        with server as smtp:
             smtp.ehlo()
             if smtp.has_extn("starttls"):
                 smtp.starttls(context=tls)
@@ -100,7 +101,7 @@ def _mailing_failure(
     spark: SparkSession, job: str, mails: list[_Mail]
 ) -> Iterator[None]:
     try:
-        yield
+        yield None
     except Exception as error:
         for mail in mails:
             try:

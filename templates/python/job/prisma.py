@@ -8,7 +8,8 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from .common import JobError, _quoted
+from ..runtime.quote import _literal, _quoted
+from .common import JobError
 from .quality import _Check
 
 # The SQL of each expectation, with a `{form:path}` for each of its arguments.
@@ -19,9 +20,9 @@ _EXPECTATIONS: dict[str, dict[str, str]] = {}
 _REPEATS: list[tuple[str, str, str]] = []
 
 
-def _literal(value: object) -> str:
+def _value_sql(value: object) -> str:
     if isinstance(value, str):
-        return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", value) + "'"
+        return _literal(value)
     return "NULL" if value is None else json.dumps(value)
 
 
@@ -52,7 +53,7 @@ def _argument_sql(form: str, path: str, args: dict[str, Any], texts: set[str]) -
         else:
             value = value[int(name) if name.isdigit() else name]
     if form in ("value", "optional"):
-        return _literal(value)
+        return _value_sql(value)
     if form == "condition":
         return _condition_sql(value) if value else "TRUE"
     if form == "sql":

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from .common import JobError, _quoted
+from ..runtime.quote import _quoted
+from .common import JobError
 
 
 class ReconciliationError(JobError):

@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.avro.functions import from_avro
 
-from .common import _quoted
+from ..runtime.quote import _quoted
 
 
 def _numbered(df: DataFrame, name: str) -> DataFrame:

@@ -9,7 +9,7 @@ from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .common import _quoted
+from ..runtime.quote import _quoted
 from .quality import _Check, _fails, _Outcome, _Run
 
 

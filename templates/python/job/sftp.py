@@ -16,7 +16,8 @@ import paramiko
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from .common import JobError, _quoted
+from ..runtime.quote import _quoted
+from .common import JobError
 
 
 class _RemoteFile(NamedTuple):

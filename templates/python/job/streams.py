@@ -21,7 +21,7 @@ def _committed_once(batch: DataFrame, batch_id: int) -> Iterator[None]:
     conf.set(f"{prefix}.txnAppId", _query_id(batch))
     conf.set(f"{prefix}.txnVersion", str(batch_id))
     try:
-        yield
+        yield None
     finally:
         conf.unset(f"{prefix}.txnAppId")
         conf.unset(f"{prefix}.txnVersion")

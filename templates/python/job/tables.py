@@ -35,7 +35,7 @@ def _undoing_last_write(table: DeltaTable) -> Iterator[None]:
     """If the data fails its expectations, and on no other error."""
     version = table.history(1).collect()[0].version
     try:
-        yield
+        yield None
     except DataQualityError as error:
         if version == 0:
             outcome = "The table has no earlier version to restore."

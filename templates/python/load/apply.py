@@ -8,26 +8,17 @@ from collections.abc import Iterable, Mapping
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from .log import (
-    _FORMAT,
-    _RECEIPT,
-    _commit,
-    _conformed,
-    _micros,
-    _receipts,
-    _stored,
-)
+from .log import _FORMAT, _RECEIPT, _commit, _conformed, _micros, _receipts, _stored
 from .message import _parse, _with_deletion
-from .model import DIMENSIONS
-from .read import _ROW_ACTIONS, read_message
+from .model import _Model
+from .read import _ROW_ACTIONS, _read_message
 from .revisions import Outcome, _changes
-from .sql import (
-    LoadError,
-    _union,
-)
+from .sql import LoadError, _union
 
 
-def _scope_of(scope: Mapping[str, object], action: str) -> dict[str, list[str]]:
+def _scope_of(
+    model: _Model, scope: Mapping[str, object], action: str
+) -> dict[str, list[str]]:
     if scope and action != "full-replace":
         raise LoadError("only a full replacement has a scope")
     lists = {}
@@ -38,53 +29,52 @@ def _scope_of(scope: Mapping[str, object], action: str) -> dict[str, list[str]]:
             else [value]
         )
         lists[name] = sorted(map(str, many))
-        if name not in DIMENSIONS or not lists[name] or {"", "~"} & {*lists[name]}:
+        if (
+            name not in model.dimensions
+            or not lists[name]
+            or {"", "~"} & {*lists[name]}
+        ):
             raise LoadError(
-                f"a scope gives values to some of {', '.join(DIMENSIONS)}, not {name}={value!r}"
+                f"a scope gives values to some of {', '.join(model.dimensions)}, not {name}={value!r}"
             )
     return lists
 
 
-def apply(
+def _apply(
+    model: _Model,
     spark: SparkSession,
     table: str,
     message: DataFrame | str | os.PathLike[str],
     message_id: str,
-    action: str = "merge",
-    published_at: datetime.datetime | datetime.date | str | None = None,
-    *,
-    scope: Mapping[str, object] | None = None,
-    allow_empty: bool = False,
+    action: str,
+    published_at: datetime.datetime | datetime.date | str | None,
+    scope: Mapping[str, object] | None,
+    allow_empty: bool,
 ) -> Outcome:
-    """Apply a frame or a file as one commit. It is safe to repeat, and to run beside other loads.
-
-    `action` is merge, replace, delete, update or full-replace, for the rows that have no
-    ACTION of their own. `scope` limits a full replacement to some values of dimensions.
-    """
     if action not in (*_ROW_ACTIONS, "full-replace"):
         raise LoadError(
             f"'{action}' is no action; choose {', '.join(_ROW_ACTIONS)} or full-replace"
         )
     if message_id is None or not str(message_id):
         raise LoadError("a message needs an id")
-    within = _scope_of(scope or {}, action)
+    within = _scope_of(model, scope or {}, action)
     asked_time = None if published_at is None else _micros(published_at)
     frame = (
-        read_message(spark, os.fspath(message))
+        _read_message(model, spark, os.fspath(message), ())
         if isinstance(message, str | os.PathLike)
         else message
     )
-    parsed = _parse(frame, action.removeprefix("full-"), within, allow_empty)
+    parsed = _parse(model, frame, action.removeprefix("full-"), within, allow_empty)
     if action == "full-replace":
         if parsed.size == 0 and not allow_empty:
             raise LoadError(
                 "an empty full replacement deletes everything; pass allow_empty=True if that is meant"
             )
-        parsed = _with_deletion(parsed, within)
+        parsed = _with_deletion(model, parsed, within)
 
     while True:
-        log = _conformed(spark, _stored(spark, table))
-        receipts = _receipts(log)
+        log = _conformed(model, spark, _stored(spark, table))
+        receipts = _receipts(model, log)
         for receipt in receipts:
             if receipt.message_id == str(message_id):
                 if receipt.digest != parsed.digest:
@@ -102,7 +92,7 @@ def apply(
         sequence = last.sequence + 1 if last else 1
 
         details = json.dumps(
-            {"digest": parsed.digest, "key": DIMENSIONS, "format": _FORMAT}
+            {"digest": parsed.digest, "key": model.dimensions, "format": _FORMAT}
         )
         records = spark.range(1).select(
             F.lit(_RECEIPT).alias("_kind"), F.lit(details).alias("_details")
@@ -110,7 +100,7 @@ def apply(
         outcome = Outcome()
         if parsed.patterns:
             changes, outcome = _changes(
-                log.where(F.col("_sequence") < sequence), parsed
+                model, log.where(F.col("_sequence") < sequence), parsed
             )
             records = _union([changes, records])
         stamps = {
@@ -119,7 +109,7 @@ def apply(
             "_published_at": F.timestamp_micros(F.lit(time)),
         }
         records = records.withColumns(stamps).to(log.schema).hint("rebalance")
-        winner = _commit(table, records, sequence)
+        winner = _commit(model, table, records, sequence)
         # Otherwise another load came first, and this message applies to what that left.
         if (winner.message_id, winner.digest) == (str(message_id), parsed.digest):
             return outcome

@@ -9,8 +9,9 @@ from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .model import _CREATE_TABLE, _DERIVED, _FIELDS, DIMENSIONS
-from .sql import LoadError, _keys, _name, _row_of, _row_type
+from ..runtime.quote import _quoted
+from .model import _Model
+from .sql import LoadError
 
 _FORMAT = 1
 
@@ -24,17 +25,16 @@ _OBSERVATION, _ATTRIBUTE, _REJECTED, _RECEIPT = (
 )
 
 
-_LOG_COLUMNS = T.StructType(
-    [
-        T.StructField("_sequence", T.LongType()),
-        T.StructField("_message_id", T.StringType()),
-        T.StructField("_published_at", T.TimestampType()),
-        T.StructField("_change", T.StringType()),
-        T.StructField("_violations", T.ArrayType(T.StringType())),
-        T.StructField("_details", T.StringType()),
-        T.StructField("_kind", T.StringType()),
-    ]
-)
+# What each record has besides the model's columns, with a comment for the table.
+_LOG_COLUMNS: dict[str, tuple[T.DataType, str]] = {
+    "_sequence": (T.LongType(), "The number of the message, from 1"),
+    "_message_id": (T.StringType(), ""),
+    "_published_at": (T.TimestampType(), ""),
+    "_change": (T.StringType(), "insert, update or delete"),
+    "_violations": (T.ArrayType(T.StringType()), ""),
+    "_details": (T.StringType(), ""),
+    "_kind": (T.StringType(), "observation, attribute, rejected or message"),
+}
 
 
 class _Receipt(NamedTuple):
@@ -63,20 +63,23 @@ def _stored(spark: SparkSession, table: str) -> DataFrame | None:
     if not spark.catalog.tableExists(table):
         return None
     stored = spark.table(table)
-    if not {*_LOG_COLUMNS.names} <= {*stored.columns}:
+    if not {*_LOG_COLUMNS} <= {*stored.columns}:
         raise LoadError(
             f"{table} was not made by this loader; give it a table of its own"
         )
     return stored
 
 
-def _conformed(spark: SparkSession, stored: DataFrame | None) -> DataFrame:
+def _conformed(
+    model: _Model, spark: SparkSession, stored: DataFrame | None
+) -> DataFrame:
     """With the model's columns, of which those that were added since are NULL."""
-    schema = T.StructType([*_row_type(), *_LOG_COLUMNS])
+    own = (T.StructField(name, kind) for name, (kind, _) in _LOG_COLUMNS.items())
+    schema = T.StructType([*model.row_type(), *own])
     if stored is None:
         return spark.createDataFrame([], schema).limit(0)
     types = {column.name.lower(): column.dataType for column in stored.schema}
-    for field in _FIELDS:
+    for field in model.fields:
         held = types.get(field.name.lower(), field.type).simpleString()
         if held != field.type.simpleString() and "struct<" not in held:
             raise LoadError(
@@ -85,14 +88,14 @@ def _conformed(spark: SparkSession, stored: DataFrame | None) -> DataFrame:
     return stored.to(schema)
 
 
-def _open(spark: SparkSession, table: str) -> DataFrame:
+def _open(model: _Model, spark: SparkSession, table: str) -> DataFrame:
     stored = _stored(spark, table)
     if stored is None:
         raise LoadError(f"there is no table {table}; the first message creates it")
-    return _conformed(spark, stored)
+    return _conformed(model, spark, stored)
 
 
-def _receipts(log: DataFrame) -> list[_Receipt]:
+def _receipts(model: _Model, log: DataFrame) -> list[_Receipt]:
     details = F.from_json("_details", "digest STRING, key ARRAY<STRING>, format INT")
     found = log.where(F.col("_kind") == _RECEIPT).select(
         "_sequence", "_message_id", F.unix_micros("_published_at"), details
@@ -102,73 +105,82 @@ def _receipts(log: DataFrame) -> list[_Receipt]:
     )
     if receipts and receipts[-1].format > _FORMAT:
         raise LoadError("a newer loader wrote this table; generate this module again")
-    if receipts and sorted(receipts[-1].key) != sorted(DIMENSIONS):
+    if receipts and sorted(receipts[-1].key) != sorted(model.dimensions):
         raise LoadError(
             f"the table is keyed by {', '.join(receipts[-1].key)}; another key needs a new table"
         )
     return receipts
 
 
-def _records(log: DataFrame, *kinds: str) -> DataFrame:
+def _records(model: _Model, log: DataFrame, *kinds: str) -> DataFrame:
     return log.where(F.col("_kind").isin(*kinds)).selectExpr(
         *(
-            f"{_name(name)} AS {key}"
-            for name, key in zip(DIMENSIONS, _keys(), strict=True)
+            f"{_quoted(name)} AS {key}"
+            for name, key in zip(model.dimensions, model.key_columns(), strict=True)
         ),
-        f"{_row_of(_name(field.name) for field in _FIELDS)} AS _row",
+        f"{model.row_of(_quoted(field.name) for field in model.fields)} AS _row",
         "_sequence",
         "_change",
     )
 
 
-def _live(observations: DataFrame) -> DataFrame:
+def _live(model: _Model, observations: DataFrame) -> DataFrame:
     """Each key's last revision, unless that deleted it."""
     last = F.max_by(F.struct("_row", "_change"), "_sequence").alias("_last")
-    latest = observations.groupBy(*_keys()).agg(last)
-    return latest.where("_last._change <> 'delete'").select(*_keys(), "_last._row")
+    latest = observations.groupBy(*model.key_columns()).agg(last)
+    return latest.where("_last._change <> 'delete'").select(
+        *model.key_columns(), "_last._row"
+    )
 
 
-def _published(rows: DataFrame, *more: str) -> DataFrame:
+def _published(model: _Model, rows: DataFrame, *more: str) -> DataFrame:
     """The model's columns, the derived ones too."""
-    derived = (f"{value} AS {_name(name)}" for name, value in _DERIVED.items())
-    return rows.selectExpr(*(_name(field.name) for field in _FIELDS), *derived, *more)
+    derived = (f"{value} AS {_quoted(name)}" for name, value in model.derived.items())
+    return rows.selectExpr(
+        *(_quoted(field.name) for field in model.fields), *derived, *more
+    )
 
 
-def _vintage(log: DataFrame) -> DataFrame:
-    return _published(_live(_records(log, _OBSERVATION)).select("_row.*"))
+def _vintage(model: _Model, log: DataFrame) -> DataFrame:
+    return _published(
+        model, _live(model, _records(model, log, _OBSERVATION)).select("_row.*")
+    )
 
 
-def current(spark: SparkSession, table: str) -> DataFrame:
-    """The observations after the last message."""
-    return _vintage(_open(spark, table))
+def _current(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    return _vintage(model, _open(model, spark, table))
 
 
-def as_of(
+def _as_of(
+    model: _Model,
     spark: SparkSession,
     table: str,
-    message_id: str | None = None,
-    time: datetime.datetime | datetime.date | str | None = None,
+    message_id: str | None,
+    time: datetime.datetime | datetime.date | str | None,
 ) -> DataFrame:
-    """The observations just after a message, or after all that were published by a time."""
     if (message_id is None) == (time is None):
         raise LoadError("give either a message_id or a time")
-    log = _open(spark, table)
+    log = _open(model, spark, table)
     if time is not None:
-        return _vintage(log.where(F.unix_micros("_published_at") <= _micros(time)))
-    found = [each for each in _receipts(log) if each.message_id == str(message_id)]
+        return _vintage(
+            model, log.where(F.unix_micros("_published_at") <= _micros(time))
+        )
+    found = [
+        each for each in _receipts(model, log) if each.message_id == str(message_id)
+    ]
     if not found:
         raise LoadError(f"{table} has no message '{message_id}'")
-    return _vintage(log.where(F.col("_sequence") <= found[0].sequence))
+    return _vintage(model, log.where(F.col("_sequence") <= found[0].sequence))
 
 
-def history(spark: SparkSession, table: str) -> DataFrame:
-    """Every revision. `_change` is insert, update or delete; a delete has the last values."""
-    revisions = _open(spark, table).where(F.col("_kind") == _OBSERVATION)
-    in_order = Window.partitionBy(*map(_name, DIMENSIONS)).orderBy("_sequence")
+def _history(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    revisions = _open(model, spark, table).where(F.col("_kind") == _OBSERVATION)
+    in_order = Window.partitionBy(*map(_quoted, model.dimensions)).orderBy("_sequence")
     revisions = revisions.withColumn(
         "_superseded_at", F.lead("_published_at").over(in_order)
     )
     return _published(
+        model,
         revisions,
         "_change",
         "_message_id",
@@ -179,11 +191,10 @@ def history(spark: SparkSession, table: str) -> DataFrame:
     )
 
 
-def rejected(spark: SparkSession, table: str) -> DataFrame:
-    """The rows that were not applied, with the reasons, and in `_record` their text."""
-    rows = _open(spark, table).where(F.col("_kind") == _REJECTED)
+def _rejected(model: _Model, spark: SparkSession, table: str) -> DataFrame:
+    rows = _open(model, spark, table).where(F.col("_kind") == _REJECTED)
     return rows.selectExpr(
-        *(_name(field.name) for field in _FIELDS),
+        *(_quoted(field.name) for field in model.fields),
         "_violations",
         "_message_id",
         "CAST(get_json_object(_details, '$.row') AS BIGINT) AS _row_number",
@@ -214,20 +225,31 @@ def _is_conflict(error: Exception) -> bool:
     return any(sign in f"{type(error).__name__} {error}" for sign in signs)
 
 
-def _commit(table: str, records: DataFrame, sequence: int) -> _Receipt:
+def _create_table(model: _Model, table: str) -> str:
+    own = (
+        f"{name} {kind.simpleString()}" + (comment and f" COMMENT '{comment}'")
+        for name, (kind, comment) in _LOG_COLUMNS.items()
+    )
+    return (
+        f"CREATE TABLE IF NOT EXISTS {table} ({model.columns}, {', '.join(own)}) "
+        f"USING DELTA PARTITIONED BY (_kind) {model.table_options}"
+    )
+
+
+def _commit(model: _Model, table: str, records: DataFrame, sequence: int) -> _Receipt:
     """Append the records, unless another load took their number first. Gives the winner's receipt.
 
     Delta skips a write whose `txnVersion` it has seen, which makes this a compare-and-swap.
     """
     spark = records.sparkSession
     if sequence == 1:
-        _retrying(lambda: spark.sql(_CREATE_TABLE.replace("{table}", table, 1)))
+        _retrying(lambda: spark.sql(_create_table(model, table)))
     # After a RESTORE, Delta remembers numbers that the table no longer has, so the name changes.
     for generation in range(100):
         options = {"txnAppId": f"purec-load-{generation}", "txnVersion": str(sequence)}
         _retrying(records.writeTo(table).options(mergeSchema="true", **options).append)
         for receipt in _receipts(
-            spark.table(table).where(F.col("_sequence") == sequence)
+            model, spark.table(table).where(F.col("_sequence") == sequence)
         ):
             return receipt
     raise LoadError(f"Delta skips every write to {table}")

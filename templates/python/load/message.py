@@ -10,9 +10,10 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .model import _DERIVED, _FIELDS, DIMENSIONS, _Field
-from .read import _ACTION_CODES, _ENVELOPE, _ROW_ACTIONS, _field_named
-from .sql import LoadError, _as_json, _keys, _name, _row_of, _text
+from ..runtime.quote import _literal, _quoted
+from .model import _Field, _Model
+from .read import _ACTION_CODES, _ENVELOPE, _ROW_ACTIONS
+from .sql import LoadError, _as_json
 
 
 class _Message(NamedTuple):
@@ -27,18 +28,20 @@ class _Message(NamedTuple):
 _FOR_FAULTS = ("_written", "_is_plain_delete", "_has_values")
 
 
-def _headings(message: DataFrame) -> dict[str, T.StructField]:
+def _headings(model: _Model, message: DataFrame) -> dict[str, T.StructField]:
     """The message's columns by the model's names, and perhaps `ACTION`."""
     found: dict[str, T.StructField] = {}
     for column in message.schema:
-        field = _field_named(column.name)
+        field = model.field_named(column.name)
         name = field.name if field else column.name.upper()
         if name in found:
             raise LoadError(f"the message has the column {name} twice")
         if field or name == "ACTION":
             found[name] = column
-        elif name not in {*_ENVELOPE, *map(str.upper, _DERIVED)}:
-            close = difflib.get_close_matches(column.name, [f.name for f in _FIELDS], 1)
+        elif name not in {*_ENVELOPE, *map(str.upper, model.derived)}:
+            close = difflib.get_close_matches(
+                column.name, [f.name for f in model.fields], 1
+            )
             hint = (
                 f"did you mean {close[0]}?"
                 if close
@@ -51,7 +54,7 @@ def _headings(message: DataFrame) -> dict[str, T.StructField]:
 def _cell_of(column: T.StructField | None) -> str:
     if column is None:
         return "CAST(NULL AS STRING)"
-    name = _name(column.name)
+    name = _quoted(column.name)
     if isinstance(column.dataType, T.ArrayType | T.MapType | T.StructType):
         return _as_json(name)
     if isinstance(column.dataType, T.TimestampType):
@@ -60,17 +63,17 @@ def _cell_of(column: T.StructField | None) -> str:
     return f"nullif(CAST({name} AS STRING), '')"
 
 
-def _is_missing(field: _Field, cell: str) -> str:
+def _is_missing(model: _Model, field: _Field, cell: str) -> str:
     """Missing on purpose, which is a value and overwrites."""
     has_nan = isinstance(field.type, T.DoubleType | T.FloatType | T.StringType)
     marks = "'#N/A'" if has_nan else "'#N/A', 'NaN'"
-    return "FALSE" if field.name in DIMENSIONS else f"{cell} IN ({marks})"
+    return "FALSE" if field.name in model.dimensions else f"{cell} IN ({marks})"
 
 
-def _cells(message: DataFrame, action: str) -> DataFrame:
-    """`_c0`, `_c1` and so on as text, and as `_v0`, `_v1` with their types."""
-    headings = _headings(message)
-    own = headings.get("ACTION") if _field_named("ACTION") is None else None
+def _cells(model: _Model, message: DataFrame, action: str) -> DataFrame:
+    """The cells in the struct `_text`, and as `_v0`, `_v1` and so on with their types."""
+    headings = _headings(model, message)
+    own = headings.get("ACTION") if model.field_named("ACTION") is None else None
     codes = _ACTION_CODES | {each.upper(): each for each in _ROW_ACTIONS}
     branches = " ".join(f"WHEN '{code}' THEN '{word}'" for code, word in codes.items())
     written = f"nullif(trim({_cell_of(own)}), '')"
@@ -79,28 +82,29 @@ def _cells(message: DataFrame, action: str) -> DataFrame:
         f"{written} AS _written",
         f"CASE upper(coalesce({written}, '{action}')) {branches} END AS _action",
     ]
-    for index, field in enumerate(_FIELDS):
+    cells, parsed = [], []
+    for index, field in enumerate(model.fields):
         column = headings.get(field.name)
         cell = _cell_of(column)
-        if field.name in DIMENSIONS:
-            cell = f"nullif({cell}, '~')"
-        value = (
-            f"transform(array({cell}), _cell -> {field.parse})[0]"
-            if field.parse != "_cell"
-            else cell
-        )
+        cells.append(f"nullif({cell}, '~')" if field.name in model.dimensions else cell)
         if column and column.dataType == field.type != T.StringType():
-            value = _name(column.name)
-        selected += [f"{cell} AS _c{index}", f"{value} AS _v{index}"]
-    return message.selectExpr(*selected)
+            selected.append(f"{_quoted(column.name)} AS _v{index}")
+        else:
+            parsed.append(f"{field.parse or _text_of(field)} AS _v{index}")
+    texts = message.selectExpr(*selected, f"{model.row_of(cells)} AS _text")
+    return texts.selectExpr("*", *parsed)
 
 
-def _typed(cells: DataFrame) -> DataFrame:
+def _text_of(field: _Field) -> str:
+    return f"_text.{_quoted(field.name)}"
+
+
+def _typed(model: _Model, cells: DataFrame) -> DataFrame:
     values, given, faults, keys = [], [], [], {}
-    for index, field in enumerate(_FIELDS):
-        cell, value = f"_c{index}", f"_v{index}"
+    for index, field in enumerate(model.fields):
+        cell, value = _text_of(field), f"_v{index}"
         is_given = f"{cell} IS NOT NULL"
-        if field.name in DIMENSIONS:
+        if field.name in model.dimensions:
             keys[field.name] = value
             is_blank = "FALSE"
         else:
@@ -108,15 +112,17 @@ def _typed(cells: DataFrame) -> DataFrame:
             is_given += (
                 f" AND (_action <> 'delete' OR _written IS NOT NULL OR {cell} = '-')"
             )
-            is_blank = f"_action = 'delete' OR {_is_missing(field, cell)}"
+            is_blank = f"_action = 'delete' OR {_is_missing(model, field, cell)}"
         values.append(f"IF({is_blank}, NULL, {value})")
         given.append(f"({is_given})")
         faults.append(f"{cell} IS NOT NULL AND {value} IS NULL AND NOT ({is_blank})")
     clears = [
-        g for f, g in zip(_FIELDS, given, strict=True) if f.name not in DIMENSIONS
+        g
+        for f, g in zip(model.fields, given, strict=True)
+        if f.name not in model.dimensions
     ]
     others = [
-        f"_c{i} <> '-'" for i, f in enumerate(_FIELDS) if f.name not in DIMENSIONS
+        f"{_text_of(f)} <> '-'" for f in model.fields if f.name not in model.dimensions
     ]
     return cells.selectExpr(
         "_line",
@@ -124,73 +130,74 @@ def _typed(cells: DataFrame) -> DataFrame:
         "_action = 'delete' AND _written IS NULL AS _is_plain_delete",
         f"{' OR '.join(['FALSE', *others])} AS _has_values",
         f"IF(_action = 'delete' AND ({' OR '.join(['FALSE', *clears])}), 'update', _action) AS _action",
-        f"{_row_of(values)} AS _row",
+        f"{model.row_of(values)} AS _row",
         f"array({', '.join(given)}) AS _given",
         f"{' OR '.join(faults)} AS _is_malformed",
-        f"to_json({_row_of(f'_c{index}' for index in range(len(_FIELDS)))}) AS _record",
+        "to_json(_text) AS _record",
         *(
             f"{keys[name]} AS {key}"
-            for name, key in zip(DIMENSIONS, _keys(), strict=True)
+            for name, key in zip(model.dimensions, model.key_columns(), strict=True)
         ),
     )
 
 
-def _gives(name: str) -> str:
-    return f"_given[{[field.name for field in _FIELDS].index(name)}]"
-
-
-def _lacks(dimension: str) -> str:
+def _lacks(model: _Model, dimension: str) -> str:
     """Whether a row must give the dimension and does not. One with only attributes needs only theirs."""
-    values = [field for field in _FIELDS if field.name not in DIMENSIONS]
+    values = [field for field in model.fields if field.name not in model.dimensions]
     needing = [f for f in values if f.attached_to is None or dimension in f.attached_to]
-    gives_none = " AND ".join(["TRUE", *(f"NOT {_gives(f.name)}" for f in values)])
-    needs = " OR ".join([f"({gives_none})", *(_gives(f.name) for f in needing)])
-    return f"_action IN ('merge', 'replace') AND NOT {_gives(dimension)} AND ({needs})"
+    gives_none = " AND ".join(["TRUE", *(f"NOT {model.gives(f.name)}" for f in values)])
+    needs = " OR ".join([f"({gives_none})", *(model.gives(f.name) for f in needing)])
+    return f"_action IN ('merge', 'replace') AND NOT {model.gives(dimension)} AND ({needs})"
 
 
-def _fault(scope: Mapping[str, list[str]], allow_empty: bool) -> str:
+def _fault(model: _Model, scope: Mapping[str, list[str]], allow_empty: bool) -> str:
     """What is wrong with a row that stops the whole message, or NULL."""
     faults = {"_action IS NULL": "concat('has the unknown action ', _written)"}
     faults |= {
-        _lacks(name): _text(f"lacks the dimension {name}") for name in DIMENSIONS
+        _lacks(model, name): _literal(f"lacks the dimension {name}")
+        for name in model.dimensions
     }
     for name, allowed in scope.items():
-        cell = f"CAST(_row.{_name(name)} AS STRING)"
-        is_outside = (
-            f"NOT {_gives(name)} OR {cell} NOT IN ({', '.join(map(_text, allowed))})"
-        )
-        faults[is_outside] = _text(f"is outside the scope, by its {name}")
+        cell = f"CAST(_row.{_quoted(name)} AS STRING)"
+        is_outside = f"NOT {model.gives(name)} OR {cell} NOT IN ({', '.join(map(_literal, allowed))})"
+        faults[is_outside] = _literal(f"is outside the scope, by its {name}")
     # Its sender may take the values for a filter, and far more would go than was meant.
-    is_partial = " OR ".join(f"NOT {_gives(name)}" for name in DIMENSIONS)
-    faults[f"_is_plain_delete AND _has_values AND ({is_partial})"] = _text(
+    is_partial = " OR ".join(f"NOT {model.gives(name)}" for name in model.dimensions)
+    faults[f"_is_plain_delete AND _has_values AND ({is_partial})"] = _literal(
         "deletes by a partial key, which cannot have values"
     )
     if not allow_empty:
         is_blank = "_is_plain_delete AND NOT array_contains(_given, TRUE)"
-        faults[is_blank] = _text(
+        faults[is_blank] = _literal(
             "would delete everything; pass allow_empty=True if that is meant"
         )
     return f"CASE {' '.join(f'WHEN {test} THEN {text}' for test, text in faults.items())} END"
 
 
-def _content() -> str:
+def _content(model: _Model) -> str:
     """A hash of what a row says, whatever the order of its columns and the spelling of its numbers."""
-    fields = sorted(_FIELDS, key=lambda field: field.name)
-    values = ", ".join(f"{_text(f.name)}, _row.{_name(f.name)}" for f in fields)
-    given = ", ".join(f"IF({_gives(f.name)}, {_text(f.name)}, NULL)" for f in fields)
+    fields = sorted(model.fields, key=lambda field: field.name)
+    values = ", ".join(f"{_literal(f.name)}, _row.{_quoted(f.name)}" for f in fields)
+    given = ", ".join(
+        f"IF({model.gives(f.name)}, {_literal(f.name)}, NULL)" for f in fields
+    )
     parts = f"_action, {_as_json(f'named_struct({values})')}, {given}, IF(_is_malformed, _record, NULL)"
     return f"CAST(xxhash64({parts}) AS DECIMAL(20))"
 
 
 def _parse(
-    message: DataFrame, action: str, scope: Mapping[str, list[str]], allow_empty: bool
+    model: _Model,
+    message: DataFrame,
+    action: str,
+    scope: Mapping[str, list[str]],
+    allow_empty: bool,
 ) -> _Message:
     """Reads the frame once. Its rows are numbered from 1, in the order of its partitions."""
-    rows = _typed(_cells(message, action)).localCheckpoint()
+    rows = _typed(model, _cells(model, message, action)).localCheckpoint()
     # `monotonically_increasing_id` has the partition in its high bits.
     part, place = F.shiftright("_line", 33), F.col("_line") % 2**33
-    pattern = F.array(*(F.col(key).isNotNull() for key in _keys()))
-    content, fault = F.expr(_content()), F.expr(_fault(scope, allow_empty))
+    pattern = F.array(*(F.col(key).isNotNull() for key in model.key_columns()))
+    content, fault = F.expr(_content(model)), F.expr(_fault(model, scope, allow_empty))
     summaries = rows.groupBy(part.alias("part")).agg(
         F.count("*").alias("size"),
         F.sum(content).alias("sum"),
@@ -215,7 +222,7 @@ def _parse(
         rows.withColumn("_line", line).drop(*_FOR_FAULTS),
         starts[-1] - 1,
         {
-            tuple(itertools.compress(_keys(), flags))
+            tuple(itertools.compress(model.key_columns(), flags))
             for each in parts
             for flags in each.patterns
         },
@@ -223,18 +230,20 @@ def _parse(
     )
 
 
-def _with_deletion(message: _Message, scope: Mapping[str, list[str]]) -> _Message:
+def _with_deletion(
+    model: _Model, message: _Message, scope: Mapping[str, list[str]]
+) -> _Message:
     """The message after a delete of everything in the scope, which makes it a full replacement."""
     cells = [*itertools.product(*scope.values())]
     schema = T.StructType([T.StructField(name, T.StringType()) for name in scope])
     spark = message.rows.sparkSession
     frame = spark.createDataFrame(cells, schema) if scope else spark.range(1).select()
     deletes = (
-        _typed(_cells(frame, "delete"))
+        _typed(model, _cells(model, frame, "delete"))
         .drop(*_FOR_FAULTS)
         .withColumn("_line", F.lit(0).cast("long"))
     )
-    patterns = message.patterns | {tuple(_keys(scope))}
+    patterns = message.patterns | {tuple(model.key_columns(scope))}
     return _Message(
         deletes.unionByName(message.rows),
         message.size,

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
-from .model import _FIELDS, DIMENSIONS, _Field
+from .model import _Field, _Model
 from .sql import LoadError
 
 _ACTION_CODES = {
@@ -35,10 +35,6 @@ _ENVELOPE = {
 }
 
 
-def _field_named(name: str) -> _Field | None:
-    return next((f for f in _FIELDS if f.name.lower() == name.strip().lower()), None)
-
-
 def _decoded(content: bytes) -> str:
     if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return content.decode("utf-16")
@@ -50,10 +46,10 @@ def _decoded(content: bytes) -> str:
         return content.decode("cp1252")
 
 
-def _component(heading: str) -> str:
+def _component(model: _Model, heading: str) -> str:
     """`OBS_STATUS: Status` and `SOURCE[]` without what follows the name."""
-    name = heading if _field_named(heading) else re.split(r"[:\[]", heading)[0]
-    field = _field_named(name)
+    name = heading if model.field_named(heading) else re.split(r"[:\[]", heading)[0]
+    field = model.field_named(name)
     return field.name if field else name.strip()
 
 
@@ -64,25 +60,29 @@ def _split_header(line: str, separator: str) -> list[str]:
     return [cell.replace("\x1f", separator) for cell in cells]
 
 
-def _find_header(lines: list[str], path: str) -> tuple[int, str]:
+def _find_header(model: _Model, lines: list[str], path: str) -> tuple[int, str]:
     """Its line, from 1, and its separator. A title or Excel's `sep=;` may stand above it."""
     for number, line in enumerate(lines[:20], 1):
         counts = {
             separator: sum(
-                bool(_field_named(name)) or name.upper() in {*_ENVELOPE, "ACTION"}
-                for name in map(_component, _split_header(line, separator))
+                bool(model.field_named(name)) or name.upper() in {*_ENVELOPE, "ACTION"}
+                for name in (
+                    _component(model, each) for each in _split_header(line, separator)
+                )
             )
             for separator in ",;\t|"
         }
         if any(counts.values()):
             return number, max(counts, key=counts.__getitem__)
-    raise LoadError(f"{path} has no header with any of {', '.join(DIMENSIONS)}")
+    raise LoadError(f"{path} has no header with any of {', '.join(model.dimensions)}")
 
 
-def _read_rows(text: str, path: str) -> tuple[str, list[str], dict[int, list[str]]]:
+def _read_rows(
+    model: _Model, text: str, path: str
+) -> tuple[str, list[str], dict[int, list[str]]]:
     """The separator, the header, and by its line each row that has a cell."""
     lines = io.StringIO(text, newline="").readlines()
-    start, separator = _find_header(lines, path)
+    start, separator = _find_header(model, lines, path)
     header = _split_header(lines[start - 1], separator)
     reader = csv.reader(lines[start:], delimiter=separator, strict=True)
     rows = {}
@@ -100,12 +100,14 @@ def _read_rows(text: str, path: str) -> tuple[str, list[str], dict[int, list[str
     return separator, header, rows
 
 
-def _without_labels(cells: list[str], field: _Field, mark: str) -> list[str]:
+def _without_labels(
+    model: _Model, cells: list[str], field: _Field, mark: str
+) -> list[str]:
     """`A: Normal value` as `A`. Free text may have a colon too, so there all must look so."""
     is_free = (
         isinstance(field.type, T.StringType)
         and not field.is_coded
-        and field.name not in DIMENSIONS
+        and field.name not in model.dimensions
     )
     code = r"[A-Z0-9_@$.+-]+" if is_free else r"[\w@$.,+-]+"
     # The colon of a time of day starts no label.
@@ -126,9 +128,11 @@ def _as_list(cell: str, separator: str, field: _Field) -> str:
     return f"[{','.join(items)}]" if is_bare else json.dumps(items)
 
 
-def _check_envelope(columns: dict[str, list[str]], lines: list[int], path: str) -> None:
+def _check_envelope(
+    model: _Model, columns: dict[str, list[str]], lines: list[int], path: str
+) -> None:
     for name, cells in columns.items():
-        if _field_named(name):
+        if model.field_named(name):
             continue
         if name.upper() in ("DATAFLOW", "STRUCTURE_ID"):
             found = sorted({re.split(r"(?<=\)):|: ", cell)[0] for cell in cells})
@@ -149,28 +153,29 @@ def _check_envelope(columns: dict[str, list[str]], lines: list[int], path: str) 
                 )
 
 
-def read_message(
-    spark: SparkSession, path: str, ignore: Iterable[str] = ()
+def _read_message(
+    model: _Model, spark: SparkSession, path: str, ignore: Iterable[str]
 ) -> DataFrame:
-    """Read one file of plain CSV or SDMX-CSV as text, without its labels.
-
-    `ignore` names columns to leave out. The driver parses the file, which keeps its rows
-    in order and gives each fault its line.
-    """
+    """The driver parses the file, which keeps its rows in order and gives each fault its line."""
     files = spark.read.format("binaryFile").load(str(path)).select("content").take(2)
     if len(files) != 1:
         raise LoadError(f"{path} must be one file that is not empty")
-    separator, header, rows = _read_rows(_decoded(bytes(files[0][0])), path)
-    names = [_component(heading) for heading in header]
+    separator, header, rows = _read_rows(model, _decoded(bytes(files[0][0])), path)
+    names = [_component(model, heading) for heading in header]
     label = next(
-        (m[0] for h in header if not _field_named(h) and (m := re.search(": ?", h))), ""
+        (
+            m[0]
+            for h in header
+            if not model.field_named(h) and (m := re.search(": ?", h))
+        ),
+        "",
     )
     list_separator = re.fullmatch(r"STRUCTURE\[(.)]", header[0].strip())
     columns: dict[str, list[str]] = {}
     is_label = False
     for index, name in enumerate(names):
         cells = [row[index] for row in rows.values()]
-        field = _field_named(name)
+        field = model.field_named(name)
         # With STRUCTURE_NAME, each component is followed by a column of its names.
         is_component = name not in (*_ENVELOPE, "ACTION")
         is_skipped = is_label
@@ -180,17 +185,17 @@ def read_message(
         if name in columns:
             raise LoadError(f"{path} has the column {name} twice")
         if field and label:
-            cells = _without_labels(cells, field, label)
+            cells = _without_labels(model, cells, field, label)
         if field and list_separator and header[index].strip().endswith("[]"):
             cells = [_as_list(cell, list_separator[1], field) for cell in cells]
         if field and separator == ";" and isinstance(field.type, T.NumericType):
             cells = [cell.replace(",", ".") for cell in cells]
         columns[name] = cells
-    _check_envelope(columns, list(rows), path)
+    _check_envelope(model, columns, list(rows), path)
     kept = {
         n: c
         for n, c in columns.items()
-        if _field_named(n) or n.upper() not in _ENVELOPE
+        if model.field_named(n) or n.upper() not in _ENVELOPE
     }
     schema = T.StructType([T.StructField(name, T.StringType()) for name in kept])
     values = [

@@ -5,27 +5,14 @@ from typing import NamedTuple
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from ..runtime.quote import _quoted
 from .fold import _folded, _gathered
-from .log import (
-    _OBSERVATION,
-    _REJECTED,
-    _live,
-    _records,
-)
+from .log import _OBSERVATION, _REJECTED, _live, _records
 from .match import _matching
-from .message import _gives, _Message
-from .model import _FIELDS, DIMENSIONS
+from .message import _Message
+from .model import _Model
 from .series import _Level, _levels, _own_failures, _with_attributes
-from .sql import (
-    LoadError,
-    _failed_rules,
-    _has_action,
-    _keys,
-    _rejects,
-    _row_type,
-    _same,
-    _union,
-)
+from .sql import LoadError, _same, _union
 
 
 class Outcome(NamedTuple):
@@ -39,27 +26,30 @@ class Outcome(NamedTuple):
     is_repeat: bool = False
 
 
-def _sorted_out(message: _Message) -> DataFrame:
+def _sorted_out(model: _Model, message: _Message) -> DataFrame:
     """The rows, with `_violations` as far as each alone shows them, and `_is_folded`."""
-    attached = [f.name for f in _FIELDS if f.attached_to is not None]
-    own = [f.name for f in _FIELDS if f.name not in (*DIMENSIONS, *attached)]
-    is_whole = " AND ".join(f"{key} IS NOT NULL" for key in _keys())
-    updates_own = " OR ".join(["FALSE", *map(_gives, own)])
+    attached = [f.name for f in model.fields if f.attached_to is not None]
+    own = [f.name for f in model.fields if f.name not in (*model.dimensions, *attached)]
+    is_whole = " AND ".join(f"{key} IS NOT NULL" for key in model.key_columns())
+    updates_own = " OR ".join(["FALSE", *map(model.gives, own)])
     is_about_observations = f"CASE _action WHEN 'delete' THEN TRUE WHEN 'update' THEN {updates_own} ELSE {is_whole} END"
     # A delete needs no valid key: it may be removing what an older model let in.
     failures = (
-        f"IF(_action = 'delete' AND NOT _is_malformed, array(), {_own_failures()})"
+        f"IF(_action = 'delete' AND NOT _is_malformed, array(), {_own_failures(model)})"
     )
     rows = message.rows.withColumn("_violations", F.expr(failures))
     return rows.selectExpr(
         "*",
-        f"{_rejects('_violations')} OR _is_malformed AS _is_rejected",
+        f"{model.rejects('_violations')} OR _is_malformed AS _is_rejected",
         f"NOT _is_malformed AND {is_about_observations} AS _is_folded",
     )
 
 
 def _with_final_attributes(
-    folded: DataFrame, observations: DataFrame, finals: dict[_Level, DataFrame]
+    model: _Model,
+    folded: DataFrame,
+    observations: DataFrame,
+    finals: dict[_Level, DataFrame],
 ) -> DataFrame:
     """The folded observations, and all others under a partial key whose attributes changed."""
     under = [
@@ -68,21 +58,21 @@ def _with_final_attributes(
         )
         for level, values in finals.items()
     ]
-    others = _live(_union(under)).join(folded, _keys(), "left_anti")
+    others = _live(model, _union(under)).join(folded, model.key_columns(), "left_anti")
     both = _union([folded, others.withColumn("_old", F.col("_row"))])
     for level, values in finals.items():
         both = level.joined(both, values)
     return both.selectExpr(
-        "_old", f"{_with_attributes('_row')} AS _row"
+        "_old", f"{_with_attributes(model, '_row')} AS _row"
     ).localCheckpoint()
 
 
 def _revisions(
-    log: DataFrame, message: _Message
+    model: _Model, log: DataFrame, message: _Message
 ) -> tuple[DataFrame, DataFrame, list[DataFrame]]:
     """The observations before and after, the rejected rows, and the records of attributes."""
-    rows, observations = _sorted_out(message), _records(log, _OBSERVATION)
-    levels = _levels(log, message)
+    rows, observations = _sorted_out(model, message), _records(model, log, _OBSERVATION)
+    levels = _levels(model, log, message)
     if levels:
         rows = rows.localCheckpoint()
     # A malformed row spares whatever it may have been meant to replace.
@@ -91,16 +81,18 @@ def _revisions(
     )
     events = events.withColumn("_action", F.expr("IF(_is_malformed, 'spare', _action)"))
     wanted = F.broadcast(events) if message.size <= 200_000 else events
-    live = _live(_matching(observations, wanted, message.patterns, _keys()))
-    if any(len(pattern) < len(DIMENSIONS) for pattern in message.patterns):
+    live = _live(
+        model, _matching(observations, wanted, message.patterns, model.key_columns())
+    )
+    if any(len(pattern) < len(model.dimensions) for pattern in message.patterns):
         live = live.localCheckpoint()
-    gathered = _gathered(events, live, message.patterns)
+    gathered = _gathered(model, events, live, message.patterns)
     attributes = {level: level.after(rows) for level in levels}
     for level, values in attributes.items():
         gathered = level.joined(gathered, values)
-    folded = _folded(gathered).localCheckpoint()
+    folded = _folded(model, gathered).localCheckpoint()
 
-    refusals = folded.selectExpr(*_keys(), "inline(_refusals)")
+    refusals = folded.selectExpr(*model.key_columns(), "inline(_refusals)")
     refused = refusals.join(rows.select("_line", "_row", "_record"), "_line")
     unfolded = rows.where("_is_rejected AND NOT _is_folded").select(*refused.columns)
     turned_away = refused.unionByName(unfolded)
@@ -118,24 +110,28 @@ def _revisions(
         return folded, turned_away, []
     records = [level.records(values) for level, values in attributes.items()]
     return (
-        _with_final_attributes(folded, observations, attributes),
+        _with_final_attributes(model, folded, observations, attributes),
         turned_away,
         records,
     )
 
 
-def _changes(log: DataFrame, message: _Message) -> tuple[DataFrame, Outcome]:
-    revisions, turned_away, attributes = _revisions(log, message)
-    changed = revisions.where(f"NOT ({_same('_old', '_row', _row_type())})").selectExpr(
+def _changes(
+    model: _Model, log: DataFrame, message: _Message
+) -> tuple[DataFrame, Outcome]:
+    revisions, turned_away, attributes = _revisions(model, log, message)
+    changed = revisions.where(
+        f"NOT ({_same('_old', '_row', model.row_type())})"
+    ).selectExpr(
         "coalesce(_row, _old) AS _row",
         "CASE WHEN _old IS NULL THEN 'insert' WHEN _row IS NULL THEN 'delete' ELSE 'update' END AS _change",
-        f"IF(_row IS NULL, array(), {_failed_rules()}) AS _violations",
+        f"IF(_row IS NULL, array(), {model.failures()}) AS _violations",
         f"'{_OBSERVATION}' AS _kind",
     )
     # An update by a partial key is rejected for each observation apart.
     row = F.col("_row")
-    for name, key in zip(DIMENSIONS, _keys(), strict=True):
-        row = row.withField(f"`{name.replace('`', '``')}`", F.col(key))
+    for name, key in zip(model.dimensions, model.key_columns(), strict=True):
+        row = row.withField(_quoted(name), F.col(key))
     details = F.to_json(
         F.struct(F.col("_line").alias("row"), F.col("_record").alias("record"))
     )
@@ -147,7 +143,7 @@ def _changes(log: DataFrame, message: _Message) -> tuple[DataFrame, Outcome]:
     )
     records = _union([changed, refused]).localCheckpoint()
 
-    stops = f"IF(_kind = '{_REJECTED}', {_has_action('_violations', 'fail')}, {_rejects('_violations')})"
+    stops = f"IF(_kind = '{_REJECTED}', {model.has_action('_violations', 'fail')}, {model.rejects('_violations')})"
     example = "concat(array_join(_violations, ', '), ' in ', to_json(_row))"
     counts = (
         records.groupBy("_change")

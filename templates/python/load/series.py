@@ -3,43 +3,55 @@
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
+from ..runtime.judge import _MALFORMED, _failed_rules
+from ..runtime.quote import _quoted
 from .log import _ATTRIBUTE, _OBSERVATION, _records
 from .match import _matching, _spread
-from .message import _gives, _Message
-from .model import _FIELDS, _RULES, DIMENSIONS
-from .sql import _MALFORMED, _failures, _keys, _name, _row_of, _same, _union
+from .message import _Message
+from .model import _Model
+from .sql import _same, _union
 
 
-def _own_failures() -> str:
+def _own_failures(model: _Model) -> str:
     """The rules that a row fails by its dimensions and attached attributes alone."""
-    upper = {*DIMENSIONS, *(f.name for f in _FIELDS if f.attached_to is not None)}
     tests = {
         name: " OR ".join(
-            [*(f"NOT {_gives(each)}" for each in rule.reads), f"({rule.test})"]
+            [*(f"NOT {model.gives(each)}" for each in reads), f"({model.rules[name]})"]
         )
-        for name, rule in _RULES.items()
-        if rule.reads and {*rule.reads} <= upper
+        for name, reads in model.key_rules.items()
     }
-    return f"IF(_is_malformed, array('{_MALFORMED}'), {_failures(tests)})"
+    return f"IF(_is_malformed, array('{_MALFORMED}'), {_failed_rules(tests)})"
 
 
 class _Level:
-    """The attributes of one partial key. That of `_FIELDS[3]` goes from `_old3` to `_new3`."""
+    """The attributes of one partial key. That of the fourth field goes from `_old3` to `_new3`."""
 
     def __init__(
-        self, dimensions: tuple[str, ...], log: DataFrame, message: _Message
+        self,
+        model: _Model,
+        dimensions: tuple[str, ...],
+        log: DataFrame,
+        message: _Message,
     ) -> None:
+        self.model = model
         self.dimensions = dimensions
-        self.indexes = [i for i, f in enumerate(_FIELDS) if f.attached_to == dimensions]
+        self.indexes = [
+            i for i, f in enumerate(model.fields) if f.attached_to == dimensions
+        ]
         # Joins need a key, even for the attributes of the whole table.
-        self.keys = _keys(dimensions) or ["_whole"]
+        self.keys = model.key_columns(dimensions) or ["_whole"]
         self.patterns = {(*pattern, "_whole") for pattern in message.patterns}
         # Observations repeat the attributes, so they also serve if the model attached one only later.
         is_own = F.col("_change").isin("insert", "update", " ".join(self.keys))
-        stored = self.keyed(_records(log, _OBSERVATION, _ATTRIBUTE).where(is_own))
+        stored = self.keyed(
+            _records(model, log, _OBSERVATION, _ATTRIBUTE).where(is_own)
+        )
         touched = _matching(stored, self.keyed(message.rows), self.patterns, self.keys)
         values = F.struct(
-            *(F.col("_row")[_FIELDS[i].name].alias(f"_old{i}") for i in self.indexes)
+            *(
+                F.col("_row")[model.fields[i].name].alias(f"_old{i}")
+                for i in self.indexes
+            )
         )
         last = touched.groupBy(*self.keys).agg(
             F.max_by(values, "_sequence").alias("_last")
@@ -51,7 +63,7 @@ class _Level:
 
     def after(self, rows: DataFrame) -> DataFrame:
         """The values once the rows are applied, apart from those with `_is_rejected`."""
-        below = [key for key in _keys() if key not in self.keys]
+        below = [key for key in self.model.key_columns() if key not in self.keys]
         clears = " AND ".join(
             ["_action = 'delete'", *(f"{key} IS NULL" for key in below)]
         )
@@ -73,7 +85,7 @@ class _Level:
         columns = []
         for i in self.indexes:
             sets = f"NOT _is_rejected AND _line >= _born AND (_given[{i}] OR _clears AND _is_spared IS NOT TRUE)"
-            value = f"named_struct('v', IF(_line < 0, _old{i}, _row.{_name(_FIELDS[i].name)}))"
+            value = f"named_struct('v', IF(_line < 0, _old{i}, _row.{_quoted(self.model.fields[i].name)}))"
             columns += [
                 F.first(f"_old{i}", ignorenulls=True).alias(f"_old{i}"),
                 F.expr(
@@ -90,13 +102,16 @@ class _Level:
         )
 
     def changed(self, values: DataFrame) -> DataFrame:
-        same = (_same(f"_old{i}", f"_new{i}", _FIELDS[i].type) for i in self.indexes)
+        same = (
+            _same(f"_old{i}", f"_new{i}", self.model.fields[i].type)
+            for i in self.indexes
+        )
         return values.where(f"NOT ({' AND '.join(same)})")
 
     def records(self, values: DataFrame) -> DataFrame:
         """So that an attribute lasts while no observation has it. `_change` tells the levels apart."""
-        known = {_FIELDS[i].name: f"_new{i}" for i in self.indexes}
-        known |= {name: _keys([name])[0] for name in self.dimensions}
+        known = {self.model.fields[i].name: f"_new{i}" for i in self.indexes}
+        known |= {name: self.model.key_columns([name])[0] for name in self.dimensions}
         present = [F.expr(value).alias(name) for name, value in known.items()]
         return self.changed(values).select(
             *present,
@@ -105,17 +120,19 @@ class _Level:
         )
 
 
-def _levels(log: DataFrame, message: _Message) -> list[_Level]:
-    found = {field.attached_to for field in _FIELDS if field.attached_to is not None}
-    return [_Level(dimensions, log, message) for dimensions in sorted(found)]
+def _levels(model: _Model, log: DataFrame, message: _Message) -> list[_Level]:
+    found = {
+        field.attached_to for field in model.fields if field.attached_to is not None
+    }
+    return [_Level(model, dimensions, log, message) for dimensions in sorted(found)]
 
 
-def _with_attributes(row: str) -> str:
+def _with_attributes(model: _Model, row: str) -> str:
     """The row with the values that `_Level.joined` brought."""
     values = (
-        f"{row}.{_name(field.name)}"
+        f"{row}.{_quoted(field.name)}"
         if field.attached_to is None
-        else f"coalesce(IF(_has{i}, _new{i}, {row}.{_name(field.name)}), {field.default})"
-        for i, field in enumerate(_FIELDS)
+        else f"coalesce(IF(_has{i}, _new{i}, {row}.{_quoted(field.name)}), {field.default})"
+        for i, field in enumerate(model.fields)
     )
-    return f"IF({row} IS NULL, NULL, {_row_of(values)})"
+    return f"IF({row} IS NULL, NULL, {model.row_of(values)})"

@@ -3,7 +3,6 @@
 import os
 import sys
 import uuid
-import zlib
 
 import pyspark
 import pytest
@@ -12,16 +11,15 @@ from pyspark.sql import SparkSession
 from harness.purec import ROOT
 
 IS_SPARK_4 = int(pyspark.__version__.split(".")[0]) >= 4
-PACKAGES = (
-    [
-        "io.delta:delta-spark_4.2_2.13:4.4.1",
-        "org.apache.spark:spark-avro_2.13:4.2.0",
-        "org.apache.spark:spark-sql-kafka-0-10_2.13:4.2.0",
-        "org.xerial:sqlite-jdbc:3.50.3.0",
-    ]
+SCALA = "2.13" if IS_SPARK_4 else "2.12"
+PACKAGES = [
+    "io.delta:delta-spark_4.2_2.13:4.4.1"
     if IS_SPARK_4
-    else ["io.delta:delta-spark_2.12:3.3.3"]
-)
+    else "io.delta:delta-spark_2.12:3.3.3",
+    f"org.apache.spark:spark-avro_{SCALA}:{pyspark.__version__}",
+    f"org.apache.spark:spark-sql-kafka-0-10_{SCALA}:{pyspark.__version__}",
+    "org.xerial:sqlite-jdbc:3.50.3.0",
+]
 IVY = ROOT / ".spark" / f"ivy-{pyspark.__version__}"
 IVY_SETTINGS = ROOT / "test/spark/harness/ivysettings.xml"
 
@@ -81,18 +79,9 @@ def default_spark(session):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Each test marked `slow` runs on one Spark of the two, unless `PUREC_THOROUGH` is set."""
-    if os.environ.get("PUREC_THOROUGH"):
+    """Tests marked `slow` run on the older Spark only if `PUREC_THOROUGH` is set, as it is in CI."""
+    if IS_SPARK_4 or os.environ.get("PUREC_THOROUGH"):
         return
-
-    def needs_spark_4(item):
-        golden = getattr(item, "callspec", None) and item.callspec.params.get("golden")
-        return golden and golden.options.get("json") == "exact"
-
-    def is_mine(item):
-        is_shared = item.get_closest_marker("slow") and not needs_spark_4(item)
-        # Spark 4 takes the smaller share, since it alone runs the connectors.
-        return not is_shared or (zlib.crc32(item.name.encode()) % 3 == 0) == IS_SPARK_4
-
-    config.hook.pytest_deselected(items=[item for item in items if not is_mine(item)])
-    items[:] = filter(is_mine, items)
+    slow = [item for item in items if item.get_closest_marker("slow")]
+    config.hook.pytest_deselected(items=slow)
+    items[:] = [item for item in items if item not in slow]

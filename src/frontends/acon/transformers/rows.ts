@@ -75,7 +75,7 @@ const join: Transformer = (args, steps) => {
   watermarks.finish(job.workspace.reporter);
   if (left) steps.add({ op: "watermark", ...left });
   const marking = located(right ? [{ op: "watermark", ...right }] : [], "join", args.span);
-  const other = plans.scan(
+  const other = plans.scanAtLeast(
     job.derive(`${partner.id}_marked`, partner.id, marking, args.span),
     partner.columns.known,
   );
@@ -114,7 +114,7 @@ function union(isByName: boolean): Transformer {
       const { id, columns } = steps.partner(node, "union_with");
       // A schema may lack partition columns, so only Spark can say that two sides differ in width.
       const isComparable = mayLack || columns.known?.length === steps.columns.known?.length;
-      const other = plans.scan(id, isComparable ? columns.known : undefined);
+      const other = plans.scanAtLeast(id, isComparable ? columns.known : undefined);
       steps.apply((input) => ({ kind: "union", input, other, by }));
     }
     if (args.get("deduplication", FLAG) ?? true) steps.distinct();
