@@ -4,4 +4,5 @@ models:
     input: rate.pure
     out: generated
     target: load
+    runtime: shared
     keyColumn: KEY

@@ -107,15 +107,18 @@ export class SqlParser extends TypeParser {
 
   // negation: 'NOT' negation | test
   private readonly negation: Rule<SqlNode> = this.RULE("negation", () =>
-    this.OR([
-      {
-        ALT: (): SqlNode => {
-          const span = this.spanOf(this.CONSUME(t.Not));
-          return call("NOT", [this.nested(() => this.SUBRULE(this.negation))], span);
+    this.OR({
+      ERR_MSG: "a value",
+      DEF: [
+        {
+          ALT: (): SqlNode => {
+            const span = this.spanOf(this.CONSUME(t.Not));
+            return call("NOT", [this.nested(() => this.SUBRULE(this.negation))], span);
+          },
         },
-      },
-      { ALT: (): SqlNode => this.SUBRULE(this.test) },
-    ]),
+        { ALT: (): SqlNode => this.SUBRULE(this.test) },
+      ],
+    }),
   );
 
   // test: comparison ('IS' isTest | 'NOT'? membership)?

@@ -206,6 +206,8 @@ if IS_SPARK_4:
             "--key",
             "id",
             "--duplicates",
+            "--runtime",
+            "shared",
         )
         generate(
             ROOT / "examples/order.pure",

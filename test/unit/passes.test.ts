@@ -41,18 +41,21 @@ function explained(content: string, path = "t.csv", options = {}) {
   return { ...entity, fired: entity.passes.map(({ pass }) => pass) };
 }
 
-/** For each pass: rules with what they become, and rules that it must leave. */
-const CASES: Record<string, { fires: [string, string][]; declines: string[] }> = {
+/** For each pass: rules that it rewrites and rules that it must leave, each with its final SQL. */
+const CASES: Record<string, Record<"fires" | "declines", [string, string][]>> = {
   "fold-constants": {
     fires: [
       ["upper('eur') = 'EUR'", "TRUE"],
       ["1.50 > 1.5 OR 'a' IN ('b', 'c')", "FALSE"],
     ],
-    declines: ["upper('ß') = 'SS'", "'a' < 'b'"],
+    declines: [
+      ["upper('ß') = 'SS'", "upper('ß') = 'SS'"],
+      ["'a' < 'b'", "'a' < 'b'"],
+    ],
   },
   "drop-null-guards": {
     fires: [["i IS NULL OR (i IS NOT NULL AND i > 0)", "i IS NULL OR i > 0"]],
-    declines: ["i IS NULL OR n IS NOT NULL"],
+    declines: [["i IS NULL OR n IS NOT NULL", "i IS NULL OR n IS NOT NULL"]],
   },
   "drop-proven-checks": {
     fires: [
@@ -60,7 +63,11 @@ const CASES: Record<string, { fires: [string, string][]; declines: string[] }> =
       ["length(s) >= 0", "s IS NOT NULL"],
       ["m > 999.99 OR i = 0.5", "FALSE"],
     ],
-    declines: ["i < 2147483647", "m < 999.99", "d <= 1E308"],
+    declines: [
+      ["i < 2147483647", "i IS NOT NULL AND i < 2147483647"],
+      ["m < 999.99", "m IS NOT NULL AND m < 999.99"],
+      ["d <= 1E308", "d IS NOT NULL AND d <= 1E+308D"],
+    ],
   },
   "simplify-booleans": {
     fires: [
@@ -72,7 +79,13 @@ const CASES: Record<string, { fires: [string, string][]; declines: string[] }> =
         "i IS NULL OR (n IS NULL AND s IS NULL)",
       ],
     ],
-    declines: ["rand() < 0.5 AND rand() < 0.5", "i IS NULL OR (n IS NULL AND s IS NULL)"],
+    declines: [
+      [
+        "rand() < 0.5 AND rand() < 0.5",
+        "coalesce(rand() < 0.5, FALSE) AND coalesce(rand() < 0.5, FALSE)",
+      ],
+      ["i IS NULL OR (n IS NULL AND s IS NULL)", "i IS NULL OR (n IS NULL AND s IS NULL)"],
+    ],
   },
   "merge-ranges": {
     fires: [
@@ -84,10 +97,10 @@ const CASES: Record<string, { fires: [string, string][]; declines: string[] }> =
       ["d >= 0 AND NOT isnan(d) AND d <= 1", "d IS NOT NULL AND d >= 0 AND d <= 1"],
     ],
     declines: [
-      "d > 1 AND d < 2",
-      "d >= 0 AND NOT isnan(d)",
-      "i > 0 AND n > 5",
-      "s > 'a' AND s > 'b'",
+      ["d > 1 AND d < 2", "d IS NOT NULL AND d > 1 AND d < 2"],
+      ["d >= 0 AND NOT isnan(d)", "d IS NOT NULL AND d >= 0 AND NOT isnan(d)"],
+      ["i > 0 AND n > 5", "i IS NOT NULL AND i > 0 AND n IS NOT NULL AND n > 5"],
+      ["s > 'a' AND s > 'b'", "s IS NOT NULL AND s > 'a' AND s > 'b'"],
     ],
   },
   "reduce-regexes": {
@@ -98,16 +111,16 @@ const CASES: Record<string, { fires: [string, string][]; declines: string[] }> =
       ["s RLIKE '@'", "s IS NOT NULL AND contains(s, '@')"],
     ],
     declines: [
-      "s RLIKE 'a$'",
-      "s RLIKE 'a.b'",
-      "s RLIKE '^a|b'",
-      String.raw`s RLIKE '^a.*\\z'`,
-      String.raw`s RLIKE '\\d'`,
+      ["s RLIKE 'a$'", "s IS NOT NULL AND s RLIKE 'a$'"],
+      ["s RLIKE 'a.b'", "s IS NOT NULL AND s RLIKE 'a.b'"],
+      ["s RLIKE '^a|b'", "s IS NOT NULL AND s RLIKE '^a|b'"],
+      [String.raw`s RLIKE '^a.*\\z'`, String.raw`s IS NOT NULL AND s RLIKE '^a.*\\z'`],
+      [String.raw`s RLIKE '\\d'`, String.raw`s IS NOT NULL AND s RLIKE '\\d'`],
     ],
   },
   "shorten-length-tests": {
     fires: [["length(s) > 0", "s IS NOT NULL AND s <> ''"]],
-    declines: ["length(s) > 1"],
+    declines: [["length(s) > 1", "s IS NOT NULL AND length(s) > 1"]],
   },
   "native-arrays": {
     fires: [
@@ -121,13 +134,24 @@ const CASES: Record<string, { fires: [string, string][]; declines: string[] }> =
       ],
     ],
     declines: [
-      "forall(ns, x -> x IS NULL OR x > i)",
-      "forall(ns, x -> x IS NULL OR x < 0 OR x > 5)",
+      [
+        "forall(ns, x -> x IS NULL OR x > i)",
+        "ns IS NOT NULL AND forall(ns, x -> x IS NULL OR (i IS NOT NULL AND x > i))",
+      ],
+      [
+        "forall(ns, x -> x IS NULL OR x < 0 OR x > 5)",
+        "ns IS NOT NULL AND forall(ns, x -> x IS NULL OR x < 0 OR x > 5)",
+      ],
     ],
   },
   "order-by-cost": {
     fires: [["s RLIKE '[a-z]' AND s <> 'a'", "s IS NOT NULL AND s <> 'a' AND s RLIKE '[a-z]'"]],
-    declines: ["s IS NOT NULL AND s <> 'a' AND s RLIKE '[a-z]'"],
+    declines: [
+      [
+        "s IS NOT NULL AND s <> 'a' AND s RLIKE '[a-z]'",
+        "s IS NOT NULL AND s <> 'a' AND s RLIKE '[a-z]'",
+      ],
+    ],
   },
 };
 
@@ -138,12 +162,9 @@ describe.each(Object.entries(CASES))("%s", (pass, { fires, declines }) => {
     expect(rules[0].sql).toEqual(expected);
   });
 
-  test.each(declines)("leaves %s", (rule) => {
-    const changes = explained(sheetOf(rule)).passes.filter((change) => change.pass === pass);
-    // Every rule gets its NULL tests, which the same passes then tidy.
-    expect(
-      changes.filter(({ before }) => !/IS NOT NULL/.test(before) || /IS NOT NULL/.test(rule)),
-    ).toEqual([]);
+  // Every rule gets its NULL tests, which the same passes then tidy, so only the result can tell.
+  test.each(declines)("leaves %s", (rule, expected) => {
+    expect(explained(sheetOf(rule)).rules[0].sql).toEqual(expected);
   });
 });
 
@@ -265,10 +286,9 @@ describe("the pipeline", () => {
     )
     .map((path) => [path, readFileSync(`golden/${path}`, "utf8")]);
   const everyCase = sheetOf(
-    ...Object.values(CASES).flatMap(({ fires, declines }) => [
-      ...fires.map(([rule]) => rule),
-      ...declines,
-    ]),
+    ...Object.values(CASES).flatMap(({ fires, declines }) =>
+      [...fires, ...declines].map(([rule]) => rule),
+    ),
   );
 
   test.each([...goldens, ["cases.csv", everyCase]])(
