@@ -22,7 +22,7 @@ const OPENERS: ReadonlySet<TokenType> = new Set([t.LParen, t.LBracket, t.LBrace]
 const CLOSERS: ReadonlySet<TokenType> = new Set([t.RParen, t.RBracket, t.RBrace]);
 
 /** How the token changes the depth of brackets. */
-export function nestingOf({ tokenType }: IToken): number {
+function nestingOf({ tokenType }: IToken): number {
   return OPENERS.has(tokenType) ? 1 : CLOSERS.has(tokenType) ? -1 : 0;
 }
 

@@ -39,7 +39,7 @@ function keyword(text: string, ...categories: TokenType[]): TokenType {
   });
 }
 
-export const Quoted: TokenType = token("Quoted", "a name", /`(?:[^`]|``)*`/, Name, AnyName);
+const Quoted: TokenType = token("Quoted", "a name", /`(?:[^`]|``)*`/, Name, AnyName);
 export const Text: TokenType = token(
   "Text",
   "a string",
@@ -64,7 +64,7 @@ export const Then: TokenType = keyword("THEN");
 export const Else: TokenType = keyword("ELSE");
 export const End: TokenType = keyword("END", Name);
 export const As: TokenType = keyword("AS");
-export const Div: TokenType = keyword("DIV", Multiplier);
+const Div: TokenType = keyword("DIV", Multiplier);
 
 export const LParen: TokenType = symbol("LParen", "(");
 export const RParen: TokenType = symbol("RParen", ")");
@@ -83,14 +83,9 @@ export const Tilde: TokenType = symbol("Tilde", "~");
 export const Less: TokenType = symbol("Less", "<", Comparer);
 export const Greater: TokenType = symbol("Greater", ">", Comparer);
 export const Equals: TokenType = symbol("Equals", "=", Comparer);
-export const Comparison: TokenType = token(
-  "Comparison",
-  "a comparison",
-  /<=>|<=|>=|<>|!=|==/,
-  Comparer,
-);
+const Comparison: TokenType = token("Comparison", "a comparison", /<=>|<=|>=|<>|!=|==/, Comparer);
 /** Any other character, so that the lexer drops none. */
-export const Stray: TokenType = token("Stray", "", /[\s\S]/);
+const Stray: TokenType = token("Stray", "", /[\s\S]/);
 
 function skipped(name: string, pattern: RegExp): TokenType {
   return createToken({ name, pattern, group: Lexer.SKIPPED });

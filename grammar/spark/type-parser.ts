@@ -7,7 +7,7 @@ import { type Rule, refuse, SnippetParser } from "./snippet-parser.ts";
 import * as t from "./tokens.ts";
 
 /** A decimal's missing sizes are Spark's own: 10 and 0. */
-export function scalarType(word: string, sizes: readonly number[], span: Span): DataType {
+function scalarType(word: string, sizes: readonly number[], span: Span): DataType {
   const name = word.toUpperCase().replace(/^DEC$/, "DECIMAL").replace(/_LTZ$/, "");
   const isDecimal = name === "DECIMAL" || name === "NUMERIC";
   const type = sparkType(name, isDecimal && sizes.length < 2 ? [sizes[0] ?? 10, 0] : sizes);

@@ -93,6 +93,12 @@ describe("SQL in an ACON", () => {
     [[where("amount > ${env:LEAST}")]],
     [
       [
+        call("rename", { cols: { _rescued_data: "rest" }, escape_col_names: false }),
+        where("rest IS NULL"),
+      ],
+    ],
+    [
+      [
         where("_metadata.file_size > 0"),
         call("column_selector", { cols: { "_metadata.file_name": "f" } }),
       ],

@@ -67,3 +67,19 @@ test.each(["", "build", "check", "diff", "explain", "import", "list", "validate"
     expect(flags.filter((flag) => !manual.includes(flag))).toEqual([]);
   },
 );
+
+test("the paths in the manual exist", () => {
+  const paths = PAGES.flatMap(
+    (page) => read(page).match(/(?<=`)(src|templates|scripts|grammar|test)\/[\w./-]*(?=`)/g) ?? [],
+  );
+  expect(paths.length).toBeGreaterThan(40);
+  expect(paths.filter((path) => !existsSync(path))).toEqual([]);
+});
+
+test("the worked example of the architecture shows real output", () => {
+  const blocks = [...read("docs/architecture.md").matchAll(/```\w+\n(.*?)```/gs)];
+  const [model, query, python] = blocks.map(([, block]) => block.replace(/^ +/gm, ""));
+  const unindented = (target) => output(model, { target }).replace(/^ +/gm, "");
+  expect(unindented("spark-sql")).toContain(query);
+  expect(unindented("sdp")).toContain(python);
+});

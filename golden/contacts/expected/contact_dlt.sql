@@ -135,7 +135,14 @@ COMMENT 'Rejected rows of model, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine', 'delta.columnMapping.mode' = 'name')
 AS
 SELECT
-  *
+  id,
+  `full name`,
+  tier,
+  points,
+  joined,
+  zip,
+  _corrupt_record,
+  _violations
 FROM
   STREAM(contact_checked)
 WHERE

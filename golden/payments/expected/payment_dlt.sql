@@ -97,7 +97,12 @@ COMMENT 'Rejected rows of bank::Payment, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine')
 AS
 SELECT
-  *
+  id,
+  amount,
+  paidOn,
+  reference,
+  _corrupt_record,
+  _violations
 FROM
   STREAM(payment_checked)
 WHERE

@@ -369,7 +369,21 @@ COMMENT 'Rejected rows of model, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine', 'delta.columnMapping.mode' = 'name')
 AS
 SELECT
-  *
+  id,
+  mode,
+  note,
+  fee,
+  units,
+  seen,
+  pin,
+  lot,
+  `unit cost`,
+  `position`,
+  legs,
+  scans,
+  parcel,
+  _corrupt_record,
+  _violations
 FROM
   STREAM(shipment_checked)
 WHERE

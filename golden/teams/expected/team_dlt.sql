@@ -225,7 +225,13 @@ COMMENT 'Rejected rows of org::Team, with the reasons'
 TBLPROPERTIES ('quality' = 'quarantine')
 AS
 SELECT
-  *
+  id,
+  maxSeniority,
+  unit,
+  notes,
+  members,
+  _corrupt_record,
+  _violations
 FROM
   STREAM(team_checked)
 WHERE

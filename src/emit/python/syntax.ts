@@ -61,7 +61,7 @@ export function prose(text: string): string {
 }
 
 /** Breaks at spaces into pieces that join back into the text. */
-export function wrap(text: string, width: number): string[] {
+function wrap(text: string, width: number): string[] {
   const pieces: string[] = [];
   let start = 0;
   while (text.length - start > width) {

@@ -62,7 +62,7 @@ function kindOfValue(value: unknown): Kind {
   return Array.isArray(value) ? "array" : (typeof value as Kind);
 }
 
-export function constantsOf(schema: Schema): unknown[] | undefined {
+function constantsOf(schema: Schema): unknown[] | undefined {
   const listed = schema.get("enum");
   return schema.has("const") ? [schema.get("const")] : Array.isArray(listed) ? listed : undefined;
 }

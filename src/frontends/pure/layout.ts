@@ -10,7 +10,7 @@ import { type ClassType, type Property, shortName } from "./types.ts";
 /** The properties that lead from the row to an object. */
 export type Route = readonly Property[];
 
-export function describe({ doc, type }: Property): string | undefined {
+function describe({ doc, type }: Property): string | undefined {
   if (type.kind === "unit")
     return `${doc === undefined ? "" : `${doc} `}(${shortName(type.name).replace("~", ", in ")})`;
   return doc ?? (type.kind === "class" || type.kind === "enum" ? type.doc : undefined);

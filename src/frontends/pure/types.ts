@@ -144,7 +144,7 @@ function builtInEnum(name: string, members: string): EnumType {
   return { kind: "enum", name, parents: [], members: members.split(" ") };
 }
 
-export const DurationUnit: EnumType = builtInEnum(
+const DurationUnit: EnumType = builtInEnum(
   "DurationUnit",
   "YEARS MONTHS WEEKS DAYS HOURS MINUTES SECONDS MILLISECONDS MICROSECONDS NANOSECONDS",
 );

@@ -8,7 +8,7 @@ export const MICROS_PER_DAY = 86_400_000_000n;
 const CYCLE_DAYS = 146_097;
 
 /** Null for a day that does not exist. */
-export function dayNumber(year: number, month: number, day: number): number | null {
+function dayNumber(year: number, month: number, day: number): number | null {
   const cycles = Math.floor((year - 2000) / 400);
   const date = new Date(Date.UTC(year - cycles * 400, month - 1, day));
   const days = date.getTime() / MILLIS_PER_DAY + cycles * CYCLE_DAYS;

@@ -75,7 +75,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
     entity,
     transform(entity, plans.scanAtLeast(`STREAM(${stem}_bronze)`, columnsOf(bronze))),
   );
-  const checked = plans.scan(`STREAM(${stem}_checked)`, columnsOf(checking));
+  const checked = plans.scanAtLeast(`STREAM(${stem}_checked)`, columnsOf(checking));
   const comments = datasetComments(entity);
   return {
     heading: comment(entity.name),

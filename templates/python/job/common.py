@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
-from pyspark import StorageLevel  # noqa: F401 (for the code that the back end writes)
+from pyspark import StorageLevel  # noqa: F401 (for the code that purec writes)
 from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T

@@ -105,6 +105,8 @@ const rename: Transformer = (args, steps) => {
       steps.set(to, steps.columns.at(from));
       if (path.length === 1) steps.drop(path);
     }
+    // The old name may be that of a column which Spark adds by itself.
+    if (!steps.columns.find(to)) steps.columns = steps.columns.with(to);
   }
 };
 
