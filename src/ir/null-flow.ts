@@ -21,7 +21,8 @@ function learn(known: ExprMap<boolean>, condition: Expr, truth: boolean): void {
     for (const operand of condition.operands) learn(known, operand, truth);
   } else if (condition.kind === "isNull") {
     if (condition.negated === truth) learnPresent(known, condition.operand);
-    else known.set(condition.operand, true);
+    // Where tests contradict each other, either answer is sound. Presence wins, whatever their order.
+    else if (known.get(condition.operand) === undefined) known.set(condition.operand, true);
   }
 }
 

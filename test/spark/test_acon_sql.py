@@ -23,7 +23,7 @@ COLUMNS = {
     "o": "struct<x:int>",
 }
 OF_TWO = ["{} + {}", "{} - {}", "{} * {}", "{} = {}", "{} < {}", "{} || {}", "{}[{}]"]
-OF_TWO += ["coalesce({}, {})", "{} IN ({})"]
+OF_TWO += ["coalesce({}, {})", "{} IN ({})", "{} AND {}"]
 OF_ONE = ["NOT {}", "-{}", "upper({})", "size({})", "year({})", "round({}, 1)", "{}.x"]
 OF_ONE += ["CAST({} AS INT)", "CAST({} AS STRING)", "CAST({} AS DATE)", "length({})"]
 OF_ONE += ["reverse({})", "IF({}, 1, 2)", "{} LIKE 'a%'", "{} + INTERVAL 1 DAY"]
@@ -151,7 +151,9 @@ def test_a_row_condition_has_one_meaning(default_spark, tmp_path, stored):
     job(a_load([query("t", TABLE)], [output("q")], checks=[suite])).run(spark)
     results = spark.read.parquet(str(tmp_path / "p/result_sink")).collect()
     by_condition = {json.loads(r.kwargs)["row_condition"]: r for r in results}
-    assert {c: by_condition[c].unexpected_count for c in CONDITIONS} == CONDITIONS
+    details = {c: json.loads(by_condition[c].validation_results) for c in CONDITIONS}
+    counts = {c: each["result"]["unexpected_count"] for c, each in details.items()}
+    assert counts == CONDITIONS
     assert by_condition[GROUPS["row_condition"]].expectation_success
 
 

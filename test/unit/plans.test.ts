@@ -3,6 +3,7 @@ import { Session } from "../../src/driver/session.ts";
 import { SPARK } from "../../src/emit/spark/dialect.ts";
 import { flatQuery } from "../../src/emit/sql/query.ts";
 import * as sql from "../../src/ir/build.ts";
+import { mayBeNull } from "../../src/ir/null-flow.ts";
 import * as plans from "../../src/ir/plan.ts";
 import { arrayOf, BOOLEAN, INT, STRING, structOf } from "../../src/ir/types.ts";
 import { faultsOfEntity, faultsOfPlan, faultsOfRewrite, verified } from "../../src/ir/verify.ts";
@@ -130,4 +131,12 @@ describe("the passes over plans", () => {
   ])("leave %s", (_, plan, text) => {
     expect(flatQuery(optimizePlan(plan), SPARK)).toBe(text);
   });
+});
+
+test("a rule whose NULL tests contradict each other is known not to be NULL, in any order", () => {
+  const tests = [sql.isNotNull(n), isBig, sql.isNull(n)];
+  expect([tests, tests.toReversed()].map((each) => mayBeNull(sql.all(each)))).toEqual([
+    false,
+    false,
+  ]);
 });

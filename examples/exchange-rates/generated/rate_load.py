@@ -16,6 +16,8 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
+from purec_load_375a07 import LoadError as LoadError
+from purec_load_375a07 import Outcome as Outcome
 from purec_load_375a07 import (
     _apply,
     _as_of,
@@ -26,8 +28,6 @@ from purec_load_375a07 import (
     _read_message,
     _rejected,
 )
-from purec_load_375a07 import LoadError as LoadError
-from purec_load_375a07 import Outcome as Outcome
 
 TARGET_TABLE = "rate"
 

@@ -30,12 +30,10 @@ function statementOf(group: readonly Import[]): string {
     : `from ${module} import (\n${items.map((item) => `    ${item},\n`).join("")})`;
 }
 
-/** One block, without blank lines. An item with `as` has a statement to itself. */
+/** One block, without blank lines. An item with `as` has a statement to itself, and a statement stands where its first item would. */
 export function importLines(imports: readonly Import[]): string {
   const order = ({ module, item }: Import): string =>
-    item === undefined
-      ? `0${module}`
-      : `1${module} ${item.includes(" as ") ? 1 : 0}${rankOf(item)}`;
+    item === undefined ? `0${module}` : `1${module} ${rankOf(item)}`;
   const sorted = imports.toSorted((a, b) => compareText(order(a), order(b)));
   const groups = groupBy(sorted, ({ module, item }) =>
     item === undefined ? module : `${module} ${item.includes(" as ") ? item : ""}`,

@@ -29,6 +29,7 @@ function isBeyondSheets(operator: string, args: readonly Expr[]): boolean {
   const has = (test: (type: DataType) => boolean): boolean => args.some(({ type }) => test(type));
   if (operator === "+" || operator === "-") return has(isTemporal);
   if (operator === "[]") return args.some(isUntyped);
+  if (["NOT", "AND", "OR"].includes(operator)) return has(({ kind }) => kind === "string");
   const isEquality = ["=", "<>", "<=>"].includes(operator);
   return isEquality && has(isNumeric) && has(({ kind }) => kind === "boolean");
 }
