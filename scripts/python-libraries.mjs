@@ -20,6 +20,8 @@ function loadParser() {
     entryPoints,
     bundle: true,
     packages: "external",
+    // These are not built yet, and the parser loads none of them.
+    external: ["#generated/*"],
     platform: "node",
     write: false,
   });
