@@ -10,11 +10,13 @@ run(bin("ruff"), ["format", "--check", "."]);
 const generated = readdirSync(join(ROOT, "golden"), { recursive: true, encoding: "utf8" }).filter(
   (path) => path.endsWith(".py"),
 );
+const python = ["--python-executable", spark("4.2")("python")];
 run(bin("mypy"), [
-  "--python-executable",
-  spark("4.2")("python"),
+  ...python,
   "templates/python",
-  "examples/exchange-rates",
+  "examples/exchange-rates/generated",
   "examples/parcel-scans/generated",
   ...generated.map((path) => join("golden", path)),
 ]);
+// It imports that folder as a package, and one run cannot know a file by two names.
+run(bin("mypy"), [...python, "examples/exchange-rates/run.py"]);
