@@ -67,7 +67,41 @@ export interface Options {
   readonly scd?: "1" | "2" | undefined;
   readonly duplicates?: boolean | undefined;
   readonly sourcePath?: string | undefined;
-  readonly sourceFormat?: "json" | "csv" | "parquet" | "orc" | "avro" | undefined;
+  readonly sourceFormat?:
+    | "json"
+    | "csv"
+    | "parquet"
+    | "orc"
+    | "avro"
+    | "table"
+    | "kafka"
+    | "jdbc"
+    | undefined;
+  /** A sample file or folder, which gives the settings below that are not given themselves. */
+  readonly sourceLike?: string | undefined;
+  readonly sourceLayout?: "lines" | "array" | "objects" | "typed" | undefined;
+  /** The path of the list of records in a JSON envelope, such as `data.items`. */
+  readonly sourceRecords?: string | undefined;
+  readonly sourceDelimiter?: string | undefined;
+  readonly sourceQuote?: string | undefined;
+  readonly sourceEncoding?: string | undefined;
+  readonly sourceSkipLines?: number | undefined;
+  readonly sourceSkipEmpty?: boolean | undefined;
+  readonly sourceColumns?: string | readonly string[] | undefined;
+  /** Each is `field=heading`. */
+  readonly sourceHeading?: Pairs | undefined;
+  /** Each is a pattern such as `dd.MM.yyyy`, or `field=pattern`. */
+  readonly sourceDate?: Pairs | undefined;
+  readonly sourceYearsFrom?: number | undefined;
+  readonly sourceDecimal?: "point" | "comma" | undefined;
+  readonly sourceTrue?: string | readonly string[] | undefined;
+  readonly sourceFalse?: string | readonly string[] | undefined;
+  readonly sourceNull?: string | readonly string[] | undefined;
+  /** Each is `name=value`, for Spark's reader. */
+  readonly sourceOption?: Pairs | undefined;
+  readonly sourceMaxFiles?: number | undefined;
+  /** Rejected rows of `pyspark` and `spark-sql` also have their file, their text and their fault. */
+  readonly trace?: boolean | undefined;
   readonly dltApi?: "dlt" | "dp" | undefined;
   /** `shared` puts the helpers of Python modules in files of their own, which each module imports. */
   readonly runtime?: "inline" | "shared" | undefined;

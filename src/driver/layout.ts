@@ -6,7 +6,7 @@ import { type DataType, type Field, isNumeric, isTemporal } from "../ir/types.ts
 import { flagOf } from "../options/definitions.ts";
 import type { Settings } from "../settings.ts";
 
-type Table = Omit<NamedEntity, "layout">;
+type Table = Omit<NamedEntity, "layout" | "source">;
 type Key = "partitionBy" | "clusterBy";
 
 const MAX_CLUSTER_COLUMNS = 4;
@@ -30,7 +30,7 @@ export function layOutTables(
   tables: readonly Table[],
   settings: Settings,
   reporter: Reporter,
-): NamedEntity[] {
+): Omit<NamedEntity, "source">[] {
   const refuse = (key: Key, problem: string, hint: string): void =>
     reporter.refuseOption(flagOf(key), problem, hint);
   const used = new Set<string>();

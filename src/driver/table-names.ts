@@ -17,7 +17,7 @@ export function nameTables(
   entities: readonly Entity[],
   settings: Settings,
   reporter: Reporter,
-): Omit<NamedEntity, "layout">[] {
+): Omit<NamedEntity, "layout" | "source">[] {
   const wanted = (entity: Entity): TableName => ({
     catalog: settings.catalog,
     schema: settings.schema ?? entity.table.schema ?? (settings.catalog && "default"),

@@ -11,6 +11,7 @@ import { ActionChooser } from "./actions.ts";
 import { checkColumnNames } from "./column-names.ts";
 import { withKeys } from "./keys.ts";
 import { layOutTables } from "./layout.ts";
+import { withSources } from "./sources.ts";
 import { nameTables } from "./table-names.ts";
 
 interface Run {
@@ -52,7 +53,8 @@ export function buildVersions(
     analyst.analyse(entity, optimized);
     return optimized;
   });
-  const named = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
+  const tables = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
+  const named = withSources(tables, settings, ofOptions);
   return reporter.hasErrors
     ? []
     : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));

@@ -1,4 +1,5 @@
 import type { Expr } from "./expr.ts";
+import type { Source } from "./source.ts";
 import type { Span } from "./span.ts";
 import { type Field, VARIANT } from "./types.ts";
 
@@ -110,6 +111,7 @@ export interface TableLayout {
 
 export interface NamedEntity extends Entity {
   readonly layout: TableLayout;
+  readonly source: Source;
   /** A lower-case identifier, unique in the run, for files, views and Python names. */
   readonly stem: string;
 }

@@ -157,3 +157,23 @@ export function findField(type: StructType, name: string): Field | undefined {
   }
   return index.get(name);
 }
+
+/** The fields at every depth, by their paths. A list or a map adds no name to a path. */
+export function fieldsByPath(
+  fields: readonly Field[],
+  prefix = "",
+): [path: string, field: Field][] {
+  return fields.flatMap((field): [string, Field][] => {
+    const inner = innermost(field.type);
+    const path = prefix + field.name;
+    return [
+      [path, field],
+      ...(inner.kind === "struct" ? fieldsByPath(inner.fields, `${path}.`) : []),
+    ];
+  });
+}
+
+/** What a list or a map holds, however deeply they nest; or the type itself. */
+export function innermost(type: DataType): DataType {
+  return "element" in type ? innermost(type.element) : type;
+}

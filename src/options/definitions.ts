@@ -3,10 +3,10 @@
 import type { Options } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { ACTIONS } from "../ir/entity.ts";
+import { LAYOUTS, SOURCE_FORMATS } from "../ir/source.ts";
 import { TARGETS } from "../targets/index.ts";
 
 const INPUT_KINDS = ["pure", "json-schema", "pushcart", "acon"] as const;
-const SOURCE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;
 
 export interface OptionDefinition {
   readonly description: string;
@@ -198,13 +198,91 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
   },
   sourcePath: {
     value: "path",
-    description: "where the input files are; {table} stands for the table's name",
+    description: "the folder, table or topic to read; {table} stands for the table's name",
     outputOnly: true,
   },
   sourceFormat: {
     value: "format",
-    description: "the format of the input files (default: json)",
+    description: "the format of the input (default: json)",
     choices: SOURCE_FORMATS,
+  },
+  sourceLike: {
+    value: "file|folder",
+    description: "sample files, from which the other --source settings are worked out",
+  },
+  sourceLayout: { value: "layout", description: "how the records are arranged", choices: LAYOUTS },
+  sourceRecords: { value: "path", description: "the list of records in a JSON envelope" },
+  sourceDelimiter: { value: "text", description: "what parts CSV cells (default: a comma)" },
+  sourceQuote: {
+    value: "character",
+    description: 'what quotes CSV cells (default: ")',
+    pattern: { test: /^[!-/:-@[-`{-~]$/, hint: "give one punctuation mark" },
+  },
+  sourceEncoding: { value: "name", description: "the encoding of text files (default: utf-8)" },
+  sourceSkipLines: { value: "n", description: "the lines above a CSV header", range: [0, 1000] },
+  sourceSkipEmpty: { description: "pass over CSV rows whose cells are all empty" },
+  sourceColumns: {
+    value: "headings",
+    description: "the columns of CSV files in order, if they have no header or are split",
+    repeatable: true,
+    hasCommas: true,
+  },
+  sourceHeading: {
+    value: "field=heading",
+    description: "what the source calls a field; repeatable",
+    repeatable: true,
+    isPair: true,
+    pattern: { test: /^[^=]+=./s, hint: "write <field>=<heading>" },
+  },
+  sourceDate: {
+    value: "[field=]pattern",
+    description: "a spelling of dates and times, such as dd.MM.yyyy; repeatable",
+    repeatable: true,
+    isPair: true,
+  },
+  sourceYearsFrom: {
+    value: "year",
+    description: "the first year that yy can stand for",
+    range: [1000, 9900],
+  },
+  sourceDecimal: {
+    value: "mark",
+    description: "the decimal mark in cells, whose digits may then be grouped",
+    choices: ["point", "comma"],
+  },
+  sourceTrue: {
+    value: "words",
+    description: "cells that mean true",
+    repeatable: true,
+    hasCommas: true,
+  },
+  sourceFalse: {
+    value: "words",
+    description: "cells that mean false",
+    repeatable: true,
+    hasCommas: true,
+  },
+  sourceNull: {
+    value: "words",
+    description: "cells that mean NULL",
+    repeatable: true,
+    hasCommas: true,
+  },
+  sourceOption: {
+    value: "name=value",
+    description: "an option of Spark's reader; repeatable",
+    repeatable: true,
+    isPair: true,
+    pattern: { test: /^[\w.-]+=/, hint: "write <name>=<value>" },
+  },
+  sourceMaxFiles: {
+    value: "n",
+    description: "the most files in one batch of a pipeline",
+    range: [1, 1_000_000],
+    outputOnly: true,
+  },
+  trace: {
+    description: "give the rejected rows of pyspark and spark-sql their file, text and fault",
     outputOnly: true,
   },
   dltApi: {
