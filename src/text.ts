@@ -78,3 +78,8 @@ export function digest(text: string): string {
     hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
+
+/** Lines of whole words, none longer than `width` unless one word is. */
+export function wrapWords(text: string, width: number): string[] {
+  return text.match(new RegExp(String.raw`\S.{0,${width - 1}}(?= |$)|\S+`, "g")) ?? [];
+}

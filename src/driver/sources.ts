@@ -1,6 +1,8 @@
 /** Gives each entity the source that the settings describe. */
+
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
+import { withReaderOptions } from "../input/reader-options.ts";
 import { type DatePattern, parseDatePattern } from "../ir/date-pattern.ts";
 import type { Entity } from "../ir/entity.ts";
 import { PLAIN_SOURCE, type Source, type SourceFormat } from "../ir/source.ts";
@@ -42,20 +44,31 @@ function sharedSource(settings: Settings, refuse: Refuse): Source {
     );
   if (/[\r\n]/.test(delimiter) || delimiter.includes(quote))
     refuse("sourceDelimiter", "it holds a line break or the quote", "give a text such as ; or \\t");
+  const encoding = encodingOf(settings, refuse);
+  if (
+    format === "csv" &&
+    layout === "lines" &&
+    (settings.sourceSkipLines || encoding.startsWith("utf-16"))
+  )
+    refuse(
+      "sourceLayout",
+      "a file with lines above its header, or in UTF-16, cannot be read by lines",
+      "leave the layout out",
+    );
   const lowered = (words: Settings["sourceTrue"]): string[] =>
     listOf(words).map((word) => word.toLowerCase());
   const [trues, falses] = [lowered(settings.sourceTrue), lowered(settings.sourceFalse)];
   const both = [...trues, "true"].find((word) => [...falses, "false"].includes(word));
   if (both !== undefined)
     refuse("sourceFalse", `'${both}' would be both true and false`, "leave it out of one list");
-  return {
+  return withReaderOptions({
     ...PLAIN_SOURCE,
     format,
     layout,
     records: settings.sourceRecords?.split(".") ?? [],
     delimiter,
     quote,
-    encoding: encodingOf(settings, refuse),
+    encoding,
     skipLines: settings.sourceSkipLines ?? 0,
     skipsEmptyRows: settings.sourceSkipEmpty === true,
     columns: listOf(settings.sourceColumns),
@@ -67,7 +80,7 @@ function sharedSource(settings: Settings, refuse: Refuse): Source {
       pairsOf(settings.sourceOption).map((pair) => splitAt(pair, pair.indexOf("="))),
     ),
     maxFiles: settings.sourceMaxFiles,
-  };
+  });
 }
 
 /** A pattern without a field is for every date and time. */

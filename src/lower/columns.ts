@@ -37,9 +37,41 @@ export function hasInputVerdicts({ inputRules, json }: Entity): boolean {
   return inputRules.length > 0 || json?.isEnforced === true;
 }
 
-/** What exact checks add when the source is read: their verdicts, and the text that they judged. */
-export function exactColumns({ json }: Entity): Field[] {
-  return json?.isEnforced ? [RAW_RECORD, INPUT_VIOLATIONS] : [];
+/** The columns that say where a record came from, and what is wrong with it. */
+export interface Trace {
+  readonly file: Field;
+  readonly problem: Field;
+  /** Only a pipeline has it. */
+  readonly time?: Field | undefined;
+}
+
+/** A model may have a column of such a name. The trace's then ends in an underscore. */
+export function traceOf({ input, steps = [], fields, derived }: Entity, hasTime = false): Trace {
+  const taken = new Set(
+    [...input, ...steps, ...fields, ...derived].map(({ name }) => name.toLowerCase()),
+  );
+  const free = (name: string, type = STRING): Field =>
+    taken.has(name) ? free(`${name}_`, type) : { name, type, nullable: true };
+  const time = hasTime ? free("_ingested_at", TIMESTAMP) : undefined;
+  return { file: free("_source_file"), problem: free("_problem"), time };
+}
+
+export function traceColumns(trace: Trace | undefined): Field[] {
+  return trace ? [trace.file, trace.problem, ...(trace.time ? [trace.time] : [])] : [];
+}
+
+/** What a reader adds to the input. Exact checks add their verdicts, and the text that they judged. */
+export function readerColumns({ json }: Entity, trace?: Trace): Field[] {
+  return [
+    CORRUPT_RECORD,
+    ...(json?.isEnforced || trace ? [RAW_RECORD] : []),
+    ...(json?.isEnforced ? [INPUT_VIOLATIONS] : []),
+    ...traceColumns(trace),
+  ];
+}
+
+export function readColumns(entity: Entity, trace?: Trace): Field[] {
+  return [...entity.input, ...readerColumns(entity, trace)];
 }
 
 export type Verdict = Pick<Rule, "name" | "action">;
@@ -66,12 +98,7 @@ export function tableColumns(entity: Entity): Field[] {
   return [...entity.fields, ...entity.derived, ...(hasLoggedRules(entity) ? [VIOLATIONS] : [])];
 }
 
-export function rejectedColumns(entity: Entity): Field[] {
-  return [
-    ...entity.fields,
-    ...entity.derived,
-    CORRUPT_RECORD,
-    ...(entity.json?.isEnforced ? [RAW_RECORD] : []),
-    VIOLATIONS,
-  ];
+export function rejectedColumns(entity: Entity, trace?: Trace): Field[] {
+  const fromReader = readerColumns(entity, trace).filter((column) => column !== INPUT_VIOLATIONS);
+  return [...entity.fields, ...entity.derived, ...fromReader, VIOLATIONS];
 }

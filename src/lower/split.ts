@@ -8,7 +8,7 @@ import * as plans from "../ir/plan.ts";
 import { passThrough } from "../ir/plan.ts";
 import type { Field } from "../ir/types.ts";
 import { BOOLEAN, LONG, STRING } from "../ir/types.ts";
-import type { Verdict } from "./columns.ts";
+import type { Trace, Verdict } from "./columns.ts";
 import {
   hasInputVerdicts,
   inputVerdicts,
@@ -107,9 +107,10 @@ export function rejectedRows(
   entity: Entity,
   judged: Plan,
   test = isRejected(entity),
+  trace?: Trace,
   carried: readonly Field[] = [],
 ): Plan {
-  const columns = [...rejectedColumns(entity), ...carried];
+  const columns = [...rejectedColumns(entity, trace), ...carried];
   return plans.project(plans.filter(judged, test), columns.map(passThrough));
 }
 

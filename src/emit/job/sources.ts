@@ -1,7 +1,7 @@
 /** Reading a frame. */
 import { type Entries, without } from "../../ir/data.ts";
 import type { Frame, JdbcSource, Lookup, SftpSource, Source } from "../../ir/job.ts";
-import { readerOf } from "../../lower/read.ts";
+import { readerOf } from "../../lower/read/reader.ts";
 import type { Code } from "../python/code.ts";
 import * as py from "../python/syntax.ts";
 import { schema as schemaOf } from "../python/values.ts";
@@ -116,15 +116,15 @@ function loading(
   reader: string,
   source: Extract<Source, { kind: "format" }>,
 ): py.Python {
-  const described = source.entity && readerOf(source.entity, source.format);
+  const described = source.entity && readerOf(source.entity);
   const defaults: Entries = without(
     Object.entries(described?.options ?? {}),
     ...source.options.map(([key]) => key),
   );
-  const schema = described
+  const schema = described?.fields
     ? module.constant(`${id}_schema`, schemaOf(described.fields))
     : source.schema && module.schema(source.schema, id, "spark");
-  const format = described?.format ?? source.format;
+  const format = described && described.gives !== "rows" ? described.format : source.format;
   return call(
     `${reader}.load`,
     ...(source.location === undefined ? [] : [value(source.location)]),

@@ -5,7 +5,8 @@ import { ROWS_SO_FAR } from "../../ir/job.ts";
 import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { rejectedColumns } from "../../lower/columns.ts";
-import { readAndJudge } from "../../lower/read.ts";
+import { readAndJudge } from "../../lower/read/index.ts";
+import { readerOf } from "../../lower/read/reader.ts";
 import { failingOnRejection, isValid, rejectedRows, validRows } from "../../lower/split.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Code } from "../python/code.ts";
@@ -29,7 +30,7 @@ type Relational = Extract<Operation, { op: "plan" | "judge" | "keep" }>;
 function planOf(step: Relational): Plan {
   if (step.op === "plan") return step.plan;
   const { entity } = step;
-  if (step.op === "judge") return readAndJudge(entity, step.format ?? "parquet", ROWS_SO_FAR);
+  if (step.op === "judge") return readAndJudge(entity, readerOf(entity), ROWS_SO_FAR);
   const judged = plans.scan(ROWS_SO_FAR, rejectedColumns(entity));
   if (step.rows === "rejected") return rejectedRows(entity, judged);
   return validRows(

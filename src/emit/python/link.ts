@@ -1,6 +1,5 @@
 /** Gives a module the helpers that it uses: their text, or with `--runtime shared` an import of them. */
 
-import { READ_OPTIONS } from "../../lower/decode.ts";
 import type { Settings } from "../../settings.ts";
 import { digest, groupBy } from "../../text.ts";
 import { ruleTemplates } from "../job/rule-templates.ts";
@@ -16,15 +15,8 @@ export interface Linked {
   readonly helpers: string;
 }
 
-function readOptions(): py.Python {
-  const dictOf = (options: Readonly<Record<string, string>>): py.Python =>
-    py.dict(Object.entries(options).map(([key, value]) => [key, py.string(value)]));
-  return py.dict(Object.entries(READ_OPTIONS).map(([format, each]) => [format, dictOf(each)]));
-}
-
 /** The packages declare these constants, and the compiler has their values. */
 const COMPILED: Readonly<Record<string, () => py.Python>> = {
-  _READ_OPTIONS: readOptions,
   _EXPECTATIONS: () => ruleTemplates().expectations,
   _REPEATS: () => ruleTemplates().repeats,
 };
@@ -37,13 +29,40 @@ function sourceOf(definitions: readonly Definition[]): string {
   return definitions.map(textOf).join("\n\n\n");
 }
 
+function oncePerLibrary<Value>(
+  make: (library: LibraryName) => Value,
+): (library: LibraryName) => Value {
+  const made = new Map<LibraryName, Value>();
+  return (library) => {
+    const value = made.get(library) ?? make(library);
+    made.set(library, value);
+    return value;
+  };
+}
+
+const definitionsByName = oncePerLibrary(
+  (library) =>
+    new Map(
+      libraryNamed(library).definitions.flatMap((each) => each.names.map((name) => [name, each])),
+    ),
+);
+
+/** What the library defines or imports. A module's own variable must not have such a name. */
+export const namesIn: (library: LibraryName) => ReadonlySet<string> = oncePerLibrary(
+  (library) =>
+    new Set([
+      ...definitionsByName(library).keys(),
+      ...libraryNamed(library).imports.map(({ name }) => name),
+    ]),
+);
+
 /** Those that the names need, directly or not, in the library's order. */
 function neededBy(library: LibraryName, names: Iterable<string>): Definition[] {
-  const { definitions } = libraryNamed(library);
-  const needed = new Set(names);
-  const byName = new Map(definitions.flatMap((each) => each.names.map((name) => [name, each])));
+  const [needed, byName] = [new Set(names), definitionsByName(library)];
   for (const name of needed) for (const used of byName.get(name)?.uses ?? []) needed.add(used);
-  return definitions.filter((each) => each.names.some((name) => needed.has(name)));
+  return libraryNamed(library).definitions.filter((each) =>
+    each.names.some((name) => needed.has(name)),
+  );
 }
 
 /** What needs a connector's package stays in the job that uses it, so that shared files need only PySpark. */
@@ -52,16 +71,11 @@ function isShareable({ library, names }: Definition): boolean {
   return imports.every((each) => !isThirdParty(each) || packageOf(each) === "pyspark");
 }
 
-const sharedNames = new Map<LibraryName, string>();
-
 /** It ends in a digest of the helpers, so a module never meets those of another version of purec. */
-function sharedName(library: LibraryName): string {
-  const name =
-    sharedNames.get(library) ??
-    `purec_${library}_${digest(sourceOf(libraryNamed(library).definitions)).slice(0, 6)}`;
-  sharedNames.set(library, name);
-  return name;
-}
+const sharedName = oncePerLibrary(
+  (library) =>
+    `purec_${library}_${digest(sourceOf(libraryNamed(library).definitions)).slice(0, 6)}`,
+);
 
 const FOR_THE_PATH: readonly Import[] = ["os", "sys"].map((name) => ({ name, module: name }));
 
@@ -138,15 +152,6 @@ export function link(
   return linked;
 }
 
-/** What the library defines or imports. A module's own variable must not have such a name. */
-export function namesIn(library: LibraryName): Set<string> {
-  const { definitions, imports } = libraryNamed(library);
-  return new Set([
-    ...definitions.flatMap(({ names }) => names),
-    ...imports.map(({ name }) => name),
-  ]);
-}
-
 /**
  * The files that modules of the library import with `--runtime shared`. They do not depend on the models, so
  * any number of runs can write into one folder.
@@ -169,5 +174,5 @@ export function sharedFiles(library: LibraryName): { path: string; content: stri
 }
 
 export function isSharedFile(path: string): boolean {
-  return [...sharedNames.values()].some((name) => path === `${name}.py`);
+  return /^purec_(runtime|load|job)_[0-9a-f]{6}\.py$/.test(path);
 }

@@ -1,14 +1,11 @@
 /** IR as Python values. */
 
 import type { Entity, JsonContract, Rule } from "../../ir/entity.ts";
-import type { Expr } from "../../ir/expr.ts";
-import type { Selected } from "../../ir/plan.ts";
 import type { DataType, Field } from "../../ir/types.ts";
-import { INPUT_VIOLATIONS } from "../../lower/columns.ts";
 import { conversionsOf } from "../../lower/decode.ts";
-import { exactSteps, IS_NOT_BLANK, parseStage, unpackStage } from "../../lower/json-lines.ts";
 import { batchesOf } from "../../lower/judge.ts";
-import { ruleText, sqlExpression, sqlItem } from "./sql.ts";
+import { exactSteps } from "../../lower/read/exact.ts";
+import { ruleText, sqlExpression } from "./sql.ts";
 import * as py from "./syntax.ts";
 
 const TYPE_NAMES = {
@@ -65,8 +62,7 @@ export function ruleDict(rules: readonly Rule[]): py.Python {
 
 /** Nothing, if readers can be trusted with every column. */
 export function conversionDict(entity: Entity): py.Python | undefined {
-  // The CSV reader needs the most conversions, and the extra ones do nothing to JSON.
-  const conversions = conversionsOf(entity, "csv").filter(({ value }) => value.kind !== "column");
+  const conversions = conversionsOf(entity);
   const entries = conversions.map(
     ({ name, raw, value, isSound }) =>
       [name, py.tuple(dataType(raw), sqlExpression(value), sqlExpression(isSound))] as const,
@@ -102,14 +98,6 @@ export function violationsCall(groups: readonly py.Python[], rules: readonly Rul
   ]);
 }
 
-function selectExpr(columns: readonly (Selected | "*")[]): py.Python {
-  return py.call("df.selectExpr", columns.map(sqlItem));
-}
-
-function where(condition: Expr): py.Python {
-  return py.call("df.where", [sqlExpression(condition)]);
-}
-
 const STEP_COMMENTS = [
   "A shortcut: a text that matches is valid. Any other is left to the rules.",
   "Spark ignores text after a value; a value that must follow it shows such text.",
@@ -124,21 +112,5 @@ export function exactConstants(json: JsonContract, prefix: string): string[] {
   return [
     `# The exact check of raw JSON: columns made from the text, and the rules over those.\n${py.statement(`${prefix}_JSON_STEPS = `, py.dict(steps))}`,
     py.statement(`${prefix}_JSON_RULES: dict[str, str] = `, ruleDict(json.rules)),
-  ];
-}
-
-/** From a frame of text lines to the raw fields. */
-export function lineSteps(entity: Entity, prefix: string): py.Python[] {
-  const judge = py.call("_judge_json", [
-    "df",
-    `${prefix}_JSON_STEPS`,
-    `${prefix}_JSON_RULES`,
-    py.string(INPUT_VIOLATIONS.name),
-  ]);
-  return [
-    where(IS_NOT_BLANK),
-    selectExpr(parseStage(entity)),
-    ...(entity.json?.isEnforced ? [judge] : []),
-    selectExpr(unpackStage(entity)),
   ];
 }

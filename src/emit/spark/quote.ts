@@ -42,8 +42,8 @@ const ESCAPES: Readonly<Record<string, string>> = {
   "\t": "\\t",
 };
 
-/** Controls, line separators, marks of direction, noncharacters and lone surrogates. */
-export const INVISIBLE = String.raw`\p{Cc}\p{Cs}\u00a0\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff`;
+/** Controls, line separators, marks of direction, noncharacters, the replacement character and lone surrogates. */
+export const INVISIBLE = String.raw`\p{Cc}\p{Cs}\u00a0\u200b-\u200f\u2028-\u202e\u2066-\u2069\ufdd0-\ufdef\ufeff\ufffd-\uffff`;
 
 export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;

@@ -1,7 +1,11 @@
 /** Input specs. */
 
+import { withReaderOptions } from "../../input/reader-options.ts";
+import type { Entries } from "../../ir/data.ts";
+import { jsonText } from "../../ir/data.ts";
 import { HELPER_COLUMNS, type NamedEntity } from "../../ir/entity.ts";
 import type { Operation, Source } from "../../ir/job.ts";
+import { FILE_FORMATS as MODEL_FILE_FORMATS, PLAIN_SOURCE } from "../../ir/source.ts";
 import { Columns, columnAt, SQL } from "./columns.ts";
 import { doubt, pathFrom } from "./context.ts";
 import { jdbcSource, sapSource } from "./databases.ts";
@@ -64,11 +68,27 @@ function filesIn(
       location,
       schema,
       options,
-      entity: format === "delta" ? undefined : entity,
+      entity: format === "delta" ? undefined : entity && readingFiles(entity, format, options),
     },
     readsStream: isStream,
     columns: hasFilePath ? read?.columns.with(FILE_PATH) : read?.columns,
     steps: hasFilePath ? [settingColumn(FILE_PATH, columnAt("_metadata.file_path"))] : [],
+  };
+}
+
+const TYPED_ROWS: NamedEntity["source"] = { ...PLAIN_SOURCE, format: "table", layout: "typed" };
+
+/** The input's own format and options describe the source. Files that have types must have the model's. */
+function readingFiles(entity: NamedEntity, given: string, entries: Entries): NamedEntity {
+  const format = MODEL_FILE_FORMATS.find((each) => each === given);
+  if (format === undefined) return { ...entity, source: TYPED_ROWS };
+  const own = entries.map(([key, data]) => [key, typeof data === "string" ? data : jsonText(data)]);
+  const layout = format === "json" || format === "csv" ? undefined : "typed";
+  const source = format === entity.source.format ? entity.source : PLAIN_SOURCE;
+  const options = { ...source.options, ...Object.fromEntries(own) };
+  return {
+    ...entity,
+    source: withReaderOptions({ ...source, format, layout: layout ?? source.layout, options }),
   };
 }
 
@@ -181,8 +201,10 @@ export function readInput(node: Node, job: JobBuilder): Planned {
     steps = [],
   } = sourceIn(spec, wantsStream, entity, job);
   const views = source.kind === "query" ? job.viewsIn(source.sql) : [];
-  const format = source.kind === "format" && source.entity ? source.format : undefined;
-  const judging: Operation[] = entity ? [{ op: "judge", entity, format }] : [];
+  const reading = source.kind === "format" ? source.entity : undefined;
+  const format = source.kind === "format" && reading ? source.format : undefined;
+  const typed = entity && (reading ?? { ...entity, source: TYPED_ROWS });
+  const judging: Operation[] = typed ? [{ op: "judge", entity: typed, format }] : [];
   const view = spec.get("temp_view", NAME);
   const viewing: Operation[] = view ? [{ op: "view", name: view }] : [];
   const own = located([...steps, ...judging, ...(entity ? [] : viewing)], specId, spec.span);

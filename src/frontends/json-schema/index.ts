@@ -77,7 +77,7 @@ function definitionsOf(root: Schema): [string, Schema][] {
 }
 
 function checkOptions({ settings, reporter, usedTypes }: Workspace): void {
-  if (settings.json === "exact" && settings.sourceFormat !== "json") {
+  if (settings.json === "exact" && !["json", "kafka"].includes(settings.sourceFormat)) {
     reporter.refuseOption(
       "--json",
       `exact checks need JSON, not ${settings.sourceFormat}`,

@@ -1,5 +1,6 @@
 /** An entity as a configuration for the Lakehouse Engine. */
 
+import type { Finding } from "../../diagnostics/reporter.ts";
 import { printSql, SPARK } from "../../emit/spark/dialect.ts";
 import { tableName } from "../../emit/spark/quote.ts";
 import { sparkJson } from "../../emit/spark/type-json.ts";
@@ -12,12 +13,16 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
+import { FILE_FORMATS } from "../../ir/source.ts";
 import { BOOLEAN, structOf } from "../../ir/types.ts";
 import { rejectedColumns, VIOLATIONS } from "../../lower/columns.ts";
-import { readAndJudge, readerOf } from "../../lower/read.ts";
+import { readAndJudge } from "../../lower/read/index.ts";
+import { csvParser, type Reader, readerOf } from "../../lower/read/reader.ts";
+import { text } from "../../lower/read/stage.ts";
 import { isRejected, rejectingRules, validRows } from "../../lower/split.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
+import { sourceFault } from "../shared/sql-source.ts";
 import { needsColumnMapping, sourcePathOf } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing } from "../target.ts";
@@ -41,16 +46,49 @@ function stepsOf(plan: Plan): object[] {
   return transformers(selectOf(optimizePlan(plan), { ...SPARK, hasLateralViews: false }));
 }
 
-/** The engine has no reader of lines, but CSV with a separator that no text holds is one. */
-const AS_LINES = { data_format: "csv", options: { sep: "\u0001\u0002\u0003", quote: "" } };
+/** The engine has no reader of text, but CSV with a separator that no text holds is one. */
+const AS_TEXT = { sep: "\u0001\u0002\u0003", quote: "" };
 
-function input(entity: NamedEntity, { sourceFormat, sourcePath }: Settings): object {
-  const { format, fields, options } = readerOf(entity, sourceFormat);
+/** The engine's readers can neither cut JSON at a brace, nor give a CSV file whole. */
+function readableByEngine(entity: NamedEntity): NamedEntity {
+  const { source } = entity;
+  const layout =
+    source.format === "csv" ? source.layout : source.format === "json" ? "lines" : "typed";
+  return { ...entity, source: { ...source, layout } };
+}
+
+function engineReader(entity: NamedEntity): Reader {
+  return entity.source.format === "csv" ? csvParser(entity) : readerOf(entity);
+}
+
+function faults({ source }: NamedEntity): Finding[] {
+  const isJson = source.format === "json";
+  const refused = {
+    "--source-format": !FILE_FORMATS.some((format) => format === source.format),
+    "--source-layout": source.layout === "array" || source.layout === "objects",
+    "--source-records": source.records.length > 0,
+    "--source-skip-lines": source.skipLines > 0,
+    "--source-encoding": isJson && source.encoding !== "utf-8",
+  };
+  const hint = "leave out the target acon, or read the source with the target pyspark";
+  return Object.entries(refused).flatMap(([option, isRefused]) =>
+    isRefused ? sourceFault(option, "the Lakehouse Engine's readers cannot follow it", hint) : [],
+  );
+}
+
+function input(entity: NamedEntity, { sourcePath }: Settings): object {
+  const { format, fields = [], options } = engineReader(entity);
+  const { maxFiles } = entity.source;
   return {
     spec_id: `${entity.stem}_source`,
     read_type: "streaming",
-    ...(format === "text" ? AS_LINES : { data_format: format, options }),
-    location: sourcePathOf(entity.stem, sourcePath),
+    data_format: format === "text" ? "csv" : format,
+    options: {
+      ...(format === "text" && AS_TEXT),
+      ...options,
+      ...(maxFiles && { maxFilesPerTrigger: String(maxFiles) }),
+    },
+    location: sourcePathOf(entity, sourcePath),
     schema: sparkJson(structOf(fields), "comment", true),
   };
 }
@@ -88,7 +126,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     ...(partitions.length > 0 && { partitions }),
     options: { checkpointLocation: `${storage}/${from}` },
   });
-  const checked = readAndJudge(entity, settings.sourceFormat, "");
+  const checked = readAndJudge(entity, engineReader(entity), "", text("input_file_name"));
   const expectations = counts(entity);
   const quality = {
     spec_id: `${stem}_counted`,
@@ -123,7 +161,8 @@ function render(entity: NamedEntity, settings: Settings): string {
 export const aconTarget: TargetDefinition = {
   summary: "a configuration for the Lakehouse Engine",
   suffix: "_acon.json",
-  render,
+  render: (entity, settings) => render(readableByEngine(entity), settings),
+  faults,
   datasets: () => ["quarantine"],
   omissions: omittingNothing,
 };

@@ -1,3 +1,4 @@
+import type { Finding } from "../../diagnostics/reporter.ts";
 import { layoutClause, propertyList } from "../../emit/spark/clauses.ts";
 import { constraintNames } from "../../emit/spark/constraint-names.ts";
 import { printSql } from "../../emit/spark/dialect.ts";
@@ -10,9 +11,10 @@ import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
-import { tableColumns } from "../../lower/columns.ts";
+import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
-import { read, readerOf } from "../../lower/read.ts";
+import { readStages } from "../../lower/read/index.ts";
+import { METADATA, METADATA_FILE, type Reader, readerOf } from "../../lower/read/reader.ts";
 import { hasValidInput, isRejected, rejectedRows, validRows } from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
@@ -20,9 +22,18 @@ import { indent } from "../../text.ts";
 import { bundleResource } from "../shared/deploy.ts";
 import { cdcTarget, duplicatesTarget, keyList } from "../shared/keyed.ts";
 import {
+  connectionFaults,
+  formatStages,
+  optionLiteral,
+  originOf,
+  pathLiteral,
+  sourceFault,
+  tableReference,
+} from "../shared/sql-source.ts";
+import {
+  bronzeProperties,
   datasetComments,
   pipelineDatasets,
-  sourcePathLiteral,
   tableProperties,
 } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
@@ -49,31 +60,61 @@ function properties(fields: readonly Field[], quality: string, own = {}): string
   return propertyList({ ...tableProperties(fields, quality), ...own }).join(", ");
 }
 
+function streamOf(entity: NamedEntity, reader: Reader, sourcePath: string | undefined): string {
+  const { format, fields } = reader;
+  if (format === "table") return `STREAM(${tableReference(entity, sourcePath)})`;
+  const path = pathLiteral(entity, sourcePath);
+  const schema = fields
+    ?.map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
+    .join(", ");
+  const { maxFiles } = entity.source;
+  const { "kafka.bootstrap.servers": bootstrapServers = "", ...ofKafka } = reader.options;
+  const options =
+    format === "kafka"
+      ? { bootstrapServers, ...ofKafka }
+      : {
+          format,
+          ...(schema && { schema }),
+          ...reader.options,
+          ...(maxFiles && { maxFilesPerTrigger: String(maxFiles) }),
+          schemaEvolutionMode: "none",
+        };
+  const args = [
+    format === "kafka" ? `subscribe => ${path}` : path,
+    ...Object.entries(options).map(
+      ([key, value]) => `${identifier(key)} => ${optionLiteral(value)}`,
+    ),
+  ];
+  return `STREAM read_${format === "kafka" ? "kafka" : "files"}(\n${indent(args.join(",\n"))}\n)`;
+}
+
+function faults(entity: NamedEntity): Finding[] {
+  if (entity.source.format !== "jdbc") return connectionFaults(entity);
+  const hint = "use the target dlt, or copy the data into a table and give --source-format table";
+  return [sourceFault("--source-format", "a pipeline in SQL cannot read JDBC", hint)];
+}
+
 function datasets(original: NamedEntity, settings: Settings): object {
-  const { sourceFormat, sourcePath } = settings;
+  const { sourcePath } = settings;
   const { entity, stamps } = withFixedClock(original);
   const { stem } = entity;
-  const source = readerOf(entity, sourceFormat);
-  const schema = source.fields
-    .map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
-    .join(", ");
-  const options = Object.entries({
-    format: source.format,
-    schema,
-    ...source.options,
-    schemaEvolutionMode: "none",
-  });
-  const args = [
-    sourcePathLiteral(stem, sourcePath),
-    ...options.map(([key, value]) => `${key} => ${string(value)}`),
-  ];
-  const stamped = stamps.map(stampNow);
+  const [reader, trace] = [readerOf(entity), traceOf(entity, true)];
   const columns = [...tableColumns(entity), ...stamps];
-  const files = `STREAM read_files(\n${indent(args.join(",\n"))}\n)`;
-  const bronze = read(entity, sourceFormat, files, stamped);
+  const source = plans.scanAtLeast(
+    streamOf(entity, reader, sourcePath),
+    reader.fields && [...reader.fields, METADATA],
+  );
+  const origin = originOf(entity, sourcePath, METADATA_FILE);
+  const bronze = formatStages(
+    source,
+    readStages(entity, reader, origin, trace, stamps.map(stampNow)),
+  );
   const checking = judge(
     entity,
-    transform(entity, plans.scanAtLeast(`STREAM(${stem}_bronze)`, columnsOf(bronze))),
+    transform(
+      entity,
+      plans.scanAtLeast(`STREAM(${stem}_bronze)`, [...readColumns(entity, trace), ...stamps]),
+    ),
   );
   const checked = plans.scanAtLeast(`STREAM(${stem}_checked)`, columnsOf(checking));
   const comments = datasetComments(entity);
@@ -94,8 +135,8 @@ function datasets(original: NamedEntity, settings: Settings): object {
     keyedProperties: properties(columns, "silver"),
     bronze: {
       comment: string(comments.bronze),
-      properties: properties(entity.input, "bronze"),
-      query: formatQuery(bronze),
+      properties: properties(entity.input, "bronze", bronzeProperties(entity)),
+      query: bronze,
     },
     checked: {
       properties: properties(columns, "staging"),
@@ -114,7 +155,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
     quarantine: {
       comment: string(comments.quarantine),
       properties: properties(columns, "quarantine"),
-      query: formatQuery(rejectedRows(entity, checked, isRejected(entity), stamps)),
+      query: formatQuery(rejectedRows(entity, checked, isRejected(entity), trace, stamps)),
     },
   };
 }
@@ -127,6 +168,7 @@ export const dltSqlTarget: TargetDefinition = {
   ),
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates", "scd"],
+  faults,
   omissions: omittingNothing,
   // The Python pipeline keeps the plain name.
   deployment: (entities, fileOf, name, settings) =>

@@ -1,6 +1,7 @@
 import { bundleResource } from "../shared/deploy.ts";
 import { pipelineJobs } from "../shared/job-pipeline.ts";
 import { pythonPipeline } from "../shared/pipeline.ts";
+import { connectionFaults } from "../shared/sql-source.ts";
 import { pipelineDatasets } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing, script } from "../target.ts";
@@ -14,6 +15,7 @@ export const dltTarget: TargetDefinition = {
   library: "runtime",
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates", "scd"],
+  faults: connectionFaults,
   omissions: omittingNothing,
   deployment: (entities, fileOf, name, settings) =>
     bundleResource(entities, fileOf, name, settings, settings.runtime === "shared"),

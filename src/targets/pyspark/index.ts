@@ -1,13 +1,13 @@
 import { Bodies } from "../../emit/python/bodies.ts";
 import { frameCalls } from "../../emit/python/frames.ts";
 import { link } from "../../emit/python/link.ts";
+import { sourceSettings } from "../../emit/python/source.ts";
 import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
 import {
   conversionDict,
   conversionsConstant,
   exactConstants,
-  lineSteps,
   ruleDict,
   schema,
   violationsCall,
@@ -22,15 +22,16 @@ import { layersOf } from "../../ir/steps.ts";
 import { columnsIn } from "../../ir/traverse.ts";
 import {
   CORRUPT_RECORD,
-  exactColumns,
   hasInputVerdicts,
   hasLoggedRules,
   INPUT_VIOLATIONS,
-  RAW_RECORD,
+  readColumns,
+  readerColumns,
+  type Trace,
+  traceColumns,
+  traceOf,
   VIOLATIONS,
 } from "../../lower/columns.ts";
-import { readsLines } from "../../lower/json-lines.ts";
-import { inputColumns } from "../../lower/read.ts";
 import { isRejected } from "../../lower/split.ts";
 import { inputViolations, withSteps } from "../../lower/transform.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
@@ -64,7 +65,7 @@ function withStage(input: Plan, stage: readonly Selected[]): Plan {
 function stepwise(entity: Entity): Plan {
   const { steps = [], fields, derived } = entity;
   const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
-  const stepped = withSteps(plans.scan("", inputColumns(entity)), layers);
+  const stepped = withSteps(plans.scan("", readColumns(entity)), layers);
   const stored = withStage(stepped, [...fields, ...inputViolations(entity)]);
   return optimizePlan(withStage(stored, derived));
 }
@@ -73,14 +74,16 @@ const names = (fields: readonly { readonly name: string }[]): string[] =>
   fields.map(({ name }) => py.string(name));
 
 /** The caller's frame may come from anywhere, so only the module can see which of a reader's columns it has. */
-function transformBody(entity: Entity, types: readonly string[], bodies: Bodies): string[] {
+function transformBody(
+  entity: Entity,
+  types: readonly string[],
+  trace: Trace | undefined,
+  bodies: Bodies,
+): string[] {
   const plan = stepwise(entity);
   const readsCorrupt = columnsReadBy(plan).some(({ name }) => name === CORRUPT_RECORD.name);
   const columns = [...entity.fields, ...entity.derived, ...inputViolations(entity)];
-  const fromReader = py.call("_present", [
-    "df",
-    ...names([CORRUPT_RECORD, ...exactColumns(entity)]),
-  ]);
+  const fromReader = py.call("_present", ["df", ...names(readerColumns(entity, trace))]);
   return [
     bodies.statement("df = ", py.call("_conform", ["df", ...types])),
     bodies.statement("from_reader = ", fromReader),
@@ -95,10 +98,9 @@ function transformBody(entity: Entity, types: readonly string[], bodies: Bodies)
   ];
 }
 
-function splitBody(entity: Entity, bodies: Bodies): string[] {
+function splitBody(entity: Entity, trace: Trace | undefined, bodies: Bodies): string[] {
   const notStored = [
-    CORRUPT_RECORD,
-    ...(entity.json?.isEnforced ? [RAW_RECORD] : []),
+    ...readerColumns(entity, trace).filter((column) => column !== INPUT_VIOLATIONS),
     ...(hasLoggedRules(entity) ? [] : [VIOLATIONS]),
   ];
   const rows = hasInputVerdicts(entity) ? py.call("df.drop", names([INPUT_VIOLATIONS])) : "df";
@@ -114,11 +116,13 @@ function render(entity: NamedEntity, settings: Settings): string {
   const bodies = new Bodies("DataFrame", "SparkSession", "T");
   const conversions = conversionDict(entity);
   const types = ["SCHEMA", conversions ? "_CONVERSIONS" : "{}"];
-  const isInLines = readsLines(entity, "json");
-  const readLines = [
-    "_parse_lines(spark.read.options(**options).text(path))",
-    py.call("_decode", ["df", ...types, ...names(exactColumns(entity))]),
-  ];
+  const trace = settings.trace ? traceOf(entity) : undefined;
+  const source = sourceSettings(
+    entity,
+    "",
+    traceColumns(trace).map(({ name }) => name),
+  );
+  const described = [...types, ...(source.length > 0 ? ["**_SOURCE"] : [])];
   const judgeJson = py.call("_judge_json", [
     "df",
     "_JSON_STEPS",
@@ -126,19 +130,19 @@ function render(entity: NamedEntity, settings: Settings): string {
     py.string(VIOLATIONS.name),
   ]);
   const functions = {
-    readLines: isInLines && bodies.chain(readLines, 8),
-    read: bodies.chain([py.call("_read", ["spark", "path", "format", "options", ...types])]),
-    transform: transformBody(entity, types, bodies),
+    read: bodies.chain([py.call("_read", ["spark", "path", "format", "options", ...described])]),
+    replay: bodies.chain([py.call("_replay", ["df", "format", ...described])]),
+    transform: transformBody(entity, types, trace, bodies),
     failed: bodies.statement(
       "failed = ",
       violationsCall([py.call("_well_formed", ["df"]), "EXPECTATIONS"], rules),
     ),
-    split: splitBody(entity, bodies),
+    split: splitBody(entity, trace, bodies),
     validateJson: json && bodies.statement("df = ", judgeJson),
-    parseLines: isInLines && bodies.chain(lineSteps(entity, "")),
   };
   return fill("pyspark.py", {
     name: py.prose(entity.name),
+    format: py.string(entity.source.format),
     targetTable: py.string(tableName(entity.table)),
     schema: py.statement("SCHEMA = ", schema(entity.input, settings.commentKey)),
     expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(rules)),
@@ -146,6 +150,9 @@ function render(entity: NamedEntity, settings: Settings): string {
     constants: [
       ...(conversions ? [conversionsConstant("_CONVERSIONS", conversions)] : []),
       ...(json ? exactConstants(json, "") : []),
+      ...(source.length > 0
+        ? [`# How the records are written.\n${py.statement("_SOURCE = ", py.dict(source))}`]
+        : []),
     ],
     ...functions,
     ...link("runtime", bodies.names, settings),

@@ -2,6 +2,7 @@ import { fill } from "../../emit/templates.ts";
 import { pipelinesOf } from "../shared/deploy.ts";
 import { pipelineJobs } from "../shared/job-pipeline.ts";
 import { pythonPipeline } from "../shared/pipeline.ts";
+import { connectionFaults } from "../shared/sql-source.ts";
 import { pipelineDatasets } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing, script } from "../target.ts";
@@ -15,6 +16,7 @@ export const sdpTarget: TargetDefinition = {
   library: "runtime",
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates"],
+  faults: connectionFaults,
   omissions: omittingNothing,
   deployment: (entities, fileOf, name, settings) =>
     pipelinesOf(entities, name, fileOf, settings).map((pipeline, index) => ({

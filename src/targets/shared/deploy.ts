@@ -29,7 +29,8 @@ export function pipelinesOf(
       isTemporary: settings.pipelineStorage === undefined,
       files: [...new Set(group.map(fileOf))].map((path) => quote(path)),
       sources: group.map(
-        ({ stem }) => `${stem}.source_path: ${quote(sourcePathOf(stem, settings.sourcePath))}`,
+        (entity) =>
+          `${entity.stem}.source_path: ${quote(sourcePathOf(entity, settings.sourcePath))}`,
       ),
     };
   });

@@ -3,12 +3,12 @@
 import { Bodies } from "../../emit/python/bodies.ts";
 import { frameCalls } from "../../emit/python/frames.ts";
 import { link } from "../../emit/python/link.ts";
+import { sourceSettings } from "../../emit/python/source.ts";
 import * as py from "../../emit/python/syntax.ts";
 import {
   conversionDict,
   conversionsConstant,
   exactConstants,
-  lineSteps,
   ruleDict,
   schema,
   violationsCall,
@@ -23,14 +23,15 @@ import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import {
-  exactColumns,
   hasInputVerdicts,
   INPUT_VIOLATIONS,
+  readColumns,
+  type Trace,
   tableColumns,
+  traceColumns,
+  traceOf,
   VIOLATIONS,
 } from "../../lower/columns.ts";
-import { readsLines } from "../../lower/json-lines.ts";
-import { inputColumns } from "../../lower/read.ts";
 import {
   hasValidInput,
   isRejected,
@@ -45,7 +46,13 @@ import type { Settings } from "../../settings.ts";
 import { cdcTarget, duplicatesTarget } from "./keyed.ts";
 import type { PipelineApi } from "./pipeline-api.ts";
 import { helpersComeFirst, PIPELINE_IMPORTS } from "./pipeline-api.ts";
-import { datasetComments, sourcePathOf, tableProperties } from "./tables.ts";
+import {
+  bronzeProperties,
+  datasetComments,
+  isStreamed,
+  sourcePathOf,
+  tableProperties,
+} from "./tables.ts";
 
 interface Flavour {
   /** The name under which the pipeline API is imported. */
@@ -59,7 +66,11 @@ const DECORATORS: Readonly<Record<Action, string>> = {
   fail: "expect_all_or_fail",
 };
 
+const STORED_FORMATS: readonly string[] = ["parquet", "orc", "avro"];
+
 interface Dataset {
+  /** A statement that must run before the dataset is declared. */
+  readonly before?: string | undefined;
   readonly decorators: readonly string[];
   /** Absent where the table's comment says it all. */
   readonly summary?: string;
@@ -77,6 +88,7 @@ interface RuleGroup {
 class Datasets {
   readonly #entity: NamedEntity;
   readonly #stamps: readonly Field[];
+  readonly #trace: Trace;
   readonly #flavour: Flavour;
   readonly #bodies: Bodies;
   readonly #prefix: string;
@@ -87,6 +99,7 @@ class Datasets {
     const { entity, stamps } = withFixedClock(original);
     this.#entity = entity;
     this.#stamps = stamps;
+    this.#trace = traceOf(entity, true);
     this.#flavour = flavour;
     this.#bodies = bodies;
     this.#prefix = entity.stem.toUpperCase();
@@ -125,37 +138,53 @@ class Datasets {
     };
   }
 
-  #bronze({ sourcePath, sourceFormat }: Settings): Dataset {
-    const { stem, input } = this.#entity;
-    const [files, lines] = this.#flavour.isDatabricks
-      ? ["_auto_load", "_auto_load_lines"]
-      : ["_stream_files", "_stream_lines"];
-    const place = [py.string(stem), "path"];
-    const types = [`${this.#prefix}_SOURCE_SCHEMA`, `${this.#prefix}_CONVERSIONS`];
-    const kept = exactColumns(this.#entity).map(({ name }) => py.string(name));
-    const read = readsLines(this.#entity, sourceFormat)
-      ? [
-          py.call(lines, place),
-          ...lineSteps(this.#entity, this.#prefix),
-          py.call("_decode", ["df", ...types, ...kept]),
-        ]
-      : [py.call(files, [...place, py.string(sourceFormat), ...types])];
+  #bronze({ sourcePath }: Settings): Dataset {
+    const entity = this.#entity;
+    const { stem, source } = entity;
+    const [table, path, format] = [stem, sourcePathOf(entity, sourcePath), source.format].map(
+      py.string,
+    ) as [string, string, string];
+    const trace = traceColumns(this.#trace).map(({ name }) => name);
+    const settings = sourceSettings(
+      entity,
+      this.#prefix,
+      trace.some((name) => name.endsWith("_")) ? trace : [],
+    );
+    const looksAtFiles = STORED_FORMATS.includes(source.format) && source.layout !== "typed";
+    // `pyspark.pipelines` lets no dataset's function look at data.
+    const constant = this.#flavour.api === "dp" && looksAtFiles && `${this.#prefix}_STORED_SCHEMA`;
+    if (looksAtFiles)
+      settings.push([
+        "stored_schema",
+        constant || py.call("_stored_schema", [table, "path", format]),
+      ]);
+    const read = py.call(this.#flavour.isDatabricks ? "_auto_load" : "_stream_files", [
+      ...[table, "path", format, `${this.#prefix}_SOURCE_SCHEMA`, `${this.#prefix}_CONVERSIONS`],
+      ...settings.map(([name, value]) => py.keyword(name, value)),
+    ]);
     const stamped = plans.set(
-      plans.scan("", inputColumns(this.#entity)),
+      plans.scan("", readColumns(entity, this.#trace)),
       this.#stamps.map(stampNow),
     );
     return {
-      decorators: [this.#table(`${stem}_bronze`, "bronze", input)],
+      before: constant
+        ? this.#bodies.statement(
+            `${constant} = `,
+            py.call("_stored_schema", [table, path, format]),
+            0,
+          )
+        : undefined,
+      decorators: [this.#table(`${stem}_bronze`, "bronze", entity.input)],
       body: [
-        py.statement("path = ", py.string(sourcePathOf(stem, sourcePath)), 4),
-        ...this.#bodies.chain([...read, ...frameCalls(stamped)]),
+        py.statement("path = ", path, 4),
+        ...this.#bodies.chain([read, ...frameCalls(stamped)]),
       ],
     };
   }
 
   /** The rows of the view `_checked`, but for `_violations`. */
   get #transformed(): Plan {
-    const bronze = plans.scan("", [...inputColumns(this.#entity), ...this.#stamps]);
+    const bronze = plans.scan("", [...readColumns(this.#entity, this.#trace), ...this.#stamps]);
     return plans.set(transform(this.#entity, bronze), this.#entity.derived);
   }
 
@@ -227,7 +256,7 @@ class Datasets {
         const rejected = plans.filter(checked, isRejected(entity));
         // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
         return hasInputVerdicts(entity)
-          ? rejectedRows(entity, checked, isRejected(entity), this.#stamps)
+          ? rejectedRows(entity, checked, isRejected(entity), this.#trace, this.#stamps)
           : rejected;
       }),
     };
@@ -268,6 +297,7 @@ class Datasets {
   #properties(quality: string, hasOwn: boolean, fields = this.#columns): py.Item {
     const properties = Object.entries({
       ...(this.#flavour.isDatabricks ? tableProperties(fields, quality) : { quality }),
+      ...(quality === "bronze" && bronzeProperties(this.#entity)),
       ...(hasOwn && this.#entity.layout.properties),
     });
     return py.keyword(
@@ -277,7 +307,10 @@ class Datasets {
   }
 
   #read(dataset: string): py.Python {
-    return py.call(this.#flavour.api === "dlt" ? "dlt.read_stream" : "spark.readStream.table", [
+    const [dlt, dp] = isStreamed(this.#entity)
+      ? ["dlt.read_stream", "spark.readStream.table"]
+      : ["dlt.read", "spark.read.table"];
+    return py.call(this.#flavour.api === "dlt" ? dlt : dp, [
       py.string(`${this.#entity.stem}_${dataset}`),
     ]);
   }
@@ -289,12 +322,13 @@ class Datasets {
     ...extra: py.Item[]
   ): string {
     const { api } = this.#flavour;
+    const kind = api === "dp" && !isStreamed(this.#entity) ? "materialized_view" : "table";
     const args = [
       py.keyword("name", py.string(name)),
       py.keyword("comment", py.text(datasetComments(this.#entity)[quality])),
       this.#properties(quality, quality === "silver", fields),
     ];
-    return py.statement("@", py.call(`${api}.table`, [...args, ...extra]));
+    return py.statement("@", py.call(`${api}.${kind}`, [...args, ...extra]));
   }
 }
 

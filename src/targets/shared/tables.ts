@@ -1,7 +1,7 @@
 /** What several targets say about a table and its source. */
 
-import { string } from "../../emit/spark/quote.ts";
-import type { Entity } from "../../ir/entity.ts";
+import type { Entity, NamedEntity } from "../../ir/entity.ts";
+import type { SourceFormat } from "../../ir/source.ts";
 import type { Field } from "../../ir/types.ts";
 import { containsType } from "../../ir/types.ts";
 import type { Settings } from "../../settings.ts";
@@ -28,12 +28,20 @@ export function tableProperties(
   };
 }
 
-/** Where a pipeline looks for its files unless it is told otherwise. */
+const DEFAULT_PATHS: Readonly<Partial<Record<SourceFormat, string>>> = {
+  table: "{table}_landing",
+  kafka: "{table}",
+  jdbc: "{table}",
+};
+
+/** Where a pipeline reads unless it is told otherwise. */
 export function sourcePathOf(
-  stem: string,
-  sourcePath = "/Volumes/main/default/landing/{table}",
+  { stem, source }: NamedEntity,
+  sourcePath: string | undefined,
 ): string {
-  return sourcePath.replaceAll("{table}", stem);
+  const path =
+    sourcePath ?? DEFAULT_PATHS[source.format] ?? "/Volumes/main/default/landing/{table}";
+  return path.replaceAll("{table}", stem);
 }
 
 export function datasetComments({
@@ -47,13 +55,6 @@ export function datasetComments({
   };
 }
 
-/** Without a path, a variable that the session or the pipeline's configuration fills in. */
-export function sourcePathLiteral(stem: string, sourcePath: string | undefined): string {
-  return sourcePath === undefined
-    ? `'\${${stem}.source_path}'`
-    : string(sourcePathOf(stem, sourcePath));
-}
-
 /** The words that a pipeline's datasets and functions add to a table's name. */
 export function pipelineDatasets({ scd, duplicates }: Settings): string[] {
   return [
@@ -61,4 +62,14 @@ export function pipelineDatasets({ scd, duplicates }: Settings): string[] {
     ...(scd ? ["current", "history"] : []),
     ...(duplicates ? ["duplicates"] : []),
   ];
+}
+
+/** JDBC has no streams, so a pipeline reads all of it anew each time. */
+export function isStreamed({ source }: NamedEntity): boolean {
+  return source.format !== "jdbc";
+}
+
+/** A full refresh would lose whatever the source no longer has. */
+export function bronzeProperties(entity: NamedEntity): Record<string, string> {
+  return isStreamed(entity) ? { "pipelines.reset.allowed": "false" } : {};
 }

@@ -1,5 +1,5 @@
 import { formatQuery } from "../../emit/spark/format.ts";
-import { comment, string } from "../../emit/spark/quote.ts";
+import { comment, identifier } from "../../emit/spark/quote.ts";
 import { columnDefinition } from "../../emit/spark/types.ts";
 import { fill } from "../../emit/templates.ts";
 import * as sql from "../../ir/build.ts";
@@ -9,15 +9,25 @@ import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import { replace } from "../../ir/traverse.ts";
 import type { Field } from "../../ir/types.ts";
-import { tableColumns, VIOLATIONS } from "../../lower/columns.ts";
+import { readColumns, tableColumns, traceOf, VIOLATIONS } from "../../lower/columns.ts";
 import { computedOnce, judge } from "../../lower/judge.ts";
-import { read, readerOf } from "../../lower/read.ts";
+import { readStages } from "../../lower/read/index.ts";
+import { type Reader, readerOf } from "../../lower/read/reader.ts";
+import { text } from "../../lower/read/stage.ts";
+import { optionOf } from "../../lower/read/text.ts";
 import { isRejected, isValid, rejectedRows, validRows } from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
-import { NamePool } from "../../text.ts";
+import { indent, NamePool } from "../../text.ts";
 import { mergeView } from "../shared/keyed.ts";
-import { sourcePathLiteral } from "../shared/tables.ts";
+import {
+  connectionFaults,
+  formatStages,
+  optionLiteral,
+  originOf,
+  pathLiteral,
+  tableReference,
+} from "../shared/sql-source.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing, script } from "../target.ts";
 import { sqlJobs } from "./job.ts";
@@ -29,16 +39,41 @@ function copyOfViolations(entity: NamedEntity): Field {
   return { ...VIOLATIONS, name: names.take("_failed") };
 }
 
+/** What follows the name of the view `_source`. */
+function sourceDefinition(
+  entity: NamedEntity,
+  reader: Reader,
+  sourcePath: string | undefined,
+): string {
+  const { format, fields, options } = reader;
+  if (format === "table") return `AS\nSELECT * FROM ${tableReference(entity, sourcePath)}`;
+  const isNamed = ["query", "dbtable"].some((name) => optionOf(entity.source, name) !== undefined);
+  const key = { kafka: "subscribe", jdbc: "dbtable" }[format];
+  const settings = [
+    ...(format === "jdbc" && isNamed
+      ? []
+      : [`${key ?? "path"} ${pathLiteral(entity, sourcePath)}`]),
+    ...Object.entries(options).map(
+      ([name, value]) => `${identifier(name)} ${optionLiteral(value)}`,
+    ),
+  ];
+  // Only a reader of files can be told its columns.
+  const columns = key === undefined && fields?.map((field) => columnDefinition(field)).join(",\n");
+  return `${columns ? `(\n${indent(columns)}\n)` : ""}\nUSING ${format}\nOPTIONS (\n${indent(settings.join(",\n"))}\n)`;
+}
+
 function views(entity: NamedEntity, settings: Settings): object {
-  const { sourceFormat, sourcePath } = settings;
+  const { sourcePath } = settings;
   const { stem } = entity;
-  const source = readerOf(entity, sourceFormat);
-  const options = Object.entries(source.options).map(([key, value]) => `${key} ${string(value)}`);
+  const reader = readerOf(entity);
+  const trace = settings.trace ? traceOf(entity) : undefined;
+  // A view hides the column `_metadata`.
+  const origin = originOf(entity, sourcePath, text("input_file_name"));
+  const source = sourceDefinition(entity, reader, sourcePath);
   const failed = copyOfViolations(entity);
   const onFailed = (condition: Expr): Expr =>
     replace(condition, (node) => (node.kind === "column" ? sql.column(failed) : undefined));
-  const input = read(entity, sourceFormat, `${stem}_source`);
-  const transformed = transform(entity, plans.scan(`${stem}_input`, columnsOf(input)));
+  const transformed = transform(entity, plans.scan(`${stem}_input`, readColumns(entity, trace)));
   const checked = judge(entity, plans.scan(`${stem}_transformed`, columnsOf(transformed)));
   const judged = computedOnce(
     plans.scan(`${stem}_checked`, columnsOf(checked)),
@@ -51,14 +86,16 @@ function views(entity: NamedEntity, settings: Settings): object {
     isKeyed: entity.key.length > 0,
     merge: settings.merge === true && entity.key.length > 0 && mergeView(entity, settings),
     needsPath: sourcePath === undefined,
-    format: source.format,
-    columns: source.fields.map((field) => columnDefinition(field)).join(",\n"),
-    options: [`path ${sourcePathLiteral(stem, sourcePath)}`, ...options].join(",\n"),
-    input: formatQuery(input),
+    source: source.startsWith("\n") ? source : ` ${source}`,
+    hasOneSchema: entity.source.format === "avro",
+    input: formatStages(
+      plans.scan(`${stem}_source`, reader.fields),
+      readStages(entity, reader, origin, trace),
+    ),
     transformed: formatQuery(transformed),
     checked: formatQuery(checked),
     valid: formatQuery(validRows(entity, judged, onFailed(isValid(entity)))),
-    rejected: formatQuery(rejectedRows(entity, judged, onFailed(isRejected(entity)))),
+    rejected: formatQuery(rejectedRows(entity, judged, onFailed(isRejected(entity)), trace)),
   };
 }
 
@@ -70,6 +107,7 @@ export const sparkSqlTarget: TargetDefinition = {
   ),
   datasets: () => ["source", "input", "transformed", "checked", "valid", "rejected"],
   options: ["merge"],
+  faults: connectionFaults,
   omissions: omittingNothing,
   jobs: sqlJobs,
 };

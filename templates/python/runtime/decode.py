@@ -1,55 +1,94 @@
-"""From what a reader of text gives to the model's types."""
+"""From records of any format to the model's input."""
 
-from collections.abc import Mapping
-
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
-from pyspark.sql import types as T
 
-from .quote import _quoted
-
-# Spark's options for the formats that are text.
-_READ_OPTIONS: dict[str, dict[str, str]] = {}
-
-
-# For each column that readers cannot be trusted with: the type to read, the SQL for
-# its typed value, and a test that it has one.
-_Conversions = Mapping[str, tuple[T.DataType, str, str]]
-
-
-def _column(name: str) -> Column:
-    return F.col(_quoted(name)).alias(name)
+from .csv_fields import _csv_fields
+from .csv_rows import _checked_rows, _csv_rows_of_files, _csv_rows_of_lines
+from .folders import _with_folder_values
+from .json_fields import _json_fields
+from .json_records import _json_records
+from .judge import _MALFORMED, _judge_json
+from .quote import _literal, _quoted, _struct_sql
+from .source import _Source
+from .text import _pieces
 
 
-def _raw_schema(
-    schema: T.StructType, conversions: _Conversions, file_format: str
-) -> T.StructType:
-    """What to ask a text reader for. The CSV reader would take 1,5 for 15."""
-    raw = T.StructType()
-    for field in schema:
-        is_converted = field.name in conversions
-        data_type = conversions[field.name][0] if is_converted else field.dataType
-        as_text = file_format == "csv" and isinstance(data_type, T.DecimalType)
-        raw.add(field.name, T.StringType() if as_text else data_type)
-    return raw.add("_corrupt_record", T.StringType())
-
-
-def _decode(
-    df: DataFrame, schema: T.StructType, conversions: _Conversions, *kept: str
+def _decode_text(
+    df: DataFrame,
+    source: _Source,
+    file_format: str,
+    origin: str = "_metadata.file_path",
 ) -> DataFrame:
-    """Give raw columns their types. `_corrupt_record` keeps each malformed record."""
-    raw = {field.name: _column(field.name) for field in schema}
-    typed = {name: F.expr(sql).alias(name) for name, (_, sql, _) in conversions.items()}
-    tests = ["_corrupt_record IS NULL", *(each[2] for each in conversions.values())]
-    is_sound = F.expr(" AND ".join(f"({test})" for test in tests))
-    corrupt = F.when(~is_sound, _record_text(*raw.values())).alias("_corrupt_record")
-    return df.select(*(raw | typed).values(), corrupt, *kept)
+    """From what Spark's text source gives under `_text_options`."""
+    pieces = _pieces(df, source, origin)
+    if file_format == "json":
+        return _decode_json(_json_records(pieces, source), source)
+    find_rows = _csv_rows_of_lines if source.layout == "lines" else _csv_rows_of_files
+    return _decode_rows(find_rows(pieces, source), source)
 
 
-def _record_text(*columns: Column) -> Column:
-    """The reader's copy of a malformed record, or else one made from its columns.
+def _decode_messages(df: DataFrame, source: _Source) -> DataFrame:
+    """From what Spark's Kafka source gives."""
+    place = "concat_ws(':', topic, `partition`, `offset`)"
+    pieces = _pieces(
+        df.withColumn("value", F.col("value").cast("string")), source, place
+    )
+    return _decode_json(_json_records(pieces, source, "message"), source)
 
-    Spark does not parse, and so does not check, a column that a query leaves unused.
-    This uses them all.
+
+def _decode_rows(rows: DataFrame, source: _Source) -> DataFrame:
+    df = _csv_fields(_checked_rows(rows, source), source)
+    return _decode(df, source._replace(exact=None), "_row")
+
+
+def _decode_json(records: DataFrame, source: _Source) -> DataFrame:
+    df = _json_fields(records, source)
+    if source.exact:
+        df = df.withColumn("_json_text", F.col("_raw_record"))
+        df = _judge_json(df, *source.exact, "_input_violations")
+        is_not_json = F.array_contains("_input_violations", _MALFORMED)
+        fault = F.coalesce(
+            "_fault", F.when(is_not_json, "it is not exactly one JSON value")
+        )
+        df = df.withColumn("_fault", fault)
+    return _decode(df, source)
+
+
+def _decode(df: DataFrame, source: _Source, text: str = "_raw_record") -> DataFrame:
+    """Give `_fields` their types. `_corrupt_record` keeps the text of a malformed record.
+
+    Without columns that trace the record, a cause that the text does not show follows it.
     """
-    return F.coalesce("_corrupt_record", F.to_json(F.struct(*columns)))
+    kept = ["_input_violations"] if source.exact else []
+    parts = [f"{text} AS text", "_raw_record", "_source_file", "_cause", "_fault"]
+    names = {name: _quoted(name) for name in source.schema.names}
+    if source.dates:
+        # One struct holds all else, so that no name of the model can clash.
+        df = df.selectExpr(
+            "_fields.*", f"struct({', '.join(parts + kept)}) AS _raw_record"
+        )
+        fields = _struct_sql({**names, **source.dates})
+        df = df.selectExpr(f"{fields} AS _fields", "_raw_record.*")
+        parts[0] = "text"
+    df = _with_folder_values(df, source)
+    df = df.selectExpr("_fields.*", f"struct({', '.join(parts)}) AS _raw_record", *kept)
+    faults = ["_raw_record._cause", "_raw_record._fault"] + [
+        f"IF({test}, NULL, {_literal(f'{name} has a value that is not spelt as its type needs')})"
+        for name, (_, _, test) in source.conversions.items()
+    ]
+    values = names | {name: sql for name, (_, sql, _) in source.conversions.items()}
+    problem = f"coalesce({', '.join(faults)})"
+    shown = "_raw_record.text"
+    if not source.trace:
+        shown = f"concat_ws(' <- ', {shown}, _raw_record._cause)"
+    columns = [
+        *(f"{sql} AS {names[name]}" for name, sql in values.items()),
+        f"IF({problem} IS NULL, NULL, {shown}) AS _corrupt_record",
+    ]
+    if source.exact or source.trace:
+        columns += ["_raw_record._raw_record", *kept]
+    traced = ["_raw_record._source_file", problem, "current_timestamp()"]
+    for name, sql in zip(source.trace, traced, strict=False):
+        columns.append(f"{sql} AS {_quoted(name)}")
+    return df.selectExpr(*columns)

@@ -1,12 +1,32 @@
-"""Reading files, and frames of other types, as a model's input."""
+"""Reading a source once, as a batch."""
 
+import functools
+import re
 from collections.abc import Mapping
 
-from pyspark.sql import DataFrame, DataFrameReader, SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .decode import _READ_OPTIONS, _column, _Conversions, _decode, _raw_schema
+from .csv_rows import (
+    _cells_of,
+    _csv_parser_options,
+    _csv_parser_schema,
+    _csv_rows_of_files,
+    _csv_rows_of_parser,
+    _needs_csv_parser,
+)
+from .decode import _decode_json, _decode_messages, _decode_rows, _decode_text
+from .folders import _folder_names
+from .frames import _as_stored, _decode_frame, _for_rows_as_json, _has_types_of
+from .json_records import _json_records
+from .quote import _literal
+from .source import _Conversions, _option, _Setting, _Source, _with_options
+from .stored import _batch_reader, _by_schema, _files_in
+from .text import _pieces, _text_options
+
+# A larger CSV file is not held in memory, but read by the header that it is found to have.
+_MAX_WHOLE_FILE = 32 * 2**20
 
 
 def _read(
@@ -16,61 +36,163 @@ def _read(
     options: Mapping[str, str],
     schema: T.StructType,
     conversions: _Conversions,
+    **settings: _Setting,
 ) -> DataFrame:
-    reader = spark.read.format(file_format)
-    reader = reader.options(**_READ_OPTIONS.get(file_format, {})).options(**options)
-    if file_format not in _READ_OPTIONS:
-        return _conform(reader.load(path), schema, conversions)
-    raw = _raw_schema(schema, conversions, file_format)
+    source = _with_options(_Source(schema, conversions, **settings), options)
+    file_format = file_format.lower()
+    if file_format == "json":
+        reader = _batch_reader(spark, "text", source, **_text_options(source, "json"))
+        return _decode_text(reader.load(path), source, "json")
     if file_format == "csv":
-        return _decode(_read_csv(reader, path, raw), schema, conversions)
-    return _decode(reader.schema(raw).load(path), schema, conversions)
+        return _read_csv(spark, path, source)
+    if file_format in ("parquet", "orc", "avro"):
+        return _read_stored(spark, path, file_format, source)
+    reader = spark.read.options(**source.options)
+    if file_format == "kafka":
+        topic = reader.format("kafka").option("subscribe", path)
+        return _decode_messages(topic.load(), source)
+    df = _other_rows(spark, path, file_format, source)
+    if _is_as_wanted(df, source):
+        return df
+    return _decode_frame(df, source, _literal(str(path)), df.schema)
 
 
-def _read_csv(reader: DataFrameReader, path: str, raw: T.StructType) -> DataFrame:
-    """Match columns by the header, where Spark alone would go by position."""
-    unread = {field.name.lower(): field for field in raw}
-    fields = [
-        unread.pop(name.lower(), T.StructField(name, T.StringType()))
-        for name in reader.load(path).columns
-    ]
-    schema = T.StructType([*fields, unread.pop("_corrupt_record")])
-    missing = {f.name: F.lit(None).cast(f.dataType) for f in unread.values()}
-    return reader.schema(schema).load(path).withColumns(missing)
-
-
-def _conform(
-    df: DataFrame, schema: T.StructType, conversions: _Conversions
+def _other_rows(
+    spark: SparkSession, path: str, file_format: str, source: _Source
 ) -> DataFrame:
-    """Give a frame of other types the schema's, marking the rows that do not fit.
+    """The rows of a table, of a database's table, or of any other format of Spark's."""
+    reader = spark.read.options(**source.options)
+    if file_format == "table":
+        return reader.table(path)
+    if file_format != "jdbc":
+        return reader.format(file_format).load(path)
+    is_named = _option(source, "query") or _option(source, "dbtable")
+    return (
+        (reader if is_named else reader.option("dbtable", path)).format("jdbc").load()
+    )
 
-    It goes by way of JSON, which matches fields by name at every depth.
-    """
-    types = {name.lower(): type_name for name, type_name in df.dtypes}
-    if all(types.get(f.name.lower()) == f.dataType.simpleString() for f in schema):
-        return df
-    columns = [_column(f.name) for f in schema if f.name.lower() in types]
-    exact_times = {
-        "timeZone": "UTC",
-        "timestampFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
-        "timestampNTZFormat": "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
+
+def _is_as_wanted(df: DataFrame, source: _Source) -> bool:
+    """No row of it can be malformed, and nothing is to be renamed or added."""
+    return not source.trace and not source.headings and _has_types_of(df.schema, source)
+
+
+def _read_csv(spark: SparkSession, path: str, source: _Source) -> DataFrame:
+    if _option(source, "header") == "false" and not source.columns:
+        source = source._replace(columns=source.schema.names)
+    if _needs_csv_parser(source):
+        return _read_with_csv_parser(spark, path, source)
+    options = _text_options(source, "csv")
+    pieces = _batch_reader(spark, "text", source, **options).load(path)
+    can_split = _text_options(source._replace(layout="lines"), "csv") != options
+    if not can_split or source.skip_lines or source.columns:
+        return _decode_text(pieces, source, "csv")
+    large = _files_in(spark, path, source, _MAX_WHOLE_FILE)
+    if large:
+        pieces = pieces.where(~F.col("_metadata.file_path").isin(*large))
+    by_header: dict[tuple[str, ...], list[str]] = {}
+    for file in large.values():
+        by_header.setdefault(_header_of(spark, file, source), []).append(file)
+    parts = [_decode_text(pieces, source, "csv")]
+    for columns, files in by_header.items():
+        parts.append(_read_large_csv(spark, files, source._replace(columns=columns)))
+    return functools.reduce(DataFrame.union, parts)
+
+
+def _header_of(spark: SparkSession, file: str, source: _Source) -> tuple[str, ...]:
+    lines = _pieces(spark.read.text(file), source, "''").where("trim(_text) <> ''")
+    (cells,) = lines.selectExpr(_cells_of("_text", source)).take(1)[0]
+    return tuple(cell or "" for cell in cells)
+
+
+def _read_large_csv(
+    spark: SparkSession, files: list[str], source: _Source
+) -> DataFrame:
+    """Spark can split the files, unless their cells may span lines."""
+    if _option(source, "multiLine") == "true":
+        return _read_with_csv_parser(spark, files, source)
+    return _decode_text(spark.read.text(files), source._replace(layout="lines"), "csv")
+
+
+def _read_with_csv_parser(
+    spark: SparkSession, path: str | list[str], source: _Source
+) -> DataFrame:
+    """All files must have one header, or Spark raises."""
+    reader = _batch_reader(spark, "csv", source, **_csv_parser_options(source))
+    source = source._replace(columns=source.columns or reader.load(path).columns)
+    df = reader.schema(_csv_parser_schema(source)).load(path)
+    return _decode_rows(_csv_rows_of_parser(df, source), source)
+
+
+def _read_stored(
+    spark: SparkSession, path: str, file_format: str, source: _Source
+) -> DataFrame:
+    """Files that have a schema, each by its own."""
+    reader = _batch_reader(spark, file_format, source)
+    files = {} if source.layout == "typed" else _files_in(spark, path, source)
+    if not files:
+        df = reader.schema(_as_stored(source)).load(path)
+        return _decode_frame(df, source, "_metadata.file_path", df.schema)
+    groups = _by_schema(spark, list(files.values()), file_format, source)
+    if len(groups) == 1:
+        plain = _read_plainly(spark, path, file_format, source, groups[0][0], [*files])
+        if plain is not None:
+            return plain
+    parts = (
+        _decode_frame(
+            reader.schema(own).load(paths), source, "_metadata.file_path", own
+        )
+        for own, paths in groups
+    )
+    return functools.reduce(DataFrame.union, parts)
+
+
+def _read_plainly(
+    spark: SparkSession,
+    path: str,
+    file_format: str,
+    source: _Source,
+    own: T.StructType,
+    uris: list[str],
+) -> DataFrame | None:
+    """The files as Spark alone reads them, if that gives every row as the model has it."""
+    folders = {
+        n.lower() for uri in uris for n in re.findall("/([^/=]+)=[^/]*(?=/)", uri)
     }
-    text = F.to_json(F.struct(*columns), exact_times)
-    raw = _raw_schema(schema, conversions, "json")
-    record = F.from_json(text, raw, _READ_OPTIONS["json"])
-    if "_corrupt_record" in types:
-        corrupt = F.coalesce("_corrupt_record", record["_corrupt_record"])
-        record = record.withField("_corrupt_record", corrupt)
-    return _decode(df.select(record.alias("r")).select("r.*"), schema, conversions)
+    named = folders & _folder_names(source).keys()
+    if named & {name.lower() for name in own.names}:
+        return None
+    reader = spark.read.format(file_format).options(**source.options)
+    try:
+        df = reader.option("recursiveFileLookup", not folders).schema(own).load(path)
+    except Exception as error:
+        # The folders are not those of one partitioned table.
+        if "conflicting" in str(error).lower():
+            return None
+        raise
+    is_whole = len(df.inputFiles()) >= len(uris)
+    return df if is_whole and _is_as_wanted(df, source) else None
 
 
-def _present(df: DataFrame, *names: str) -> list[str]:
-    """Those of the columns that the frame has. Only a reader adds them."""
-    return [name for name in names if name in df.columns]
-
-
-def _with_corrupt_record(df: DataFrame) -> DataFrame:
-    """A frame that no reader gave has no malformed records."""
-    if "_corrupt_record" in df.columns:
-        return df
-    return df.withColumn("_corrupt_record", F.lit(None).cast("string"))
+def _replay(
+    df: DataFrame,
+    file_format: str,
+    schema: T.StructType,
+    conversions: _Conversions,
+    **settings: _Setting,
+) -> DataFrame:
+    """Read the text in `_raw_record` again. It is decoded already, and is one record."""
+    source = _with_options(_Source(schema, conversions, **settings), {})
+    source = source._replace(encoding="utf-8", skip_lines=0, columns=())
+    # If the model has a column of that name, the trace's own ends in an underscore.
+    file = max(
+        (name for name in df.columns if name.rstrip("_") == "_source_file"), default=""
+    )
+    texts = df.selectExpr("_raw_record AS value", f"{file or repr('')} AS file")
+    # The bytes that a U+FFFD stands for are gone, so that record must stay malformed.
+    pieces = _pieces(texts, source, "file").withColumn("_is_sound_utf8", F.lit(False))
+    if file_format == "csv":
+        return _decode_rows(_csv_rows_of_files(pieces, source), source)
+    if file_format not in ("json", "kafka"):
+        source = _for_rows_as_json(source)
+    return _decode_json(_json_records(pieces, source, "message"), source)

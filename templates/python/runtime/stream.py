@@ -1,13 +1,25 @@
-"""Streaming files into a pipeline."""
+"""Streaming a source into a pipeline."""
 
 from collections.abc import Callable
 
+from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.streaming.readwriter import DataStreamReader
 
-from .decode import _READ_OPTIONS, _Conversions, _decode, _raw_schema
+from .csv_rows import (
+    _csv_parser_options,
+    _csv_parser_schema,
+    _csv_rows_of_parser,
+    _needs_csv_parser,
+)
+from .decode import _decode_messages, _decode_rows, _decode_text
+from .frames import _as_stored, _decode_frame
+from .quote import _literal
+from .read import _other_rows
+from .source import _Conversions, _Setting, _Source, _with_options
+from .stored import _by_schema, _common_struct, _files_in
+from .text import _text_options
 
 
 def _auto_load(
@@ -16,19 +28,18 @@ def _auto_load(
     file_format: str,
     schema: T.StructType,
     conversions: _Conversions,
+    **settings: _Setting,
 ) -> DataFrame:
     """Stream files with Databricks' Auto Loader."""
-    return _stream(_auto_loader, table, path, file_format, schema, conversions)
 
+    def reader_for(file_format: str, source: _Source) -> DataStreamReader:
+        reader = SparkSession.active().readStream.format("cloudFiles")
+        if source.max_files:
+            reader = reader.option("cloudFiles.maxFilesPerTrigger", source.max_files)
+        return reader.option("cloudFiles.format", file_format)
 
-def _auto_load_lines(table: str, path: str) -> DataFrame:
-    """Stream files as lines of text with Databricks' Auto Loader."""
-    return _auto_loader("text").load(_setting(f"{table}.source_path", path))
-
-
-def _auto_loader(file_format: str) -> DataStreamReader:
-    reader = SparkSession.active().readStream.format("cloudFiles")
-    return reader.option("cloudFiles.format", file_format)
+    source = _pipeline_source(schema, conversions, **settings)
+    return _stream(reader_for, table, path, file_format, source)
 
 
 def _stream_files(
@@ -37,38 +48,87 @@ def _stream_files(
     file_format: str,
     schema: T.StructType,
     conversions: _Conversions,
+    **settings: _Setting,
 ) -> DataFrame:
     """Stream files with Spark's own file source."""
-    return _stream(_file_source, table, path, file_format, schema, conversions)
+
+    def reader_for(file_format: str, source: _Source) -> DataStreamReader:
+        reader = SparkSession.active().readStream.format(file_format)
+        if source.max_files:
+            reader = reader.option("maxFilesPerTrigger", source.max_files)
+        return reader
+
+    source = _pipeline_source(schema, conversions, **settings)
+    return _stream(reader_for, table, path, file_format, source)
 
 
-def _stream_lines(table: str, path: str) -> DataFrame:
-    """Stream files as lines of text with Spark's own file source."""
-    return _file_source("text").load(_setting(f"{table}.source_path", path))
-
-
-def _file_source(file_format: str) -> DataStreamReader:
-    return SparkSession.active().readStream.format(file_format)
+def _pipeline_source(
+    schema: T.StructType, conversions: _Conversions, **settings: _Setting
+) -> _Source:
+    """Bronze traces every record."""
+    settings.setdefault("trace", ("_source_file", "_problem", "_ingested_at"))
+    return _with_options(_Source(schema, conversions, **settings), {})
 
 
 def _stream(
-    reader_for: Callable[[str], DataStreamReader],
+    reader_for: Callable[[str, _Source], DataStreamReader],
     table: str,
     path: str,
     file_format: str,
-    schema: T.StructType,
-    conversions: _Conversions,
+    source: _Source,
 ) -> DataFrame:
-    """The files as `schema`. A malformed record has its text in `_corrupt_record`."""
+    """The source as the model's input. JDBC has no streams, and gives a batch."""
+    spark = SparkSession.active()
     path = _setting(f"{table}.source_path", path)
     file_format = _setting(f"{table}.source_format", file_format)
-    reader = reader_for(file_format)
-    if file_format not in _READ_OPTIONS:
-        df = reader.schema(schema).load(path)
-        return df.withColumn("_corrupt_record", F.lit(None).cast("string"))
-    reader = reader.options(**_READ_OPTIONS[file_format])
-    df = reader.schema(_raw_schema(schema, conversions, file_format)).load(path)
-    return _decode(df, schema, conversions)
+
+    def files(file_format: str, **options: str) -> DataStreamReader:
+        reader = reader_for(file_format, source).option("recursiveFileLookup", "true")
+        return reader.options(**options).options(**source.options)
+
+    if file_format == "kafka":
+        reader = spark.readStream.format("kafka").option("startingOffsets", "earliest")
+        reader = reader.option("subscribe", path).options(**source.options)
+        return _decode_messages(reader.load(), source)
+    if file_format == "jdbc":
+        df = _other_rows(spark, path, file_format, source)
+        return _decode_frame(df, source, _literal(path))
+    if file_format == "table":
+        limit = (
+            {"maxFilesPerTrigger": str(source.max_files)} if source.max_files else {}
+        )
+        df = spark.readStream.options(**limit).options(**source.options).table(path)
+        return _decode_frame(df, source, _literal(path))
+    if file_format == "csv" and _needs_csv_parser(source):
+        reader = files("csv", **_csv_parser_options(source))
+        df = reader.schema(_csv_parser_schema(source)).load(path)
+        return _decode_rows(_csv_rows_of_parser(df, source), source)
+    if file_format in ("json", "csv"):
+        df = files("text", **_text_options(source, file_format)).load(path)
+        return _decode_text(df, source, file_format)
+    own = _common_struct(
+        source.stored_schema or T.StructType(), _as_stored(source), True
+    )
+    df = files(file_format).schema(own).load(path)
+    return _decode_frame(df, source, "_metadata.file_path", own)
+
+
+def _stored_schema(table: str, path: str, file_format: str) -> T.StructType | None:
+    """What the Parquet, ORC or Avro files have as the pipeline starts, if there are any."""
+    spark, source = SparkSession.active(), _Source(T.StructType(), {})
+    file_format = _setting(f"{table}.source_format", file_format)
+    if file_format not in ("parquet", "orc", "avro"):
+        return None
+    try:
+        files = _files_in(spark, _setting(f"{table}.source_path", path), source)
+    except AnalysisException:
+        # The stream will say what is wrong with the path.
+        return None
+    groups = _by_schema(spark, [*files.values()], file_format, source) if files else []
+    common = T.StructType()
+    for schema, _ in groups:
+        common = _common_struct(common, schema)
+    return common
 
 
 def _setting(key: str, default: str) -> str:

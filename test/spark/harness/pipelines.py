@@ -39,8 +39,9 @@ def run_python(spark, code, checkpoints):
     plain_option = DataStreamReader.option
 
     def option(reader, key, value):
-        is_format = key == "cloudFiles.format"
-        return reader.format(value) if is_format else plain_option(reader, key, value)
+        if key == "cloudFiles.format":
+            return reader.format(value)
+        return plain_option(reader, key.removeprefix("cloudFiles."), value)
 
     dlt.datasets.clear()
     with (
@@ -101,13 +102,18 @@ def run_sql(spark, script):
         pairs = re.findall(rf"(\w+) => ({STRING})", match[2])
         columns = ", ".join(f"{text} AS `{key}`" for key, text in pairs)
         options = spark.sql(f"SELECT {match[1]} AS path, {columns}").first().asDict()
-        spark.read.load(**options).createOrReplaceTempView("files")
+        files = spark.read.load(**options)
+        # A view hides `_metadata`, and `read_files` has it apart from `*`.
+        files.select("*", "_metadata").createOrReplaceTempView("files")
         return "files"
 
     for statement in statements(script):
         table = TABLE.search(statement)
         query = READ_FILES.sub(read_files, table["query"])
-        df = spark.sql(re.sub(r"STREAM\((\w+)\)", r"\1", query))
+        if query != table["query"]:
+            own = ", ".join(f"`{name}`" for name in spark.table("files").columns[:-1])
+            query = query.replace("struct(*)", f"struct({own})")
+        df = spark.sql(re.sub(r"STREAM\(([\w.]+)\)", r"\1", query))
         columns, *constraints = (table["definitions"] or "").split(",\n  -- ")
         for constraint in constraints:
             name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")

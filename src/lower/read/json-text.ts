@@ -1,0 +1,108 @@
+/** Expressions on the text of one JSON record, for the few records that need more than parsing. */
+
+import * as sql from "../../ir/build.ts";
+import type { Expr } from "../../ir/expr.ts";
+import {
+  DOUBLE,
+  fieldsByPath,
+  innermost,
+  LONG,
+  STRING,
+  type StructType,
+  WIDE_DECIMAL,
+} from "../../ir/types.ts";
+import { JSON_STRING } from "./json-records.ts";
+import { lookUp, plainNameOf, withSpellings } from "./names.ts";
+import { escapeRegex, matches, number, test, text, texts } from "./stage.ts";
+
+const { raw } = String;
+const JSON_NUMBER = raw`-?\d[\d.eE+-]*+`;
+
+/** No text has this character, so it can mark a string that was a number. */
+const MARK = "\ufdd0";
+
+/** Each token is a key with its colon, a string, a number, or what lies between those. */
+function withTokens(json: Expr, replace: (token: Expr) => Expr): Expr {
+  const token = raw`${JSON_STRING}(?:\s*+:)?+|${JSON_NUMBER}|[^"\d-]++|["-]`;
+  const tokens = texts("regexp_extract_all", json, token, 0);
+  return text("array_join", sql.eachItem("transform", tokens, replace, "token"), "");
+}
+
+export function namesIn({ fields }: StructType): string[] {
+  return [...new Set(fieldsByPath(fields).map(([, { name }]) => name))];
+}
+
+function anyKey(names: readonly string[]): string {
+  return [...new Set(names)].map((name) => escapeRegex(JSON.stringify(name))).join("|");
+}
+
+function misspeltKey(
+  names: readonly string[],
+  anySpelling: (names: readonly string[]) => string,
+): string {
+  return raw`(?!${anyKey(names)})"(${anySpelling(names)})"\s*+:`;
+}
+
+/** The first key that is one of the type's names, but spelt otherwise; or else an empty text. */
+export function firstMisspelt(json: Expr, type: StructType): Expr {
+  return text(
+    "regexp_extract",
+    json,
+    withSpellings((any) => misspeltKey(namesIn(type), any)),
+    1,
+  );
+}
+
+/** Whether a key may be misspelt, or a string's field may hold numbers. */
+export function needsCare(json: Expr, type: StructType): Expr {
+  const holders = fieldsByPath(type.fields).flatMap(([, field]) =>
+    innermost(field.type).kind === "string" ? [field.name] : [],
+  );
+  const noString = raw`(?:${anyKey(holders)})\s*+:\s*+(?:\[(?:${JSON_STRING}|[\s,])*+)?+[-\d{\[]|`;
+  const pattern = withSpellings(
+    (any) =>
+      raw`[{,]\s*+(?:${holders.length > 0 ? noString : ""}${misspeltKey(namesIn(type), any)})`,
+  );
+  return matches(json, pattern);
+}
+
+/** With the model's spelling of each key that it lacks. */
+export function respelt(
+  json: Expr,
+  names: readonly (readonly [plain: string, name: string])[],
+): Expr {
+  const keys = names.map(([plain, name]) => [`"${plain}":`, `${JSON.stringify(name)}:`] as const);
+  return withTokens(json, (token) => {
+    const key = lookUp(keys, plainNameOf(token));
+    return sql.when(sql.not(test("contains", json, key)), key, token);
+  });
+}
+
+export function withPlainKeys(json: Expr): Expr {
+  return withTokens(json, (token) =>
+    sql.when(test("endswith", token, ":"), plainNameOf(token), token),
+  );
+}
+
+/** With 1.0 as 1, and 1e2 as 100. */
+export function withIntegers(json: Expr): Expr {
+  return withTokens(json, (token) => {
+    const exact = sql.tryCast(token, WIDE_DECIMAL);
+    const whole = sql.tryCast(exact, LONG);
+    const others = [exact, sql.tryCast(token, DOUBLE)];
+    const isWhole = sql.all(others.map((other) => sql.compare(whole, "=", other)));
+    return sql.when(isWhole, sql.cast(whole, STRING), token);
+  });
+}
+
+/** Spark would turn a number into a double first. So numbers pass `parse` as marked strings. */
+export function withDigitsKept(json: Expr, parse: (json: Expr) => Expr): Expr {
+  const pattern = raw`\G((?:${JSON_STRING}|[^"\d-]++)*+)(${JSON_NUMBER})`;
+  const parsed = parse(text("regexp_replace", json, pattern, `$1"${MARK}$2"`));
+  return text("regexp_replace", text("to_json", parsed), raw`\\"${MARK}([^\\]*)\\"|${MARK}`, "$1");
+}
+
+/** Of text that `to_json` wrote. */
+export function countKeys(json: Expr): Expr {
+  return number("regexp_count", json, raw`(?<!\\)":`);
+}

@@ -1,0 +1,87 @@
+"""Finding the records in JSON text. Spark's own reader sees only the first on a line."""
+
+import json
+import re
+
+from pyspark.sql import DataFrame
+
+from .quote import _literal
+from .source import _Source
+from .text import _MISENCODED, _is_misencoded, _json_layout, _text_options
+
+_JSON_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+
+
+# An object or a list. Java's patterns cannot refer to themselves, so it is written out
+# for 64 levels. Each repetition is possessive, and so needs no stack.
+_JSON_NESTED = (
+    rf'[{{\[](?:[^{{}}\[\]"]++|{_JSON_STRING}|' * 64 + "(?!)" + r")*+[}\]]" * 64
+)
+
+
+# A value that nothing continues; or else a damaged line, with the lines that continue it.
+_JSON_AT_TOP = (
+    _JSON_NESTED + r"(?=[ \t]*+(?:[{\[\x1a\x1e\ufeff]|\z|[\r\n]\s*+(?![,:}\]])))"
+    r'|[^\s\x1a\x1e\ufeff][^\r\n]*+(?:[\r\n]++(?:[ \t]++\S|[,"}\]])[^\r\n]*+)*+'
+)
+
+
+def _list_in_envelope(value: str, names: list[str]) -> str:
+    """SQL for the list that the names lead to, or else for the value itself."""
+    other = rf'{_JSON_STRING}|[^{{}}\[\]"]++|{_JSON_NESTED}'
+    keys = [re.escape(json.dumps(name, ensure_ascii=False)) + r"\s*:" for name in names]
+    way = "".join(rf"[{{](?:(?!{key})(?:{other}))*+{key}\s*" for key in keys)
+    found = f"regexp_extract({value}, {_literal(f'^{way}({_JSON_NESTED})')}, 1)"
+    return f"coalesce(nullif({found}, ''), {value})"
+
+
+def _records_in(text: str, source: _Source) -> str:
+    """SQL for the records of a piece: its values, and the items of those that are lists."""
+    layout = _json_layout(source)
+    if source.is_whole and layout == "lines":
+        return f"filter(array({text}), line -> line RLIKE '\\\\S')"
+    values = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
+    if source.records:
+        values = (
+            f"transform({values}, v -> {_list_in_envelope('v', [*source.records])})"
+        )
+    if source.is_whole and layout == "objects":
+        return values
+    start = r"\[" if layout == "array" or source.records else r"\[\s*+[{\]]"
+    is_list = _literal(rf"^(?={start}){_JSON_NESTED}\z")
+    item = _literal(rf"{_JSON_NESTED}|{_JSON_STRING}|[^\s,]++")
+    items = f"regexp_extract_all(substring(v, 2, length(v) - 2), {item}, 0)"
+    each = f"IF(startswith(v, '[') AND v RLIKE {is_list}, {items}, array(v))"
+    return f"flatten(transform({values}, v -> {each}))"
+
+
+def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> DataFrame:
+    """A row for each record, with its text in `_raw_record`.
+
+    A `piece` is as `_text_options` cuts a file. A `message` is whole, and gives a row
+    even if it is empty. `_cause` has a fault that the text alone does not show.
+    """
+    text, is_indented = "_text", "FALSE"
+    if kind == "piece" and "lineSep" in _text_options(source, "json"):
+        # The cut has taken the brace from each piece but a file's first.
+        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
+        text = f"IF(_text RLIKE {is_first}, _text, concat('{{', _text))"
+    elif kind == "piece" and source.layout == "lines" and not source.is_whole:
+        is_indented = "_text RLIKE '^[ \\\\t]'"
+    explode = "explode_outer" if kind == "message" else "explode"
+    records = pieces.selectExpr(
+        f"{explode}({_records_in(text, source)}) AS _raw_record",
+        f"{is_indented} AS _is_indented",
+        "_is_sound_utf8",
+        "_source_file",
+    )
+    cause = f"""CASE
+        WHEN _raw_record IS NULL THEN 'the message is empty'
+        WHEN {_is_misencoded("_raw_record")} OR contains(_raw_record, '\\u0000')
+          THEN {_MISENCODED}
+        WHEN _is_indented OR endswith(_raw_record, '}},')
+          THEN 'it is a part of a value of several lines; set --source-layout array'
+        END"""
+    return records.selectExpr(
+        "coalesce(_raw_record, '') AS _raw_record", f"{cause} AS _cause", "_source_file"
+    )
