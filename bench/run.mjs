@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { ROOT, stop } from "../scripts/python-env.mjs";
 import { chart, table } from "./report.mjs";
 import { build } from "./suites/build.mjs";
-import { acon, json, load, rules, sheet, wide } from "./suites/checks.mjs";
+import { acon, json, load, reading, rules, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { validate } from "./suites/validate.mjs";
@@ -11,7 +11,20 @@ import { validate } from "./suites/validate.mjs";
 /** @import { Figure } from "./measure.mjs" */
 
 /** @type {Record<string, () => Figure[]>} */
-const SUITES = { rules, wide, json, sheet, load, acon, validate, startup, cdm, scaling, build };
+const SUITES = {
+  rules,
+  wide,
+  json,
+  reading,
+  sheet,
+  load,
+  acon,
+  validate,
+  startup,
+  cdm,
+  scaling,
+  build,
+};
 const [RESULTS, PAGE, CHART] = [
   "bench/results.json",
   "docs/performance.md",

@@ -65,6 +65,18 @@ export function json() {
 }
 
 /** @returns {Figure[]} */
+export function reading() {
+  const time = onSpark("reading.py", [], spark("4.2"));
+  return Object.entries({ json: "JSON Lines", csv: "CSV", parquet: "Parquet" }).map(
+    ([format, name]) =>
+      ratio(`Loading clean ${name}`, "times as long as with Spark's own reader", [
+        time(`purec ${format}`),
+        time(`spark ${format}`),
+      ]),
+  );
+}
+
+/** @returns {Figure[]} */
 export function sheet() {
   const time = onSpark("sheet.py", []);
   return [

@@ -1,16 +1,13 @@
 """Runs the very files in `golden/`."""
 
 import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from harness import pipelines
 from harness.acon import a_load, call, json_stream, output, struct, transform
 from harness.fixtures import IS_SPARK_4
 from harness.golden import GOLDENS, MALFORMED, id_of
+from harness.landing import run_sdp
 from harness.purec import ROOT, compile_text, generate, records, run_script
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -240,26 +237,7 @@ if IS_SPARK_4:
         specification["libraries"].append({"glob": {"include": "code/**"}})
         specification["configuration"] |= settings
         path.write_text(json.dumps(specification))
-        programs = Path(sys.executable).parent
-        command = [programs / "spark-pipelines", "run"]
-        for setting in (
-            "spark.connect.grpc.binding.address=127.0.0.1",
-            "spark.driver.host=127.0.0.1",
-            "spark.ui.enabled=false",
-            "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1",
-        ):
-            command += ["--conf", setting]
-        env = os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}
-        run = subprocess.run(
-            command,
-            cwd=tmp_path,
-            env=env,
-            capture_output=True,
-            text=True,
-            timeout=600,
-            check=False,
-        )
-        assert run.returncode == 0, run.stdout[-3000:] + run.stderr[-3000:]
+        run_sdp(tmp_path)
         duplicates = spark.read.parquet(
             str(tmp_path / "spark-warehouse/deployed_duplicates")
         )

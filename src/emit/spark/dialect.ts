@@ -34,6 +34,16 @@ function literalText({ value, type }: Literal): string {
 const direction = ({ isDescending }: SortKey): string => (isDescending ? " DESC" : "");
 const argumentsOf = (args: readonly Expr[]): Piece[][] => args.map((arg) => [operand(arg)]);
 
+/** A map's key stays on one line with its value. */
+function itemsOf({ name, args }: { name: string; args: readonly Expr[] }): Piece[][] {
+  const items = argumentsOf(args);
+  if (name !== "map") return items;
+  return items.flatMap((key, at) => {
+    const value = items[at + 1];
+    return at % 2 === 1 ? [] : [value ? [...key, ", ", ...value] : key];
+  });
+}
+
 function refuseHole({ path }: Hole): never {
   throw new Error(`the argument ${path} of an expectation is not filled in`);
 }
@@ -60,11 +70,11 @@ export function sparkDialect({ protect = String, hole = refuseHole }: Variation 
             `.${name(node.name)}`,
           ),
     call: (node) => {
-      const items = argumentsOf(node.args);
+      const items = itemsOf(node);
       if (node.schema !== undefined) items.splice(1, 0, [protect(string(typeName(node.schema)))]);
       return list(`${node.name}(`, items);
     },
-    unknownCall: (node) => list(`${node.name}(`, argumentsOf(node.args)),
+    unknownCall: (node) => list(`${node.name}(`, itemsOf(node)),
     aggregate: (node) =>
       list(`${node.name}(${node.isDistinct ? "DISTINCT " : ""}`, argumentsOf(node.args)),
     window: (node) => windowShape(node, direction),

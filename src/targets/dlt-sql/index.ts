@@ -23,13 +23,13 @@ import { bundleResource } from "../shared/deploy.ts";
 import { cdcTarget, duplicatesTarget, keyList } from "../shared/keyed.ts";
 import {
   connectionFaults,
-  formatStages,
   optionLiteral,
   originOf,
   pathLiteral,
   sourceFault,
   tableReference,
 } from "../shared/sql-source.ts";
+import { formatStages } from "../shared/sql-stages.ts";
 import {
   bronzeProperties,
   datasetComments,
@@ -108,6 +108,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
   const bronze = formatStages(
     source,
     readStages(entity, reader, origin, trace, stamps.map(stampNow)),
+    { stem, maxRounds: 92, from: (view) => `STREAM(${view})` },
   );
   const checking = judge(
     entity,
@@ -136,7 +137,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
     bronze: {
       comment: string(comments.bronze),
       properties: properties(entity.input, "bronze", bronzeProperties(entity)),
-      query: bronze,
+      ...bronze,
     },
     checked: {
       properties: properties(columns, "staging"),

@@ -1,20 +1,15 @@
 /** What the targets in plain SQL share about reading a source. */
 
 import { type Finding, finding } from "../../diagnostics/reporter.ts";
-import { formatQuery } from "../../emit/spark/format.ts";
-import { comment, qualified, string } from "../../emit/spark/quote.ts";
+import { qualified, string } from "../../emit/spark/quote.ts";
 import * as sql from "../../ir/build.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
-import type { Plan } from "../../ir/plan.ts";
-import * as plans from "../../ir/plan.ts";
-import { columnsOf } from "../../ir/plan-columns.ts";
 import type { SourceFormat } from "../../ir/source.ts";
 import { STRING } from "../../ir/types.ts";
 import { KAFKA_PLACE } from "../../lower/read/reader.ts";
-import { type Stage, text } from "../../lower/read/stage.ts";
+import { text } from "../../lower/read/stage.ts";
 import { optionOf } from "../../lower/read/text.ts";
-import { indent, wrapWords } from "../../text.ts";
 import { sourcePathOf } from "./tables.ts";
 
 /** Without a path, a variable that the session or the pipeline's configuration fills in. */
@@ -41,21 +36,6 @@ export function originOf(entity: NamedEntity, sourcePath: string | undefined, fi
   if (format === "kafka") return text("concat_ws", ":", ...KAFKA_PLACE.map(sql.column));
   const isNamed = format === "table" || format === "jdbc";
   return isNamed ? sql.userSql(pathLiteral(entity, sourcePath), STRING) : file;
-}
-
-/** One query, with a named and explained part for each stage but the last. */
-export function formatStages(source: Plan, stages: readonly Stage[]): string {
-  let input = source;
-  const parts = stages.map(({ name, comment: about, apply }) => {
-    const plan = apply(input);
-    input = plans.scan(name, columnsOf(plan));
-    return { name, about: wrapWords(about, 92).map(comment).join("\n"), query: formatQuery(plan) };
-  });
-  const last = parts.pop();
-  const named = parts.map(
-    ({ name, about, query }) => `${about}\n${name} AS (\n${indent(query)}\n)`,
-  );
-  return `WITH\n${named.join(",\n")}\n${last?.about}\n${last?.query}`;
 }
 
 const CONNECTIONS: Readonly<Partial<Record<SourceFormat, string>>> = {

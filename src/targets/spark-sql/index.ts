@@ -22,12 +22,12 @@ import { indent, NamePool } from "../../text.ts";
 import { mergeView } from "../shared/keyed.ts";
 import {
   connectionFaults,
-  formatStages,
   optionLiteral,
   originOf,
   pathLiteral,
   tableReference,
 } from "../shared/sql-source.ts";
+import { formatStages } from "../shared/sql-stages.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing, script } from "../target.ts";
 import { sqlJobs } from "./job.ts";
@@ -91,6 +91,8 @@ function views(entity: NamedEntity, settings: Settings): object {
     input: formatStages(
       plans.scan(`${stem}_source`, reader.fields),
       readStages(entity, reader, origin, trace),
+      // Small views are quicker to analyse than one large query.
+      { stem, maxRounds: 36, from: String },
     ),
     transformed: formatQuery(transformed),
     checked: formatQuery(checked),

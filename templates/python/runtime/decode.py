@@ -11,17 +11,14 @@ from .json_records import _json_records
 from .judge import _MALFORMED, _judge_json
 from .quote import _literal, _quoted, _struct_sql
 from .source import _Source
-from .text import _pieces
+from .text import _pieces, _text_options, _within_memory
 
 
-def _decode_text(
-    df: DataFrame,
-    source: _Source,
-    file_format: str,
-    origin: str = "_metadata.file_path",
-) -> DataFrame:
+def _decode_text(df: DataFrame, source: _Source, file_format: str) -> DataFrame:
     """From what Spark's text source gives under `_text_options`."""
-    pieces = _pieces(df, source, origin)
+    if "wholetext" in _text_options(source, file_format):
+        df = _within_memory(df)
+    pieces = _pieces(df, source, "_metadata.file_path")
     if file_format == "json":
         return _decode_json(_json_records(pieces, source), source)
     find_rows = _csv_rows_of_lines if source.layout == "lines" else _csv_rows_of_files

@@ -36,6 +36,7 @@ def _read(
     options: Mapping[str, str],
     schema: T.StructType,
     conversions: _Conversions,
+    /,
     **settings: _Setting,
 ) -> DataFrame:
     source = _with_options(_Source(schema, conversions, **settings), options)
@@ -89,7 +90,7 @@ def _read_csv(spark: SparkSession, path: str, source: _Source) -> DataFrame:
         return _decode_text(pieces, source, "csv")
     large = _files_in(spark, path, source, _MAX_WHOLE_FILE)
     if large:
-        pieces = pieces.where(~F.col("_metadata.file_path").isin(*large))
+        pieces = pieces.where(F.col("_metadata.file_size") <= _MAX_WHOLE_FILE)
     by_header: dict[tuple[str, ...], list[str]] = {}
     for file in large.values():
         by_header.setdefault(_header_of(spark, file, source), []).append(file)

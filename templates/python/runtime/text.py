@@ -34,6 +34,13 @@ def _text_options(source: _Source, file_format: str) -> dict[str, str]:
     return {"lineSep": "\n{"} if layout is None else {}
 
 
+def _within_memory(files: DataFrame) -> DataFrame:
+    """Raises as the files are listed, where Spark would run out of memory on one of them."""
+    advice = " is over 1 GiB, too large to read whole; split it, or set --source-layout lines"
+    refusal = f"raise_error(concat(_metadata.file_path, {_literal(advice)}))"
+    return files.where(f"IF(_metadata.file_size > {2**30}, {refusal}, TRUE)")
+
+
 def _as_unicode(encoding: str) -> str:
     """SQL for the bytes in `value` as text. Spark 4's `decode` knows few encodings."""
     codec = codecs.lookup(encoding.replace("windows-874", "cp874"))

@@ -55,7 +55,14 @@ class Landing:
         return self
 
     def all_flags(self):
-        return ["--table", self.name, "--source-path", self.path, "--trace", *self.flags]
+        return [
+            "--table",
+            self.name,
+            "--source-path",
+            self.path,
+            "--trace",
+            *self.flags,
+        ]
 
     def code(self, suffix):
         path = self.folder / "code" / f"{self.name}_{suffix}"
@@ -69,10 +76,14 @@ class Landing:
             return module.split(module.validate(module.transform(df)))
         if target == "spark-sql":
             run_script(spark, self.code("views.sql"))
-            return [spark.table(f"{self.name}_{each}") for each in ("valid", "rejected")]
+            return [
+                spark.table(f"{self.name}_{each}") for each in ("valid", "rejected")
+            ]
         spark.catalog.dropTempView(f"{self.name}_checked")
         if target == "dlt":
-            pipelines.run_python(spark, self.code("dlt.py"), self.folder / "checkpoints")
+            pipelines.run_python(
+                spark, self.code("dlt.py"), self.folder / "checkpoints"
+            )
         else:
             script = generate(self.model_path, "--target", target, *self.all_flags())
             pipelines.run_sql(spark, script)
@@ -80,7 +91,9 @@ class Landing:
 
     def assert_rows(self, valid, rejected):
         def texts(rows):
-            return sorted(json.dumps(row, sort_keys=True, default=float) for row in rows)
+            return sorted(
+                json.dumps(row, sort_keys=True, default=float) for row in rows
+            )
 
         reasons = defaultdict(list)
         for row in records(rejected):
@@ -98,7 +111,8 @@ class Landing:
         wanted = texts(row for file in self.files.values() for row in file.valid)
         found = texts(records(valid))
         surplus, lacking = set(found) - set(wanted), set(wanted) - set(found)
-        assert (wrong, dict(reasons), surplus, lacking) == ({}, {}, set(), set())
+        faults = [wrong, dict(reasons), surplus, lacking]
+        assert not any(faults), faults
         assert found == wanted
 
 

@@ -86,12 +86,13 @@ TABLE = re.compile(
     rf"(?:COMMENT {STRING}\n)?TBLPROPERTIES \((?P<properties>[^\n]*)\)\nAS\n(?P<query>.*)",
     re.DOTALL,
 )
+VIEW = re.compile(r"CREATE TEMPORARY VIEW (?P<name>\w+) AS\n(?P<query>.*)", re.DOTALL)
 EXPECTATION = re.compile(
     r"[^\n]*\n  CONSTRAINT `?(\w+)`? EXPECT \((.*)\)(?: ON VIOLATION ([A-Z ]+))?",
     re.DOTALL,
 )
 READ_FILES = re.compile(
-    rf"STREAM read_files\(\s*({STRING})((?:,\s*\w+ => {STRING})*)\s*\)"
+    rf"STREAM read_files\(\s*({STRING})((?:,\s*[\w`]+ => {STRING})*)\s*\)"
 )
 
 
@@ -99,7 +100,7 @@ def run_sql(spark, script):
     """Each streaming table becomes one batch write, with its query and expectations unchanged."""
 
     def read_files(match):
-        pairs = re.findall(rf"(\w+) => ({STRING})", match[2])
+        pairs = re.findall(rf"(\w+)`? => ({STRING})", match[2])
         columns = ", ".join(f"{text} AS `{key}`" for key, text in pairs)
         options = spark.sql(f"SELECT {match[1]} AS path, {columns}").first().asDict()
         files = spark.read.load(**options)
@@ -108,12 +109,15 @@ def run_sql(spark, script):
         return "files"
 
     for statement in statements(script):
-        table = TABLE.search(statement)
+        table = TABLE.search(statement) or VIEW.search(statement)
         query = READ_FILES.sub(read_files, table["query"])
         if query != table["query"]:
             own = ", ".join(f"`{name}`" for name in spark.table("files").columns[:-1])
             query = query.replace("struct(*)", f"struct({own})")
         df = spark.sql(re.sub(r"STREAM\(([\w.]+)\)", r"\1", query))
+        if table.re is VIEW:
+            df.createOrReplaceTempView(table["name"])
+            continue
         columns, *constraints = (table["definitions"] or "").split(",\n  -- ")
         for constraint in constraints:
             name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")
