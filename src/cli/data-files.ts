@@ -3,7 +3,7 @@ import { createReadStream, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, resolve, sep } from "node:path";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { DataError, type DataFile } from "../commands/validate/data/source.ts";
+import { DataError, type DataFile } from "../data/source.ts";
 import { CommandError, reasonOf } from "./errors.ts";
 
 const DATA_FILE = /\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx)(\.gz)?$/i;

@@ -2,7 +2,7 @@
 
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
-import { DataError, type Reading } from "../commands/validate/data/source.ts";
+import { DataError, type Reading } from "../data/source.ts";
 import type { DuckDb } from "../commands/validate/database.ts";
 import { validate } from "../commands/validate/index.ts";
 import { pageOf } from "../commands/validate/report/page.ts";

@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../api.ts";
-import { atLine } from "../commands/validate/data/source.ts";
+import { atLine } from "../data/source.ts";
 import type { Validation } from "../commands/validate/index.ts";
 import { evidenceOf } from "../commands/validate/report/rows.ts";
 import { finding } from "../diagnostics/reporter.ts";

@@ -19,7 +19,8 @@ const LAYERS: Record<string, string[]> = {
   "src/targets": ["src/emit", "src/diagnostics"],
   "src/options": ["grammar", "src/targets"],
   "src/config": ["src/options", "src/input"],
-  "src/driver": ["src/frontends", "src/options", "src/analysis"],
+  "src/data": ["src/input"],
+  "src/driver": ["src/frontends", "src/data", "src/options", "src/analysis"],
   "src/commands": ["src/driver"],
   "src/cli": ["src/commands", "src/config", "node:"],
 };

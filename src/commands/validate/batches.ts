@@ -2,9 +2,9 @@
 
 import { fromJsonSql } from "../../functions/duckdb/types.ts";
 import { type Field, structOf } from "../../ir/types.ts";
-import type { DataRecord, Reading, Remarks, Table } from "./data/source.ts";
-import { Survey } from "./data/spellings.ts";
-import { ValueParser } from "./data/value-parser.ts";
+import type { DataRecord, Reading, Remarks, Table } from "../../data/source.ts";
+import { Survey } from "../../data/spellings.ts";
+import { ValueParser } from "../../data/value-parser.ts";
 import type { Database } from "./database.ts";
 
 export interface Batch {

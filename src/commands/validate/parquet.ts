@@ -3,8 +3,8 @@ import type { DuckDBType } from "@duckdb/node-api";
 import { nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
 import { type DataType, type Field, INTEGER_BITS, isInteger } from "../../ir/types.ts";
 import { type Batch, batchesOf } from "./batches.ts";
-import { isJsonObject, memberOf, parseJsonValue } from "./data/json-values.ts";
-import { countMatches, matchNames, noFieldError } from "./data/names.ts";
+import { isJsonObject, memberOf, parseJsonValue } from "../../data/json-values.ts";
+import { countMatches, matchNames, noFieldError } from "../../data/names.ts";
 import {
   BATCH_SIZE,
   DataError,
@@ -12,7 +12,7 @@ import {
   type DataRecord,
   type Reading,
   type Remarks,
-} from "./data/source.ts";
+} from "../../data/source.ts";
 import type { Database, DuckDb } from "./database.ts";
 
 /** Whole row groups are judged together until there are this many rows. */

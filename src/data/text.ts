@@ -1,5 +1,5 @@
 /** A file of any size as text, in whatever encoding it was saved. */
-import { decodeWindows1252, utf16Order } from "../../../input/decode.ts";
+import { decodeWindows1252, utf16Order } from "../input/decode.ts";
 import { DataError, type DataFile, type Reading, type Remarks } from "./source.ts";
 
 export type Text = () => AsyncIterable<string>;

@@ -1,7 +1,7 @@
 /** CSV and its kin. */
-import type { Field } from "../../../ir/types.ts";
-import { csv, csvStream } from "../../../libraries.ts";
-import { csvText } from "../../../text.ts";
+import type { Field } from "../ir/types.ts";
+import { csv, csvStream } from "../libraries.ts";
+import { csvText } from "../text.ts";
 import { countMatches, matchNames } from "./names.ts";
 import {
   BATCH_SIZE,

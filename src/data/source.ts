@@ -1,7 +1,7 @@
 /** What the readers of data share. */
-import type { Diagnostic } from "../../../api.ts";
-import { CATALOGUE } from "../../../diagnostics/catalogue.ts";
-import { type Finding, finding } from "../../../diagnostics/reporter.ts";
+import type { Diagnostic } from "../api.ts";
+import { CATALOGUE } from "../diagnostics/catalogue.ts";
+import { type Finding, finding } from "../diagnostics/reporter.ts";
 
 export interface DataFile {
   readonly path: string;

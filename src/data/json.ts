@@ -1,5 +1,5 @@
 /** JSON Lines, a JSON array, or JSON objects one after another. */
-import type { Field } from "../../../ir/types.ts";
+import type { Field } from "../ir/types.ts";
 import { isJsonObject, jsonTextOf, memberOf, parseJsonValue } from "./json-values.ts";
 import { countMatches, matchNames, noFieldError } from "./names.ts";
 import { BATCH_SIZE, type DataRecord, type Remarks, type Table } from "./source.ts";

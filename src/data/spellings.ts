@@ -2,7 +2,7 @@
  * How a file spells its dates and numbers. A column that mostly has another spelling is converted. A few
  * odd values among proper ones are bad data, as they are to Spark.
  */
-import { type DataType, isInteger, isNumeric, isTemporal } from "../../../ir/types.ts";
+import { type DataType, isInteger, isNumeric, isTemporal } from "../ir/types.ts";
 import { isoText, readDate, readSerial, type WrittenDate } from "./dates.ts";
 import { DataError, type Reading, type Remarks, type Table } from "./source.ts";
 

@@ -1,14 +1,14 @@
 /** Gives values their fields' types, as the generated Spark readers do, in the JSON that `duckdb/types.ts` describes. */
 
-import { compared, fitted, parseDecimal } from "../../../functions/semantics/decimals.ts";
-import { javaRegex } from "../../../functions/semantics/regex.ts";
-import { doubleText, parseDouble, parseInteger } from "../../../functions/semantics/scalars.ts";
-import type { Script } from "../../../functions/semantics/texts.ts";
-import { substring } from "../../../functions/semantics/texts.ts";
-import { parseDate, parseTimestamp } from "../../../functions/semantics/times.ts";
-import { Unsupported, unsupported } from "../../../functions/semantics/unsupported.ts";
-import { type DataType, type Field, isInteger, type TemporalType } from "../../../ir/types.ts";
-import { ISO_SPELLINGS } from "../../../ir/utc.ts";
+import { compared, fitted, parseDecimal } from "../functions/semantics/decimals.ts";
+import { javaRegex } from "../functions/semantics/regex.ts";
+import { doubleText, parseDouble, parseInteger } from "../functions/semantics/scalars.ts";
+import type { Script } from "../functions/semantics/texts.ts";
+import { substring } from "../functions/semantics/texts.ts";
+import { parseDate, parseTimestamp } from "../functions/semantics/times.ts";
+import { Unsupported, unsupported } from "../functions/semantics/unsupported.ts";
+import { type DataType, type Field, isInteger, type TemporalType } from "../ir/types.ts";
+import { ISO_SPELLINGS } from "../ir/utc.ts";
 import { isJsonObject, jsonTextOf, memberOf, numberTextOf, parseJsonValue } from "./json-values.ts";
 import type { DataRecord } from "./source.ts";
 import type { Respeller } from "./spellings.ts";

@@ -1,8 +1,8 @@
 /** Which of a file's names stands for which field. */
 
-import { closestName } from "../../../diagnostics/suggest.ts";
-import type { Field } from "../../../ir/types.ts";
-import { listed } from "../../../text.ts";
+import { closestName } from "../diagnostics/suggest.ts";
+import type { Field } from "../ir/types.ts";
+import { listed } from "../text.ts";
 import { DataError, type Remarks } from "./source.ts";
 
 /** Without case, padding, and what stands between words. */

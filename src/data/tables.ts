@@ -1,8 +1,8 @@
 /** Tells a file's format, and opens it. */
-import { WORKBOOK_PART, worksheets } from "../../../input/xlsx.ts";
-import type { Entity } from "../../../ir/entity.ts";
-import { zip } from "../../../libraries.ts";
-import { inMebibytes, LIMITS } from "../../../limits.ts";
+import { WORKBOOK_PART, worksheets } from "../input/xlsx.ts";
+import type { Entity } from "../ir/entity.ts";
+import { zip } from "../libraries.ts";
+import { inMebibytes, LIMITS } from "../limits.ts";
 import { csvTable } from "./csv.ts";
 import { jsonTable } from "./json.ts";
 import { noFieldError } from "./names.ts";
