@@ -12,7 +12,6 @@ process.chdir(fileURLToPath(new URL("../", import.meta.url)));
 const LIBRARIES = {
   yaml: "./yaml.cjs",
   "csv-parse/sync": "./csv.cjs",
-  "csv-parse": "./csv-stream.cjs",
   "fast-xml-parser": "./xml.cjs",
   "@eslint-community/regexpp": "./regexpp.cjs",
   "fflate/browser": "./zip.cjs",

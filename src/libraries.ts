@@ -2,7 +2,6 @@
 
 export const yaml = (): typeof import("yaml") => require("yaml");
 export const csv = (): typeof import("csv-parse/sync") => require("csv-parse/sync");
-export const csvStream = (): typeof import("csv-parse") => require("csv-parse");
 export const xml = (): typeof import("fast-xml-parser") => require("fast-xml-parser");
 export const regexpp = (): typeof import("@eslint-community/regexpp") =>
   require("@eslint-community/regexpp");

@@ -88,6 +88,10 @@ export class GitTree implements Tree {
     return this.#blob(this.#resolve(path));
   }
 
+  chunks(path: string): Uint8Array[] {
+    return [this.read(path)];
+  }
+
   head(path: string): string {
     return this.#blob(this.#resolve(path)).toString("latin1", 0, HEAD_BYTES);
   }

@@ -32,8 +32,10 @@ export class InputReader {
   readonly #reporter: Reporter;
   /** So that a file named twice, or a link that loops, is read once. */
   readonly #seen = new Set<string>();
+  readonly #isSample: (path: string) => boolean;
 
-  constructor(tree: Tree, reporter: Reporter) {
+  constructor(tree: Tree, reporter: Reporter, isSample = (_path: string): boolean => false) {
+    this.#isSample = isSample;
     this.#tree = tree;
     this.#reporter = reporter;
   }
@@ -110,6 +112,7 @@ export class InputReader {
   }
 
   #take(path: string, { size, identity }: Entry, discovered: boolean): void {
+    if (this.#isSample(path)) return;
     const isLargeTable = discovered && size > 2 ** 20 && /\.[ct]sv$/i.test(path);
     // A large CSV file in a folder is passed over unread, unless it starts as a sheet does.
     if (isLargeTable && findHeader(this.#tree.head(path).replaceAll("\0", "")) === undefined)

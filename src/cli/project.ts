@@ -4,6 +4,7 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "nod
 import type { Diagnostic, Options } from "../api.ts";
 import { CONFIG_NAME, type Model, readConfig } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
+import { isSampleOf } from "../driver/samples.ts";
 import { type Host, Session } from "../driver/session.ts";
 import { mayBeModel } from "../input/sources.ts";
 import { discover } from "./discover.ts";
@@ -55,9 +56,11 @@ export function configuredProject(
   if (tree.stat(config)?.kind !== "file")
     throw new CommandError(`cannot read ${join(root, config)}: no such file`, 2);
   const { models, diagnostics } = readConfig(config, tree.read(config));
+  // A flag's path starts from the working directory, and the config's paths from its folder.
+  const like = options.sourceLike && { sourceLike: relative(root, options.sourceLike) || "." };
   const withFlags = models.map((model) => ({
     ...model,
-    options: { ...model.options, ...options },
+    options: { ...model.options, ...options, ...like },
   }));
   return {
     root,
@@ -123,9 +126,11 @@ export function openSession(
   host: Host = {},
   mayBeMissing = false,
 ): Session {
-  const { tree, source } = project;
+  const { root, tree, source } = project;
   const reporter = new Reporter();
-  const reader = new InputReader(tree, reporter);
+  const like = model.options.sourceLike;
+  const isSample = like ? isSampleOf(resolve(root, like)) : undefined;
+  const reader = new InputReader(tree, reporter, (path) => !!isSample?.(resolve(root, path)));
   if (source === "folder") for (const path of model.input) reader.found(path, mayBeModel);
   const missing =
     source === "config"
@@ -143,6 +148,7 @@ export function openSession(
   return new Session(reader.inputs, model.options, {
     reporter,
     read: (path) => readReferenced(tree, path),
+    store: tree,
     mayBeEmpty,
     ...host,
   });

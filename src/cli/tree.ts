@@ -21,11 +21,14 @@ export interface Tree {
   stat(path: string): Entry | undefined;
   list(folder: string): string[];
   read(path: string): Uint8Array;
+  /** The same bytes, for a file of any size. */
+  chunks(path: string): Iterable<Uint8Array>;
   /** The first few kilobytes. */
   head(path: string): string;
 }
 
 export const HEAD_BYTES = 4096;
+const CHUNK_BYTES = 2 ** 18;
 
 export class DiskTree implements Tree {
   readonly #root: string;
@@ -56,6 +59,20 @@ export class DiskTree implements Tree {
 
   read(path: string): Uint8Array {
     return readFileSync(this.resolve(path));
+  }
+
+  *chunks(path: string): Generator<Uint8Array> {
+    const descriptor = openSync(this.resolve(path), "r");
+    try {
+      for (;;) {
+        const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+        const length = readSync(descriptor, chunk);
+        if (length === 0) return;
+        yield chunk.subarray(0, length);
+      }
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   head(path: string): string {

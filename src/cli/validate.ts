@@ -2,15 +2,15 @@
 
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
-import { DataError, type Reading } from "../data/source.ts";
 import type { DuckDb } from "../commands/validate/database.ts";
 import { validate } from "../commands/validate/index.ts";
 import { pageOf } from "../commands/validate/report/page.ts";
 import { figure, rejectedFormat } from "../commands/validate/report/rows.ts";
+import { DataError, type ReadingFlags } from "../data/source.ts";
 import { Unsupported } from "../functions/semantics/unsupported.ts";
 import { duckdb } from "../libraries.ts";
 import type { Invocation } from "./commands.ts";
-import { findDataFiles } from "./data-files.ts";
+import { checkPacking, findDataFiles } from "./data-files.ts";
 import { CommandError } from "./errors.ts";
 import { chooseEntity } from "./one-entity.ts";
 import { Draft, writeOutputs } from "./outputs.ts";
@@ -20,7 +20,7 @@ import { paintFor } from "./terminal.ts";
 import { rowDiagnostics, validationJson } from "./validation-json.ts";
 import { validationText } from "./validation-text.ts";
 
-export interface ValidateFlags extends Reading {
+export interface ValidateFlags extends ReadingFlags {
   readonly data?: readonly string[] | undefined;
   readonly rejected?: string | undefined;
   readonly html?: string | undefined;
@@ -64,9 +64,12 @@ export async function validateCommand(
   const draft = rejected === undefined ? undefined : new Draft(rejected);
   const progress = new Progress();
   try {
+    await checkPacking(files);
     draft?.append(format.header);
     const validation = await validate(entity, files, api, {
       ...flags,
+      source: entity.source,
+      options: session.options,
       samples,
       onRejected: draft && ((rows): void => draft.append(format.lines(rows))),
       onProgress: (path, rows) => progress.show(() => `${path}: ${figure(rows)} rows`),

@@ -1,12 +1,12 @@
 import type { Diagnostic } from "../api.ts";
-import { atLine } from "../data/source.ts";
 import type { Validation } from "../commands/validate/index.ts";
 import { evidenceOf } from "../commands/validate/report/rows.ts";
+import { atLine } from "../data/source.ts";
 import { finding } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
 
 export function validationJson(
-  { entity, files, rows, rejected, rules }: Validation,
+  { entity, files, rows, rejected, rules, lines }: Validation,
   placeOf: (span: Span) => string,
 ): object {
   return {
@@ -18,6 +18,7 @@ export function validationJson(
     violations: Object.fromEntries(
       rules.flatMap(({ name, count }) => (count > 0 ? [[name, count]] : [])),
     ),
+    source: lines,
     unchecked: rules.flatMap(({ name, unchecked }) =>
       unchecked ? [{ rule: name, reason: unchecked }] : [],
     ),

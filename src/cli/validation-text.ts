@@ -1,5 +1,6 @@
 import type { RuleResult, Validation } from "../commands/validate/index.ts";
 import { evidenceOf, figure, shortened } from "../commands/validate/report/rows.ts";
+import { linesText } from "../data/advice.ts";
 import type { Span } from "../ir/span.ts";
 import { type Paint, printable } from "./terminal.ts";
 
@@ -7,7 +8,7 @@ import { type Paint, printable } from "./terminal.ts";
 const MAX_PASSING = 40;
 
 export function validationText(
-  { entity, rows, rejected, rules }: Validation,
+  { entity, rows, rejected, rules, lines }: Validation,
   placeOf: (span: Span) => string,
   paint: Paint,
 ): string {
@@ -33,6 +34,7 @@ export function validationText(
   ];
   const passing = rules.filter(({ count, unchecked }) => count === 0 && !unchecked);
   const isPartial = rules.some(({ unchecked }) => unchecked);
+  const config = linesText(lines).map((line) => `  ${printable(line)}`);
   const totals = `${figure(rows)} ${rows === 1 ? "row" : "rows"}, ${figure(rows - rejected)} ${isPartial ? "pass what was checked" : "valid"}, ${figure(rejected)} rejected`;
   return [
     ...rules.filter(({ count, unchecked }) => count > 0 || unchecked).flatMap(block),
@@ -41,6 +43,9 @@ export function validationText(
       ? [`${margin}and ${passing.length - MAX_PASSING} more rules that every row passes`]
       : []),
     ...(passing.length > 0 ? [""] : []),
+    ...(config.length > 0
+      ? ["For the generated reader to take these files, add to the model's config:", ...config, ""]
+      : []),
     `${paint("bold", printable(entity.name))}: ${paint(rejected > 0 ? "red" : "green", totals)}\n`,
   ].join("\n");
 }

@@ -1,195 +1,125 @@
 /** CSV and its kin. */
+import { plainName } from "../ir/source.ts";
 import type { Field } from "../ir/types.ts";
-import { csv, csvStream } from "../libraries.ts";
-import { csvText } from "../text.ts";
-import { countMatches, matchNames } from "./names.ts";
-import {
-  BATCH_SIZE,
-  DataError,
-  type DataRecord,
-  type Reading,
-  type Remarks,
-  type Table,
-} from "./source.ts";
-import { headOf, type Text } from "./text.ts";
+import { findHeader, type Header } from "./csv-header.ts";
+import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
+import { headingOf, matchNames, type Subject } from "./names.ts";
+import { DataError, type DataRecord, declared, type Found, type Table } from "./source.ts";
+import { damageIn, linesOf, type Text } from "./text.ts";
 
-const DELIMITERS = [",", ";", "\t", "|"];
-const MAX_LINES_ABOVE = 100;
-const LENIENT = { relax_quotes: true, relax_column_count: true, record_delimiter: "\n" };
-
-interface Header {
-  readonly start: number;
-  readonly line: number;
-  readonly delimiter: string;
-  readonly matches: number;
-  /** A space follows each delimiter. */
-  readonly isSpaced: boolean;
-}
-
-/** The line and the delimiter that give the most of the fields' names. */
-function findHeader(
-  head: string,
-  fields: readonly Field[],
-  delimiters: readonly string[],
-): Header | undefined {
-  let best: Header | undefined;
-  let start = 0;
-  for (const [index, text] of head.split("\n", MAX_LINES_ABOVE).entries()) {
-    for (const delimiter of delimiters) {
-      const whole = text.split('"').length % 2 === 1 ? text : head.slice(start, start + 65_536);
-      const [cells = []] = csv().parse(whole, {
-        ...LENIENT,
-        delimiter,
-        to: 1,
-        skip_records_with_error: true,
-      });
-      const matches = countMatches(
-        cells.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")),
-        fields,
-      );
-      const isSpaced =
-        cells.length > 1 && cells.slice(1).every((cell) => /^ \S(.*\S)?$/.test(cell));
-      if (matches > (best?.matches ?? 0))
-        best = { start, line: index + 1, delimiter, matches, isSpaced };
-    }
-    if (best?.matches === fields.length) break;
-    start += text.length + 1;
-  }
-  return best;
-}
-
-async function* rowsOf(
-  text: Text,
-  { start, delimiter, isSpaced }: Header,
-): AsyncGenerator<string[][]> {
-  const parser = csvStream().parse({
-    ...LENIENT,
-    delimiter: isSpaced ? [`${delimiter} `, delimiter] : delimiter,
+function remarkOnHeader({ skipLines, delimiter }: Header, subject: Subject): void {
+  const { path, reading, remarks } = subject;
+  const place = { path, line: skipLines + 1 };
+  const value = JSON.stringify(delimiter);
+  remarks.advice.note(place, { key: "sourceDelimiter", subject: "the delimiter", value });
+  remarks.advice.note(place, {
+    key: "sourceSkipLines",
+    subject: "the number of lines above the header",
+    value: String(skipLines),
   });
-  const rows: string[][] = [];
-  parser.on("data", (row: string[]) => rows.push(row));
-  const ended = new Promise<Error | undefined>((resolve) =>
-    parser.on("end", () => resolve(undefined)).on("error", resolve),
-  );
-  let skipped = 0;
-  for await (const chunk of text()) {
-    await new Promise((resolve) =>
-      parser.write(chunk.slice(Math.max(start - skipped, 0)), resolve),
-    );
-    skipped += chunk.length;
-    if (rows.length >= BATCH_SIZE) yield rows.splice(0);
+  if (delimiter !== reading.source.delimiter) {
+    const what = /. $/.test(delimiter) ? "a space after each delimiter" : `the delimiter ${value}`;
+    remarks.needs(place, what, { sourceDelimiter: delimiter });
   }
-  parser.end();
-  const error = await ended;
-  yield rows;
-  if (error) throw error;
+  if (skipLines !== reading.source.skipLines)
+    remarks.needs({ path, line: 1 }, "text above the header", { sourceSkipLines: skipLines });
+}
+
+/** A file that Spark may split is read by position. */
+function checkOrder(
+  names: readonly string[],
+  line: number,
+  fields: readonly Field[],
+  { path, reading: { source }, remarks }: Subject,
+): void {
+  const expected =
+    source.columns.length > 0
+      ? source.columns
+      : fields.map(({ name }) => headingOf(source.headings, name));
+  const value = names.map(plainName).join();
+  remarks.advice.note({ path, line }, { key: "sourceColumns", subject: "the header", value });
+  if (value === expected.map(plainName).join()) return;
+  const what = "a header that is not the expected one, under the layout lines";
+  if (names.includes("")) remarks.handled({ path, line }, what, "leave out sourceLayout");
+  else remarks.needs({ path, line }, what, { sourceColumns: names });
+}
+
+function unclosed(path: string, line: number): DataError {
+  const hint = "close it, or double it if it is part of the text";
+  return new DataError("unreadable-input", path, line, "a quote in this row is never closed", hint);
 }
 
 /** Nothing, if no line looks like its header. In a worksheet, rows are numbered and may be short. */
-export async function csvTable(
-  path: string,
-  text: Text,
-  fields: readonly Field[],
-  reading: Reading,
-  remarks: Remarks,
-  isWorksheet = false,
-): Promise<(Table & Pick<Header, "matches">) | undefined> {
-  const head = await headOf(text);
-  const declared = /^"?sep=(.)/i.exec(head)?.[1];
-  const chosen = isWorksheet ? "," : (reading.delimiter ?? declared);
-  const header = findHeader(head, fields, chosen ? [chosen] : DELIMITERS);
-  if (header === undefined) return undefined;
-  const { delimiter } = header;
-  const handled = (line: number, what: string, hint: string): void => {
-    if (!isWorksheet) remarks.handled(path, line, what, hint);
-  };
-  if (delimiter !== ",")
-    handled(
-      header.line,
-      `the delimiter ${JSON.stringify(delimiter)}`,
-      "save the file with commas, or pass sep to the module's read",
-    );
-  if (header.isSpaced) handled(header.line, "a space after each delimiter", "remove the spaces");
-  if (head.slice(0, header.start).trim() !== "") handled(1, "text above the header", "remove it");
+export function findCsv(text: Text, subject: Subject, isWorksheet = false): Found | undefined {
+  const { fields, reading } = subject;
+  const wanted = fields.map(({ name }) => headingOf(reading.source.headings, name));
+  const header = findHeader(text, wanted, reading);
+  return (
+    header && { matches: header.matches, open: () => csvTable(text, header, subject, isWorksheet) }
+  );
+}
 
-  async function* records(): AsyncGenerator<DataRecord[]> {
-    let [names, indexes, line]: [string[] | undefined, number[], number] = [
-      undefined,
-      [],
-      header?.line ?? 1,
-    ];
-    let width = 0;
-    const recordOf = (cells: string[], at: number): DataRecord[] => {
-      if (names === undefined) {
-        names = cells.map((cell) => cell.replace(/^\s+"(.*)"\s*$/, "$1"));
-        width = names.findLastIndex((name) => name.trim() !== "") + 1;
-        indexes = matchNames(
-          names,
-          fields,
-          { path, line: at, remarks },
-          (name, field) => name.toLowerCase() === field.toLowerCase(),
-        );
-        return [];
-      }
-      const filled = cells.findLastIndex((cell) => cell.trim() !== "") + 1;
-      const isHeader =
-        cells.length === names.length &&
-        cells.every((cell, index) => cell.replace(/^\ufeff/, "") === names?.[index]) &&
-        width > 1;
-      if (isHeader) handled(at, "a header that is repeated", "remove it");
-      else if (filled === 0 && cells.length > 1)
-        handled(at, "rows of empty cells, which are passed over", "remove them");
-      if (isHeader || filled === 0) return [];
-      const isMisshapen = filled > names.length || (cells.length < width && !isWorksheet);
-      if (!isMisshapen && cells.length !== names.length)
-        handled(
-          at,
-          "rows that end in more or fewer delimiters than the header",
-          "give each row the header's cells",
-        );
-      return [
-        {
-          line: at,
-          get text(): string {
-            return csvText([cells], delimiter).slice(0, -1);
-          },
-          values: indexes.map((index) => cells[index]),
-          problem: isMisshapen
-            ? `it has ${cells.length} cells, and the header has ${names.length}`
-            : undefined,
-        },
-      ];
-    };
-    try {
-      for await (const rows of rowsOf(text, header as Header))
-        yield rows.flatMap((cells) => {
-          const at = line;
-          const breaks = isWorksheet
-            ? 0
-            : cells.reduce(
-                (sum, cell) => sum + (cell.includes("\n") ? cell.split("\n").length - 1 : 0),
-                0,
-              );
-          if (breaks > 0)
-            handled(
-              at,
-              "cells of several lines",
-              'pass multiLine="true" to the module\'s read, or look for a stray quote',
-            );
-          line += 1 + breaks;
-          return recordOf(cells, at);
-        });
-    } catch (error) {
-      if (!(error instanceof Error && "code" in error && error.code === "CSV_QUOTE_NOT_CLOSED"))
-        throw error;
-      throw new DataError(
-        "unreadable-input",
-        path,
-        line,
-        "a quote in this row is never closed",
-        "close it, or double it if it is part of the text",
-      );
+function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boolean): Table {
+  const { path, fields, reading, remarks } = subject;
+  const { delimiter, skipLines, isAbsent } = header;
+  const { quote, layout, columns, format } = reading.source;
+  const isLines = layout === "lines" && format === "csv" && !isWorksheet;
+  const rows = function* (): Generator<Row> {
+    let breaks = 0;
+    for (const row of rowsOf(linesOf(text), { delimiter, quote, isLines }, skipLines)) {
+      if (row.fault === "open" && !isLines) throw unclosed(path, row.line);
+      if (!isBlank(row)) yield isWorksheet ? { ...row, line: row.line - breaks } : row;
+      if (isWorksheet) breaks += row.text.split(/\r\n?|\n/).length - 1;
+    }
+  };
+  const [top] = isAbsent ? [] : rows();
+  const names = top?.cells ?? columns;
+  const line = top?.line ?? 1;
+  const width = names.findLastIndex((name) => name.trim() !== "") + 1;
+  if (!isWorksheet) remarkOnHeader(header, subject);
+  if (isLines && top) checkOrder(names.slice(0, width), line, fields, subject);
+  const { indexes, headings } = matchNames(names, line, subject);
+  const skipsEmpty = declared(reading, "skipsEmptyRows");
+  const said = new Set<string>();
+  const remark = (row: Row, what: string, hint?: string): void => {
+    if (isWorksheet || said.has(what)) return;
+    said.add(what);
+    if (hint) remarks.handled({ path, line: row.line }, what, hint);
+    else remarks.needs({ path, line: row.line }, what, { sourceSkipEmpty: true });
+  };
+
+  const isRecord = (row: Row): boolean => {
+    const { cells } = row;
+    const isHeader = (first = ""): boolean =>
+      cells.length === names.length &&
+      names.every((name, index) => name === (index === 0 ? first : cells[index]));
+    if (row.line === top?.line || isHeader(cells[0])) return false;
+    if (cells[0]?.startsWith("\ufeff") && isHeader(cells[0].slice(1))) {
+      remark(row, "a byte-order mark before a repeated header", "remove that line");
+      return false;
+    }
+    if (skipsEmpty === false || cells.some((cell) => cell.trim() !== "")) return true;
+    if (cells.some(Boolean)) remark(row, "rows of blank cells", "remove them");
+    else if (!skipsEmpty) remark(row, "rows of empty cells");
+    return false;
+  };
+
+  const problemOf = ({ cells, fault, text: written }: Row): string | undefined => {
+    if (fault === "open") return "a quote in it is never closed";
+    const isShort = cells.length < width && !isWorksheet;
+    return isShort || cells.findLastIndex(Boolean) >= width
+      ? `it has ${cells.length} cells, and the header has ${width}`
+      : damageIn(text, written);
+  };
+
+  function* records(): Generator<DataRecord> {
+    for (const row of rows()) {
+      if (!isRecord(row)) continue;
+      if (row.fault === "stray")
+        remark(row, "text after a closing quote", "double each quote inside a quoted cell");
+      const values = indexes.map((index) => row.cells[index]);
+      yield { line: row.line, text: row.text, values, problem: problemOf(row) };
     }
   }
-  return { path, cells: { delimiter }, matches: header.matches, records };
+  return { path, format: "csv", cells: { delimiter }, headings, records };
 }

@@ -8,6 +8,8 @@ const TOKENS = {
   withNaN: new RegExp(`${STRING}|${NUMBER}|NaN|-?Infinity`, "g"),
 };
 
+export type JsonObject = Readonly<Record<string, unknown>>;
+
 /** Undefined if the text is not one JSON value. */
 export function parseJsonValue(text: string, syntax: keyof typeof TOKENS = "strict"): unknown {
   try {
@@ -27,7 +29,7 @@ export function numberTextOf(value: unknown): string | undefined {
   return typeof text === "string" ? text : undefined;
 }
 
-export function isJsonObject(value: unknown): value is Readonly<Record<string, unknown>> {
+export function isJsonObject(value: unknown): value is JsonObject {
   return (
     typeof value === "object" &&
     value !== null &&
@@ -36,10 +38,7 @@ export function isJsonObject(value: unknown): value is Readonly<Record<string, u
   );
 }
 
-export function memberOf(
-  object: Readonly<Record<string, unknown>>,
-  key: string | undefined,
-): unknown {
+export function memberOf(object: JsonObject, key: string | undefined): unknown {
   return key !== undefined && Object.hasOwn(object, key) ? object[key] : undefined;
 }
 

@@ -1,23 +1,59 @@
 /** What the readers of data share. */
-import type { Diagnostic } from "../api.ts";
+import type { Diagnostic, Options } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { type Finding, finding } from "../diagnostics/reporter.ts";
+import { PLAIN_SOURCE, type Source } from "../ir/source.ts";
+import { startOf } from "../ir/span.ts";
 
 export interface DataFile {
   readonly path: string;
-  /** The path that DuckDB opens. */
+  /** The path that DuckDB opens, with every folder that may hold a value. */
   readonly fullPath: string;
+  /** It was found in a folder, and its name does not say that it is data. */
+  readonly isDoubtful: boolean;
   /** From the start, and unpacked, as often as it is called. */
-  readonly chunks: () => AsyncIterable<Uint8Array>;
+  readonly chunks: () => Iterable<Uint8Array>;
 }
 
-/** What settles a file that is ambiguous. */
-export interface Reading {
+/** The flags of `validate` that settle an ambiguous file. The generated reader knows nothing of them. */
+export interface ReadingFlags {
   readonly encoding?: string | undefined;
   readonly delimiter?: string | undefined;
   readonly decimal?: "point" | "comma" | undefined;
   readonly dateOrder?: "dmy" | "mdy" | undefined;
   readonly yearsFrom?: number | undefined;
+}
+
+/** What is known before a file is opened. The rest is detected. */
+export interface Reading extends ReadingFlags {
+  readonly source: Source;
+  /** As they were written, since `source` cannot tell a default from a choice. */
+  readonly options: Options;
+  /** The files are those of `--source-like`, for which there are no flags. */
+  readonly isSample?: boolean;
+}
+
+const OPTION_OF = {
+  format: "sourceFormat",
+  delimiter: "sourceDelimiter",
+  encoding: "sourceEncoding",
+  skipLines: "sourceSkipLines",
+  skipsEmptyRows: "sourceSkipEmpty",
+} as const;
+
+/** Nothing, if the setting has only its default. */
+export function declared<Key extends keyof typeof OPTION_OF>(
+  { source, options }: Reading,
+  key: Key,
+): Source[Key] | undefined {
+  return options[OPTION_OF[key]] !== undefined || source[key] !== PLAIN_SOURCE[key]
+    ? source[key]
+    : undefined;
+}
+
+export interface Place {
+  readonly path: string;
+  readonly line: number;
 }
 
 export interface DataRecord {
@@ -33,13 +69,27 @@ export interface DataRecord {
 /** A file, or one worksheet. */
 export interface Table {
   readonly path: string;
+  readonly format: "csv" | "json";
   /** Absent if the values are JSON. */
   readonly cells?: { readonly delimiter: string } | undefined;
-  /** In batches, from the start, as often as it is called. */
-  readonly records: () => AsyncIterable<readonly DataRecord[]>;
+  /** What it calls the fields, by their paths. */
+  readonly headings: Source["headings"];
+  /** From the start, as often as it is called. */
+  readonly records: () => Iterable<DataRecord>;
+}
+
+/** A table that is yet to be chosen. Nothing is remarked on it until it is opened. */
+export interface Found {
+  /** How many of the fields it names. */
+  readonly matches: number;
+  readonly open: () => Table;
 }
 
 export const BATCH_SIZE = 20_000;
+
+export function findingAt(found: Finding, { path, line }: Place): Finding {
+  return { ...found, span: startOf(path), line };
+}
 
 export function atLine(found: Finding, file: string, line: number): Diagnostic {
   const { code, message, hint } = found;
@@ -57,6 +107,7 @@ export function atLine(found: Finding, file: string, line: number): Diagnostic {
 
 /** Data that cannot be read at all, or not without a guess. */
 export class DataError extends Error {
+  readonly found: Finding;
   readonly diagnostic: Diagnostic;
 
   constructor(
@@ -67,32 +118,7 @@ export class DataError extends Error {
     hint: string,
   ) {
     super(problem);
-    this.diagnostic = atLine(finding(code, undefined, { problem, hint }), file, line);
-  }
-}
-
-/** Each thing is said once, of the first file that has it. */
-export class Remarks {
-  readonly #found = new Map<string, Diagnostic>();
-
-  /** The file was read in a way that the generated Spark reader would not read it. */
-  handled(file: string, line: number, what: string, hint: string): void {
-    this.#add(finding("data-needs-handling", undefined, { what, hint }), file, line);
-  }
-
-  lacks(file: string, line: number, name: string, closest: string | undefined): void {
-    this.#add(finding("missing-column", undefined, { name, closest }), file, line);
-  }
-
-  foundEmpty(file: string): void {
-    this.#add(finding("no-rows", undefined, {}), file, 1);
-  }
-
-  #add(found: Finding, file: string, line: number): void {
-    if (!this.#found.has(found.message)) this.#found.set(found.message, atLine(found, file, line));
-  }
-
-  get diagnostics(): Diagnostic[] {
-    return [...this.#found.values()];
+    this.found = findingAt(finding(code, undefined, { problem, hint }), { path: file, line });
+    this.diagnostic = atLine(this.found, file, line);
   }
 }

@@ -1,194 +1,190 @@
-/**
- * How a file spells its dates and numbers. A column that mostly has another spelling is converted. A few
- * odd values among proper ones are bad data, as they are to Spark.
- */
-import { type DataType, isInteger, isNumeric, isTemporal } from "../ir/types.ts";
-import { isoText, readDate, readSerial, type WrittenDate } from "./dates.ts";
-import { DataError, type Reading, type Remarks, type Table } from "./source.ts";
+/** From the survey of a table to the settings that read it. What the source declares is not looked for. */
+import { type DatePattern, parseDatePattern } from "../ir/date-pattern.ts";
+import type { Source } from "../ir/source.ts";
+import { containsType, type Field, isInteger, isTemporal } from "../ir/types.ts";
+import { patternFor } from "./dates.ts";
+import type { KeyMatcher } from "./keys.ts";
+import type { Remarks } from "./remarks.ts";
+import { DataError, type Reading, type Table } from "./source.ts";
+import { type ColumnSurvey, type Example, Survey, TRUTH_WORDS } from "./survey.ts";
 
-/** Gives the text of a value in the spelling that Spark reads. */
-export type Respeller = (text: string, type: DataType, path: string, line: number) => string;
+/** Enough to know that JSON has ISO dates. It is slow to parse twice. */
+const SURVEYED = 2000;
 
-interface Example {
-  readonly text: string;
-  readonly line: number;
+export function surveyOf(
+  table: Table,
+  fields: readonly Field[],
+  reading: Reading,
+  keys: KeyMatcher,
+): Survey {
+  const survey = new Survey(table, reading, keys);
+  const isBrief = !table.cells && !reading.isSample;
+  if (isBrief && !fields.some(({ type }) => containsType(type, isTemporal))) return survey;
+  let count = 0;
+  for (const record of table.records()) {
+    survey.observe(record, fields);
+    if (isBrief && ++count === SURVEYED && survey.respelt.length === 0) break;
+  }
+  return survey;
 }
 
-interface ColumnSurvey {
-  proper: number;
-  other: number;
-  dayFirst?: Example;
-  monthFirst?: Example;
-  eitherFirst?: Example;
-  shortYear?: Example;
+function ambiguous({ path, line }: Example, problem: string, hint: string): never {
+  throw new DataError("ambiguous-data", path, line, problem, hint);
 }
 
-const ISO = {
-  date: /^\d{4}-\d\d-\d\d$/,
-  timestamp: /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)?)?)?$/i,
-};
-const MIDNIGHT = /T00:00:00(\.0+)?(Z|\+00(:?00)?)?$/;
-const WHOLE_WITH_ZEROS = /^([+-]?\d+)\.0+$/;
-const YES_OR_NO = /^(?:(y|yes|t|1)|n|no|f|0)$/i;
+interface Context {
+  readonly survey: Survey;
+  /** The surveys of all tables that must agree, this one included. They settle what it leaves open. */
+  readonly peers: readonly Survey[];
+  readonly reading: Reading;
+  readonly remarks: Remarks;
+}
 
-function numberForm(decimal: string, group: string): RegExp {
-  return new RegExp(
-    String.raw`^[+-]?(\d*|[1-9]\d{0,2}([${group}'’\s])\d{3}(\2\d{3})*)(${decimal}\d+)?(e[+-]?\d+)?$`,
-    "i",
+function markOf({ marks: { point, comma } }: Survey): "point" | "comma" | undefined {
+  return point.count === comma.count ? undefined : comma.count > point.count ? "comma" : "point";
+}
+
+function decimalOf({ survey, peers, reading, remarks }: Context): Source["decimal"] {
+  const { source, isSample } = reading;
+  const [own, either] = [markOf(survey), survey.eitherMark];
+  const told = reading.decimal ?? source.decimal ?? own ?? peers.map(markOf).find(Boolean);
+  const flag = isSample ? "--source-decimal" : "--decimal";
+  if (either && told === undefined)
+    ambiguous(
+      either,
+      `'${either.text}' may have a decimal mark or a thousands separator, and no other number tells`,
+      `pass ${flag} point or ${flag} comma`,
+    );
+  const decimal = told ?? "point";
+  const { first, needy } = survey.marks[decimal];
+  if (first)
+    remarks.advice.note(first, {
+      key: "sourceDecimal",
+      subject: "the decimal mark",
+      value: `a ${decimal}`,
+    });
+  if (decimal === source.decimal) return decimal;
+  const [zeros] = survey.respelt.flatMap(([, { type, examples }]) =>
+    isInteger(type) ? [...examples.values()] : [],
   );
+  // Any number with a mark changes if the decimal mark does.
+  const isChanged = decimal !== (source.decimal ?? "point");
+  const shown = needy ?? zeros ?? (isChanged ? survey.firstMarked : undefined);
+  if (shown === undefined) return source.decimal;
+  remarks.needs(shown, `the spelling of ${shown.field}`, { sourceDecimal: decimal });
+  return decimal;
 }
 
-const NUMBERS = { point: numberForm(String.raw`\.`, ","), comma: numberForm(",", ".") };
+function orderHint({ examples }: ColumnSurvey, path: string, { isSample }: Reading): string {
+  if (!isSample) return "pass --date-order dmy or --date-order mdy";
+  const date = [...examples.values()].find((each) => each.date?.isOrdered === false)?.date;
+  const choice = (isMonthFirst: boolean): string =>
+    `--source-date "${path}=${date?.pattern(isMonthFirst)}"`;
+  return `pass ${choice(false)} or ${choice(true)}`;
+}
 
-export class Survey {
-  readonly #table: Table;
-  readonly #reading: Reading;
-  readonly #columns = new Map<string, ColumnSurvey>();
-  readonly #numbers: { point: number; comma: number; either?: Example } = { point: 0, comma: 0 };
-  #hasFractions = false;
-
-  constructor(table: Table, reading: Reading) {
-    this.#table = table;
-    this.#reading = reading;
+/** By the column's own dates, or else by those of the others. */
+function isMonthFirst(column: ColumnSurvey, path: string, context: Context): boolean {
+  const { survey, peers, reading } = context;
+  if (reading.dateOrder) return reading.dateOrder === "mdy";
+  const tells = ({ dayFirst, monthFirst }: ColumnSurvey): boolean => !!(dayFirst ?? monthFirst);
+  const ofPeers = peers.flatMap(({ respelt }) => respelt);
+  const witnesses = [
+    [[path, column] as const],
+    ofPeers.filter(([name]) => name === path),
+    survey.respelt,
+    ofPeers,
+  ]
+    .map((group) => group.map(([, each]) => each).filter(tells))
+    .find(({ length }) => length > 0);
+  const [day, month] = (["dayFirst", "monthFirst"] as const).map(
+    (key) => witnesses?.find((each) => each[key])?.[key],
+  );
+  if (day && month && (tells(column) || column.eitherFirst)) {
+    const where = day.path === month.path ? `line ${day.line}` : day.path;
+    const problem = `'${month.text}' has the month first, but '${day.text}' in ${where} has the day first`;
+    ambiguous(month, problem, orderHint(column, path, reading));
   }
+  const either = column.eitherFirst;
+  if (!day && !month && either) {
+    const problem = `'${either.text}' in ${path} may have the day or the month first, and no other date tells`;
+    ambiguous(either, problem, orderHint(column, path, reading));
+  }
+  return month !== undefined;
+}
 
-  readonly observe: Respeller = (text, type, path, line) => {
-    const column = this.#columns.get(path) ?? { proper: 0, other: 0 };
-    this.#columns.set(path, column);
-    const value = text.trim();
-    if (isTemporal(type)) this.#observeDate(column, value, type.kind, line);
-    else {
-      const isOther =
-        type.kind === "boolean" ? YES_OR_NO.test(value) : /^[+-]?\d+[.,]0{1,2}$/.test(value);
-      column[isOther ? "other" : "proper"] += 1;
-      if (isNumeric(type)) this.#observeNumber(value.replace("−", "-"), type, line);
-    }
-    return text;
+function patternsOf(path: string, column: ColumnSurvey, context: Context): DatePattern[] {
+  const { reading, remarks } = context;
+  const { shortYear, examples, type } = column;
+  const yearsFrom = reading.yearsFrom ?? reading.options.sourceYearsFrom;
+  if (shortYear && yearsFrom === undefined)
+    ambiguous(
+      shortYear,
+      `'${shortYear.text}' in ${path} does not say its century`,
+      `pass ${reading.isSample ? "--source-years-from" : "--years-from"} 1950 to read such years as 1950 to 2049`,
+    );
+  const form = {
+    isMonthFirst: isMonthFirst(column, path, context),
+    yearsFrom: yearsFrom ?? 0,
+    isDay: type.kind === "date",
   };
-
-  #dateIn(text: string): WrittenDate | undefined {
-    return readDate(text) ?? (this.#table.cells && readSerial(text));
+  const texts = new Set(
+    [...examples.values()].flatMap(
+      ({ text, date }) => (date && patternFor(text, date, form)) ?? [],
+    ),
+  );
+  const [first] = examples.values();
+  if (first === undefined || texts.size === 0) return [];
+  if ([...examples.values()].some(({ date }) => date?.isOrdered === false)) {
+    const value = form.isMonthFirst ? "the month first" : "the day first";
+    remarks.advice.note(first, { key: "sourceDate", subject: `the order in ${path}`, value });
   }
+  remarks.needs(first, `the spelling of ${path}`, {
+    sourceDate: [...texts].map((text) => `${path}=${text}`),
+    ...(shortYear &&
+      yearsFrom !== reading.options.sourceYearsFrom && { sourceYearsFrom: yearsFrom }),
+  });
+  return [...texts]
+    .map((text) => parseDatePattern(text, yearsFrom))
+    .filter((pattern) => typeof pattern !== "string");
+}
 
-  #observeDate(column: ColumnSurvey, text: string, kind: keyof typeof ISO, line: number): void {
-    const date = ISO[kind].test(text) ? undefined : this.#dateIn(text);
-    column[date ? "other" : "proper"] += 1;
-    if (date?.year.length === 2) column.shortYear ??= { text, line };
-    if (date === undefined || date.isOrdered) return;
-    const [first, second] = date.parts;
-    if (first > 12 && first <= 31 && second <= 12) column.dayFirst ??= { text, line };
-    else if (second > 12 && second <= 31 && first <= 12) column.monthFirst ??= { text, line };
-    else if (first !== second && first <= 12 && second <= 12) column.eitherFirst ??= { text, line };
-  }
+function truthWords({ survey, reading, remarks }: Context): Pick<Source, "trues" | "falses"> {
+  const { trues, falses } = reading.source;
+  const seen = new Map(
+    survey.respelt.flatMap(([, { type, examples }]) =>
+      type.kind === "boolean" ? [...examples] : [],
+    ),
+  );
+  const [first] = seen.values();
+  if (first === undefined || trues.length + falses.length > 0) return { trues, falses };
+  const pairs = TRUTH_WORDS.filter(([word]) => seen.has(word));
+  const [sourceTrue, sourceFalse] = [pairs.map(([yes]) => yes), pairs.map(([, no]) => no)];
+  remarks.needs(first, `the spelling of ${first.field}`, { sourceTrue, sourceFalse });
+  return { trues: sourceTrue, falses: sourceFalse };
+}
 
-  #observeNumber(text: string, type: DataType, line: number): void {
-    this.#hasFractions ||= !isInteger(type);
-    if (!/[.,]/.test(text)) return;
-    const [point, comma] = [NUMBERS.point.test(text), NUMBERS.comma.test(text)];
-    // Where commas part the cells, a point is a decimal point unless something says otherwise.
-    const isDoubtful =
-      this.#table.cells?.delimiter === ";" || (text.includes(",") && !isInteger(type));
-    if (point && comma && isDoubtful) this.#numbers.either ??= { text, line };
-    else if (point !== comma) this.#numbers[point ? "point" : "comma"] += 1;
-  }
-
-  get #respelt(): ColumnSurvey[] {
-    return [...this.#columns.values()].filter(({ proper, other }) => other > proper);
-  }
-
-  /** More rows could not change how the file is read. */
-  get isSettled(): boolean {
-    const { point, comma, either } = this.#numbers;
-    const mayTell =
-      either !== undefined || (this.#hasFractions && this.#table.cells?.delimiter !== ",");
-    const isOpen = ({ dayFirst, monthFirst, eitherFirst }: ColumnSurvey): boolean =>
-      Boolean(eitherFirst && !dayFirst && !monthFirst);
-    return (
-      (point + comma > 0 || !mayTell || !!this.#reading.decimal) &&
-      (!this.#respelt.some(isOpen) || !!this.#reading.dateOrder)
-    );
-  }
-
-  #ambiguous({ line }: Example, problem: string, hint: string): never {
-    throw new DataError("ambiguous-data", this.#table.path, line, problem, hint);
-  }
-
-  /** By the column's own dates, or else by those of the others. */
-  #isMonthFirst(path: string, column: ColumnSurvey): boolean {
-    if (this.#reading.dateOrder) return this.#reading.dateOrder === "mdy";
-    const hint = "pass --date-order dmy or --date-order mdy";
-    const witnesses = column.dayFirst || column.monthFirst ? [column] : this.#respelt;
-    const [day, month] = (["dayFirst", "monthFirst"] as const).map(
-      (key) => witnesses.find((each) => each[key])?.[key],
-    );
-    if (day && month && (witnesses.length === 1 || column.eitherFirst))
-      this.#ambiguous(
-        month,
-        `'${month.text}' has the month first, but '${day.text}' in line ${day.line} has the day first`,
-        hint,
-      );
-    if (!day && !month && column.eitherFirst)
-      this.#ambiguous(
-        column.eitherFirst,
-        `'${column.eitherFirst.text}' in ${path} may have the day or the month first, and no other date tells`,
-        hint,
-      );
-    return month !== undefined;
-  }
-
-  /** Raises if the file leaves it open. */
-  respeller(remarks: Remarks): Respeller {
-    const { point, comma, either } = this.#numbers;
-    const { decimal = comma > point ? "comma" : "point", yearsFrom } = this.#reading;
-    if (either && point === comma && !this.#reading.decimal)
-      this.#ambiguous(
-        either,
-        `'${either.text}' may have a decimal mark or a thousands separator, and no other number tells`,
-        "pass --decimal point or --decimal comma",
-      );
-    const respelt = new Map(
-      [...this.#columns]
-        .filter(([, column]) => column.other > column.proper)
-        .map(([path, column]) => {
-          if (column.shortYear && yearsFrom === undefined)
-            this.#ambiguous(
-              column.shortYear,
-              `'${column.shortYear.text}' in ${path} does not say its century`,
-              "pass --years-from 1950 to read such years as 1950 to 2049",
-            );
-          return [path, { isMonthFirst: this.#isMonthFirst(path, column) }];
-        }),
-    );
-    const convert = (text: string, type: DataType, path: string): string => {
-      const column = respelt.get(path);
-      if (isTemporal(type)) {
-        const date = column && !ISO[type.kind].test(text) ? this.#dateIn(text) : undefined;
-        const isUsable = date && (date.year.length > 2 || yearsFrom !== undefined);
-        const iso = isUsable ? isoText(date, column?.isMonthFirst === true, yearsFrom ?? 0) : text;
-        return type.kind === "date" && date ? iso.replace(MIDNIGHT, "") : iso;
-      }
-      if (type.kind === "boolean")
-        return column && YES_OR_NO.test(text)
-          ? String(YES_OR_NO.exec(text)?.[1] !== undefined)
-          : text;
-      const signed = text.replace("−", "-");
-      const ungrouped = signed.replace(decimal === "comma" ? /[.'’\s]/g : /[,'’\s]/g, "");
-      const number = NUMBERS[decimal].test(signed) ? ungrouped.replace(",", ".") : text;
-      return column && isInteger(type) ? number.replace(WHOLE_WITH_ZEROS, "$1") : number;
-    };
-    const noted = new Set<string>();
-    return (text, type, path, line) => {
-      const proper = convert(this.#table.cells ? text.trim() : text, type, path);
-      if (proper !== text && !noted.has(path)) {
-        noted.add(path);
-        remarks.handled(
-          this.#table.path,
-          line,
-          `the spelling of ${path}`,
-          `for one, write '${proper}' for '${text}'`,
-        );
-      }
-      return proper;
-    };
-  }
+/** The source under which the table is read. Raises if the tables leave it open. */
+export function spelledSource(
+  survey: Survey,
+  reading: Reading,
+  remarks: Remarks,
+  peers: readonly Survey[] = [survey],
+): Source {
+  const { source } = reading;
+  const context = { survey, peers, reading, remarks };
+  const decimal = decimalOf(context);
+  const dates = survey.respelt
+    .filter(([, { type }]) => isTemporal(type))
+    .map(([path, column]) => [path, patternsOf(path, column, context)] as const);
+  // These are only advised: until it is declared, such a word is a violation and no absent value.
+  const [word] = survey.nulls.values();
+  if (word && reading.options.sourceNull === undefined)
+    remarks.needs(word, "words for NULL", { sourceNull: [...survey.nulls.keys()] });
+  return {
+    ...source,
+    ...truthWords(context),
+    decimal,
+    dates: new Map([...source.dates, ...dates]),
+  };
 }

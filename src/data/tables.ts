@@ -1,98 +1,104 @@
-/** Tells a file's format, and opens it. */
-import { WORKBOOK_PART, worksheets } from "../input/xlsx.ts";
+/** Tells a file's format, and finds its tables. */
+import { utf16Order } from "../input/decode.ts";
 import type { Entity } from "../ir/entity.ts";
-import { zip } from "../libraries.ts";
-import { inMebibytes, LIMITS } from "../limits.ts";
-import { csvTable } from "./csv.ts";
-import { jsonTable } from "./json.ts";
-import { noFieldError } from "./names.ts";
-import { DataError, type DataFile, type Reading, type Remarks, type Table } from "./source.ts";
-import { headOf, textOf } from "./text.ts";
+import { findCsv } from "./csv.ts";
+import { startOfFile } from "./files.ts";
+import { folderTexts } from "./folders.ts";
+import { findJson } from "./json.ts";
+import { noFieldError, type Subject } from "./names.ts";
+import type { Remarks } from "./remarks.ts";
+import { DataError, type DataFile, declared, type Found, type Reading } from "./source.ts";
+import { headOf, remarkOnEncoding, textOf } from "./text.ts";
+import { findSheets } from "./workbook.ts";
 
-export async function startOfFile(file: DataFile): Promise<string> {
-  for await (const chunk of file.chunks())
-    return Buffer.from(chunk.subarray(0, 4)).toString("latin1");
-  return "";
+export type Container = "parquet" | "orc" | "avro" | "workbook";
+
+/** Their tables and lists may well hold the fields' names. */
+const DOCUMENT = /\.(md|markdown|rst|html?|xml|ya?ml|pure|py|sql|sh|pdf)$/i;
+
+/** By its first bytes. Nothing for text. */
+export function containerOf(file: DataFile): Container | undefined {
+  const start = startOfFile(file);
+  if (start.startsWith("PAR1")) return "parquet";
+  if (start.startsWith("Obj\x01")) return "avro";
+  // A header may start with these letters too, as `ORCID` does.
+  if (start.startsWith("ORC") && /(?![\t\n\r])[^ -\xff]/.test(start)) return "orc";
+  return start.startsWith("PK\x03") || start.startsWith("\xd0\xcf\x11") ? "workbook" : undefined;
 }
 
-async function workbookTables(
+export function subjectOf(
   file: DataFile,
-  { input }: Entity,
+  { input: fields }: Pick<Entity, "input">,
   reading: Reading,
   remarks: Remarks,
-): Promise<Table[]> {
-  const refuse = (problem: string): DataError =>
-    new DataError("unreadable-input", file.path, 1, problem, "save it again as .xlsx, or as CSV");
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of file.chunks()) chunks.push(chunk);
-  let [size, sheets] = [0, [] as ReturnType<typeof worksheets>];
-  try {
-    const isWanted = ({ name, originalSize }: { name: string; originalSize: number }): boolean => {
-      size += WORKBOOK_PART.test(name) ? originalSize : 0;
-      return WORKBOOK_PART.test(name) && size <= LIMITS.archiveBytes;
-    };
-    sheets = worksheets(zip().unzipSync(Buffer.concat(chunks), { filter: isWanted }));
-  } catch (error) {
-    throw refuse(`this workbook cannot be read: ${error instanceof Error ? error.message : error}`);
-  }
-  if (size > LIMITS.archiveBytes)
-    throw refuse(`this workbook unpacks to more than ${inMebibytes(LIMITS.archiveBytes)}`);
-  if (sheets.length === 0) throw refuse("this archive has no worksheet");
-  remarks.handled(file.path, 1, "a workbook", "save it as CSV");
-  const tables = await Promise.all(
-    sheets.map(({ name, text }) => {
-      const whole = async function* (): AsyncGenerator<string> {
-        yield text;
-      };
-      return csvTable(
-        sheets.length > 1 ? `${file.path}!/${name}` : file.path,
-        whole,
-        input,
-        reading,
-        remarks,
-        true,
-      );
-    }),
-  );
-  // Notes and lookups lie beside the data, and may share a column's name with it.
-  const most = Math.max(0, ...tables.map((table) => table?.matches ?? 0));
-  return tables.flatMap((table) => (table && table.matches * 2 > most ? [table] : []));
+): Subject {
+  const texts = folderTexts(file, fields, reading.source);
+  const named = fields.filter((_, index) => texts[index] !== undefined);
+  const inFolders = new Set(named.map(({ name }) => name));
+  return { path: file.path, fields, inFolders, reading, remarks };
 }
 
-/** Of any file but Parquet. An empty one has none. */
-export async function tablesIn(
+function isJsonText(path: string, head: string, reading: Reading): boolean | undefined {
+  const looksSo = /^[\s\p{Cc}]*[{[]/u.test(head);
+  if (declared(reading, "format") === (looksSo ? "json" : "csv")) return looksSo;
+  if (/\.(json|jsonl|ndjson)(\.gz)?$/i.test(path)) return true;
+  return /\.[ct]sv(\.gz)?$/i.test(path) ? false : looksSo || undefined;
+}
+
+function findInText(file: DataFile, subject: Subject, isWhole: boolean): Found[] {
+  const { path, reading, remarks, fields } = subject;
+  const refuse = (problem: string): DataError =>
+    new DataError("unreadable-input", path, 1, problem, "give CSV, TSV, JSON or Parquet");
+  if (file.isDoubtful && DOCUMENT.test(path)) throw refuse("this is a document");
+  const start = startOfFile(file);
+  const isWide = utf16Order(Buffer.from(start, "latin1")) !== undefined;
+  if (start.includes("\0") && !isWide && !/\.([ct]sv|json|jsonl|ndjson)(\.gz)?$/i.test(path))
+    throw refuse("this is not text, Parquet or a workbook");
+  const text = textOf(file, reading);
+  const head = headOf(text);
+  if (head.trim() === "") return [];
+  const isJson = isJsonText(path, head, reading);
+  const asCsv = isJson ? undefined : findCsv(text, subject);
+  // JSON Lines without a telling name may start with a damaged line, or hold only scalars.
+  const mayBeJson = isJson ?? (isWhole ? asCsv === undefined : /^\{"/m.test(head));
+  const found = (mayBeJson ? findJson(text, subject, isWhole) : undefined) ?? asCsv;
+  const isSlight = file.isDoubtful && found === asCsv && found?.matches === 1 && fields.length > 2;
+  if (found === undefined || isSlight) throw noFieldError(subject);
+  const open: Found["open"] = () => {
+    remarkOnEncoding(path, text, reading, remarks);
+    return found.open();
+  };
+  return [{ matches: found.matches, open }];
+}
+
+/** Of any file but Parquet. An empty one has none. Raises `DataError` for a file that is not data. */
+export function tablesIn(
   file: DataFile,
   entity: Entity,
   reading: Reading,
   remarks: Remarks,
-): Promise<Table[]> {
-  const { path } = file;
-  const start = await startOfFile(file);
+): Found[] {
+  const [container, subject] = [containerOf(file), subjectOf(file, entity, reading, remarks)];
   const refuse = (problem: string, hint: string): DataError =>
-    new DataError("unreadable-input", path, 1, problem, hint);
-  if (start.startsWith("\xd0\xcf"))
+    new DataError("unreadable-input", file.path, 1, problem, hint);
+  if (container === undefined) return findInText(file, subject, entity.json?.isWhole === true);
+  if (container !== "workbook")
+    throw refuse(
+      `this is ${container === "orc" ? "ORC" : "Avro"}, which only the generated readers take`,
+      "purec validates CSV, TSV, JSON, JSON Lines, Parquet and .xlsx",
+    );
+  if (!startOfFile(file).startsWith("PK"))
     throw refuse(
       "this is an old or encrypted workbook",
       "save it as .xlsx without a password, or as CSV",
     );
-  if (start.startsWith("PK\x03")) {
-    const tables = await workbookTables(file, entity, reading, remarks);
-    if (tables.length === 0) throw noFieldError(path, entity.input);
-    return tables;
-  }
-  const text = await textOf(file, reading, remarks);
-  const head = await headOf(text);
-  if (head.trim() === "") return [];
-  const isCsv = /\.[ct]sv(\.gz)?$/i.test(path);
-  const isJson = /\.(json|jsonl|ndjson)(\.gz)?$/i.test(path);
-  if (!isCsv && !isJson && head.slice(0, 512).includes("\0"))
-    throw refuse(
-      "this is not text, Parquet or a workbook",
-      "purec validates CSV, TSV, JSON, JSON Lines, Parquet and .xlsx",
-    );
-  if (isJson || (!isCsv && /^\s*[{[]/.test(head)))
-    return [await jsonTable(path, text, entity.input, entity.json?.isWhole === true, remarks)];
-  const table = await csvTable(path, text, entity.input, reading, remarks);
-  if (table === undefined) throw noFieldError(path, entity.input);
-  return [table];
+  const sheets = findSheets(file, subject);
+  if (sheets.length === 0) throw noFieldError(subject);
+  remarks.handled({ path: file.path, line: 1 }, "a workbook", "save it as CSV");
+  return sheets;
+}
+
+/** The error says that the file is no data of this entity, and not that it can be read in two ways. */
+export function isNotData(error: unknown): error is DataError {
+  return error instanceof DataError && error.found.code === "unreadable-input";
 }

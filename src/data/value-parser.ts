@@ -7,11 +7,20 @@ import type { Script } from "../functions/semantics/texts.ts";
 import { substring } from "../functions/semantics/texts.ts";
 import { parseDate, parseTimestamp } from "../functions/semantics/times.ts";
 import { Unsupported, unsupported } from "../functions/semantics/unsupported.ts";
-import { type DataType, type Field, isInteger, type TemporalType } from "../ir/types.ts";
+import { PLAIN_SOURCE, type Source } from "../ir/source.ts";
+import {
+  type DataType,
+  decimalType,
+  type Field,
+  isInteger,
+  MAX_PRECISION,
+  type TemporalType,
+} from "../ir/types.ts";
 import { ISO_SPELLINGS } from "../ir/utc.ts";
-import { isJsonObject, jsonTextOf, memberOf, numberTextOf, parseJsonValue } from "./json-values.ts";
+import { isJsonObject, jsonTextOf, numberTextOf, parseJsonValue } from "./json-values.ts";
+import { KeyMatcher } from "./keys.ts";
+import { Respeller, withoutPadding } from "./respeller.ts";
 import type { DataRecord } from "./source.ts";
-import type { Respeller } from "./spellings.ts";
 
 const WANTED: Readonly<Partial<Record<DataType["kind"], string>>> = {
   boolean: "true or false",
@@ -48,13 +57,42 @@ function momentOf(text: string, type: TemporalType): number | bigint | null {
   }
 }
 
-export class ValueParser {
-  readonly #respell: Respeller;
-  #problem: string | undefined;
-  #line = 0;
+/** `1.0` and `1e2` as the integers that they are. Any other number stays as it is. */
+function wholeText(text: string): string {
+  const value = /[.e]/i.test(text) ? parseDecimal(text) : undefined;
+  const whole = fitted(value, decimalType(MAX_PRECISION, 0));
+  const rounded = whole === null ? undefined : parseDecimal(whole);
+  return value && whole && rounded && compared(value, rounded) === 0 ? whole : text;
+}
 
-  constructor(respell: Respeller = (text): string => text) {
-    this.#respell = respell;
+export interface Conventions {
+  readonly source: Source;
+  readonly keys: KeyMatcher;
+  /** In JSON, `1.0` and `1e2` are integers. */
+  readonly takesWholeFloats: boolean;
+}
+
+/** What a folder such as `day=2024-03-01` says of a field. */
+export interface FolderValue {
+  readonly text: string;
+  /** Undefined if it is not of the field's type. */
+  readonly typed: string | undefined;
+  /** What is said of a record that it does not fit. */
+  readonly problem: string;
+}
+
+export class ValueParser {
+  readonly #conventions: Conventions;
+  readonly #respeller: Respeller;
+  #problem: string | undefined;
+
+  constructor(conventions?: Conventions) {
+    this.#conventions = conventions ?? {
+      source: PLAIN_SOURCE,
+      keys: new KeyMatcher(PLAIN_SOURCE.headings, "ignore"),
+      takesWholeFloats: false,
+    };
+    this.#respeller = new Respeller(this.#conventions.source);
   }
 
   /** The first fault since the last call. */
@@ -66,16 +104,24 @@ export class ValueParser {
 
   /** A field whose value does not fit is NULL. */
   record(
-    { values, line, problem }: DataRecord,
+    { values, problem }: DataRecord,
     fields: readonly Field[],
     isCells: boolean,
+    folders: readonly (FolderValue | undefined)[] = [],
   ): string {
-    [this.#line, this.#problem] = [line, problem];
+    this.#problem = problem;
     const read = (value: unknown, { name, type }: Field): string | undefined =>
       isCells && typeof value === "string"
-        ? this.#cell(value, type, name)
+        ? this.cell(value, type, name)
         : this.value(value ?? null, type, name);
-    return `{${fields.map((field, index) => `"f${index}":${read(values[index], field) ?? "null"}`).join(",")}}`;
+    return `{${fields.map((field, index) => `"f${index}":${this.#settled(read(values[index], field) ?? "null", folders[index])}`).join(",")}}`;
+  }
+
+  #settled(own: string, folder: FolderValue | undefined): string {
+    if (folder === undefined) return own;
+    if (folder.typed === undefined || (own !== "null" && own !== folder.typed))
+      this.#problem ??= folder.problem;
+    return own === "null" ? (folder.typed ?? own) : own;
   }
 
   #refuse(value: unknown, type: DataType, path: string): undefined {
@@ -88,18 +134,19 @@ export class ValueParser {
     return undefined;
   }
 
-  #cell(cell: string, type: DataType, path: string): string | undefined {
-    if (cell === "" || type.kind === "string") return cell === "" ? "null" : stringJson(cell);
+  /** Undefined if it does not fit. */
+  cell(written: string, type: DataType, path: string): string | undefined {
+    const cell = type.kind === "string" ? written : withoutPadding(written);
+    if (cell === "" || this.#conventions.source.nulls.includes(cell)) return "null";
+    if (type.kind === "string") return stringJson(cell);
     if ("element" in type || type.kind === "struct")
       return this.value(parseJsonValue(cell) ?? cell, type, path);
     if (type.kind === "date" || type.kind === "timestamp" || type.kind === "binary")
-      return cell.trim() === "" ? "null" : this.value(cell, type, path);
-    const text = this.#respell(cell, type, path, this.#line);
-    if (text === "") return "null";
-    const typed =
-      type.kind === "boolean"
-        ? /^(true|false)$/i.exec(text)?.[0].toLowerCase()
-        : this.#number(text, type, path);
+      return this.value(cell, type, path);
+    if (type.kind === "boolean")
+      return this.#respeller.boolean(cell) ?? this.#refuse(cell, type, path);
+    const text = this.#respeller.number(cell, type);
+    const typed = text === undefined ? undefined : this.#number(text, type, path);
     return typed ?? this.#refuse(cell, type, path);
   }
 
@@ -143,9 +190,7 @@ export class ValueParser {
       case "date":
       case "timestamp": {
         const text =
-          typeof value === "string"
-            ? this.#respell(value, type, path, this.#line)
-            : jsonTextOf(value);
+          typeof value === "string" ? this.#respeller.moment(value, type, path) : jsonTextOf(value);
         const moment = momentOf(text, type);
         if (
           moment === null ||
@@ -167,9 +212,11 @@ export class ValueParser {
       }
       case "struct": {
         if (!isJsonObject(value)) return undefined;
+        const { values, problem } = this.#conventions.keys.members(value, type.fields, `${path}.`);
+        this.#problem ??= problem;
         const members = type.fields.map(
-          ({ name, type: inner }) =>
-            this.value(memberOf(value, name) ?? null, inner, `${path}.${name}`) ?? "null",
+          ({ name, type: inner }, index) =>
+            this.value(values[index] ?? null, inner, `${path}.${name}`) ?? "null",
         );
         return `{${members.map((member, index) => `"f${index}":${member}`).join(",")}}`;
       }
@@ -180,7 +227,9 @@ export class ValueParser {
           (type.kind === "decimal" && typeof value === "string"
             ? value.replaceAll(",", "")
             : undefined);
-        return text === undefined ? undefined : this.#number(text, type, path);
+        if (text === undefined) return undefined;
+        const isRounded = isInteger(type) && this.#conventions.takesWholeFloats;
+        return this.#number(isRounded ? wholeText(text) : text, type, path);
       }
     }
   }

@@ -269,12 +269,16 @@ export const CATALOGUE = {
     "correct the row, or the rule",
   ]),
   "data-needs-handling": warning((p: { what: string; hint: string }) => [
-    `purec handled ${p.what}, which the generated Spark reader would not`,
+    `the generated Spark reader would not take ${p.what}`,
     p.hint,
   ]),
   "missing-column": warning((p: { name: string } & Suggestion) => [
     `this file has no column '${p.name}', so it is missing from every row`,
     p.closest === undefined ? "add it, unless that is meant" : `is '${p.closest}' meant to be it?`,
+  ]),
+  "file-passed-over": warning((p: { reason: string }) => [
+    `this file was passed over, but Spark would try to read it: ${p.reason}`,
+    "if it is not data, move it out of the folder, or start its name with _",
   ]),
   "no-rows": warning((_: object) => ["this file has no rows", "check the export that made it"]),
   "rule-unchecked": warning((p: { rule: string; reason: string }) => [

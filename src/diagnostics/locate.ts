@@ -39,11 +39,17 @@ export class Locator {
   }
 
   diagnostics(findings: readonly Finding[]): Diagnostic[] {
-    return findings.toSorted(compareFindings).map(({ code, message, hint, span }) => {
+    return findings.toSorted(compareFindings).map(({ code, message, hint, span, line }) => {
       const common = { code, severity: CATALOGUE[code].severity, message, hint };
       return span === undefined
         ? { ...common, file: null, line: null, column: null, excerpt: null }
-        : { ...common, file: span.file, ...this.position(span), excerpt: this.#excerpt(span) };
+        : {
+            ...common,
+            file: span.file,
+            ...this.position(span),
+            ...(line && { line }),
+            excerpt: this.#excerpt(span),
+          };
     });
   }
 

@@ -5,6 +5,8 @@ import { CATALOGUE, type Code, type ParametersOf, type Wording } from "./catalog
 export interface Finding extends Wording {
   readonly code: Code;
   readonly span: Span | undefined;
+  /** In a file of data, whose text is not kept. The span then gives only the file. */
+  readonly line?: number;
 }
 
 export function finding<C extends Code>(

@@ -1,4 +1,5 @@
 import type { Diagnostic, Options } from "../api.ts";
+import type { Store } from "../data/files.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
@@ -15,6 +16,7 @@ import { DEFINITIONS } from "../targets/index.ts";
 import { compareText } from "../text.ts";
 import { loadCandidates } from "./front-ends.ts";
 import { buildJobs } from "./jobs.ts";
+import { isSampleOf, type Samples, storeOf } from "./samples.ts";
 import { select } from "./select.ts";
 import { buildVersions } from "./versions.ts";
 
@@ -23,6 +25,8 @@ export interface Host {
   readonly reporter?: Reporter;
   /** Reads a file that a model refers to. Without it, only the inputs can be referred to. */
   readonly read?: (path: string) => Uint8Array | undefined;
+  /** Where `--source-like` looks. Without it, the sample is among the inputs. */
+  readonly store?: Store;
   /** Reads every input, in place of the front ends of models. */
   readonly frontEnd?: FrontEnd | undefined;
   /** Only the diagnostics are wanted. */
@@ -83,20 +87,30 @@ function embeddedEntity(
 export class Session {
   readonly reporter: Reporter;
   readonly settings: Settings | undefined;
+  /** As they were given. */
+  readonly options: Options;
   readonly locator: Locator;
   /** Sorted by name. Empty if the model has errors. */
   readonly candidates: readonly Candidate[];
   readonly onProgress: NonNullable<Host["onProgress"]>;
   readonly #host: Host;
+  readonly #samples: Samples | undefined;
   readonly #firstFile: string | undefined;
   readonly #usedTypes = new Set<string>();
 
-  constructor(inputs: readonly Input[], options: Options, host: Host = {}) {
+  constructor(given: readonly Input[], options: Options, host: Host = {}) {
     const { reporter = new Reporter(), read } = host;
     this.reporter = reporter;
     this.#host = host;
     this.onProgress = host.onProgress ?? ((): void => {});
     this.settings = resolveSettings(options, reporter);
+    this.options = options;
+    const like = host.isEmbedded ? undefined : this.settings?.sourceLike;
+    const isSample = like === undefined ? undefined : isSampleOf(like);
+    const inputs = given.filter(({ path }) => !isSample?.(path));
+    // An old version's source is not compared, and its sample may be missing.
+    this.#samples =
+      isSample && !host.isLenient ? { store: host.store ?? storeOf(given), options } : undefined;
     const documents = this.settings ? openDocuments(inputs, reporter) : [];
     const opened = new Map(documents.map((document) => [normalizePath(document.path), document]));
     const open = (path: string): Document | undefined => {
@@ -184,6 +198,7 @@ export class Session {
       ofOptions,
       changes,
       usedTypes: this.#usedTypes,
+      samples: this.#samples,
       onProgress: this.onProgress,
     };
     return buildVersions(chosen, run);

@@ -11,6 +11,7 @@ import { ActionChooser } from "./actions.ts";
 import { checkColumnNames } from "./column-names.ts";
 import { withKeys } from "./keys.ts";
 import { layOutTables } from "./layout.ts";
+import { type Samples, withSampledSources } from "./samples.ts";
 import { withSources } from "./sources.ts";
 import { nameTables } from "./table-names.ts";
 
@@ -21,6 +22,8 @@ interface Run {
   readonly ofOptions: Reporter;
   /** The names in `--type` that a front end has used. */
   readonly usedTypes: ReadonlySet<string>;
+  /** Absent if `--source-like` is not to be followed. */
+  readonly samples: Samples | undefined;
   readonly changes: Map<string, Change[]> | undefined;
   readonly onProgress: (stage: string, done: number, total: number) => void;
 }
@@ -28,7 +31,7 @@ interface Run {
 /** There are none if anything has an error. */
 export function buildVersions(
   chosen: readonly Candidate[],
-  { settings, reporter, ofOptions, usedTypes, changes, onProgress }: Run,
+  { settings, reporter, ofOptions, usedTypes, samples, changes, onProgress }: Run,
 ): Version[] {
   const unkeyed = chosen.flatMap((candidate, index) => {
     onProgress("reading", index, chosen.length);
@@ -54,7 +57,8 @@ export function buildVersions(
     return optimized;
   });
   const tables = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
-  const named = withSources(tables, settings, ofOptions);
+  const declared = withSources(tables, settings, ofOptions);
+  const named = samples ? withSampledSources(declared, settings, samples, reporter) : declared;
   return reporter.hasErrors
     ? []
     : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));

@@ -19,7 +19,7 @@ const LAYERS: Record<string, string[]> = {
   "src/targets": ["src/emit", "src/diagnostics"],
   "src/options": ["grammar", "src/targets"],
   "src/config": ["src/options", "src/input"],
-  "src/data": ["src/input"],
+  "src/data": ["src/input", "src/options"],
   "src/driver": ["src/frontends", "src/data", "src/options", "src/analysis"],
   "src/commands": ["src/driver"],
   "src/cli": ["src/commands", "src/config", "node:"],

@@ -1,10 +1,13 @@
 /** Rows that are ready to be judged, a batch at a time. */
 
+import { jsonKeys } from "../../data/keys.ts";
+import type { Remarks } from "../../data/remarks.ts";
+import { BATCH_SIZE, type DataRecord, type Reading, type Table } from "../../data/source.ts";
+import { spelledSource, surveyOf } from "../../data/spellings.ts";
+import { type FolderValue, ValueParser } from "../../data/value-parser.ts";
 import { fromJsonSql } from "../../functions/duckdb/types.ts";
+import type { Entity } from "../../ir/entity.ts";
 import { type Field, structOf } from "../../ir/types.ts";
-import type { DataRecord, Reading, Remarks, Table } from "../../data/source.ts";
-import { Survey } from "../../data/spellings.ts";
-import { ValueParser } from "../../data/value-parser.ts";
 import type { Database } from "./database.ts";
 
 export interface Batch {
@@ -16,44 +19,60 @@ export interface Batch {
   readonly records: (numbers: readonly number[]) => Promise<ReadonlyMap<number, DataRecord>>;
 }
 
-/** Enough to know a column's spelling, if nothing about it is left open. */
-const SURVEYED = 2000;
+/** What the tables of one file are read with. */
+export interface Run {
+  readonly entity: Entity;
+  readonly database: Database;
+  readonly reading: Reading;
+  readonly remarks: Remarks;
+  /** For each of the input's fields. */
+  readonly folders: readonly (FolderValue | undefined)[];
+}
 
-export async function* batchesOf(
-  table: Table,
-  fields: readonly Field[],
-  database: Database,
-  reading: Reading,
-  remarks: Remarks,
-): AsyncGenerator<Batch> {
-  const isCells = table.cells !== undefined;
-  const survey = new Survey(table, reading);
-  const observer = new ValueParser(survey.observe);
-  let count = 0;
-  surveying: for await (const records of table.records())
-    for (const record of records) {
-      observer.record(record, fields, isCells);
-      if (++count % SURVEYED === 0 && survey.isSettled) break surveying;
-    }
-  const parser = new ValueParser(survey.respeller(remarks));
+/** So that a report shows the value that the rules saw. */
+export function withFolders(record: DataRecord, folders: Run["folders"]): DataRecord {
+  if (!folders.some(Boolean)) return record;
+  const values = folders.map((folder, index) => record.values[index] ?? folder?.text);
+  return { ...record, values };
+}
+
+export async function typedBatch(
+  { path, cells }: Pick<Table, "path" | "cells">,
+  records: readonly DataRecord[],
+  parser: ValueParser,
+  { entity: { input }, database, folders }: Run,
+): Promise<Batch> {
+  const typed = records.map((record) => ({
+    json: parser.record(record, input, cells !== undefined, folders),
+    problem: parser.takeProblem(),
+  }));
+  await database.fill(typed.map(({ json, problem }, n) => [n, problem !== undefined, json]));
+  const recordAt = (n: number): [number, DataRecord] => [
+    n,
+    { ...withFolders(records[n] as DataRecord, folders), problem: typed[n]?.problem },
+  ];
+  return {
+    path,
+    size: records.length,
+    source: batchQuery(input),
+    records: async (numbers) => new Map(numbers.map(recordAt)),
+  };
+}
+
+function batchQuery(fields: readonly Field[]): string {
   const columns = fields.map((_, index) => `r.f${index} AS i${index}`).join(", ");
-  const source = `SELECT n, malformed, ${columns} FROM (SELECT n, malformed, ${fromJsonSql("record", structOf(fields))} AS r FROM batch)`;
-  for await (const records of table.records()) {
-    if (records.length === 0) continue;
-    const typed = records.map((record) => ({
-      json: parser.record(record, fields, isCells),
-      problem: parser.takeProblem(),
-    }));
-    await database.fill(typed.map(({ json, problem }, n) => [n, problem !== undefined, json]));
-    const recordAt = (n: number): [number, DataRecord] => [
-      n,
-      { ...(records[n] as DataRecord), problem: typed[n]?.problem },
-    ];
-    yield {
-      path: table.path,
-      size: records.length,
-      source,
-      records: async (numbers) => new Map(numbers.map(recordAt)),
-    };
-  }
+  return `SELECT n, malformed, ${columns} FROM (SELECT n, malformed, ${fromJsonSql("record", structOf(fields))} AS r FROM batch)`;
+}
+
+export async function* batchesOf(table: Table, run: Run): AsyncGenerator<Batch> {
+  const { entity, reading, remarks } = run;
+  const keys = jsonKeys(entity.input, table.headings);
+  const source = spelledSource(surveyOf(table, entity.input, reading, keys), reading, remarks);
+  const takesWholeFloats = entity.json?.takesWholeFloats === true;
+  const parser = new ValueParser({ source, keys, takesWholeFloats });
+  const waiting: DataRecord[] = [];
+  for (const record of table.records())
+    if (waiting.push(record) >= BATCH_SIZE)
+      yield await typedBatch(table, waiting.splice(0), parser, run);
+  if (waiting.length > 0) yield await typedBatch(table, waiting, parser, run);
 }

@@ -1,5 +1,8 @@
 /** Runs an entity's rules on files of data. */
 import type { Diagnostic } from "../../api.ts";
+import type { Lines } from "../../data/advice.ts";
+import { Remarks } from "../../data/remarks.ts";
+import type { DataFile, DataRecord, Reading } from "../../data/source.ts";
 import {
   type Action,
   type Entity,
@@ -10,11 +13,10 @@ import {
 import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
 import { columnsIn } from "../../ir/traverse.ts";
-import { type Batch, batchesOf } from "./batches.ts";
-import { type DataFile, type DataRecord, type Reading, Remarks } from "../../data/source.ts";
-import { startOfFile, tablesIn } from "../../data/tables.ts";
+import { configLines } from "./agreement.ts";
+import type { Batch } from "./batches.ts";
 import { Database, type DuckDb } from "./database.ts";
-import { parquetBatches } from "./parquet.ts";
+import { batchesIn, noDataError } from "./files.ts";
 import { RuleEvaluator, type Verdict } from "./rule-evaluator.ts";
 
 export interface FailedRow extends DataRecord {
@@ -45,6 +47,8 @@ export interface Validation {
   /** Those that fail most come first. */
   readonly rules: readonly RuleResult[];
   readonly remarks: readonly Diagnostic[];
+  /** The settings that the files need, and the source lacks. */
+  readonly lines: Lines;
 }
 
 export interface Request extends Reading {
@@ -133,20 +137,6 @@ class Tally {
   }
 }
 
-async function* batchesIn(
-  file: DataFile,
-  entity: Entity,
-  database: Database,
-  reading: Reading,
-  remarks: Remarks,
-): AsyncGenerator<Batch> {
-  const isParquet = (await startOfFile(file)) === "PAR1";
-  if (isParquet) yield* parquetBatches(file, entity.input, database, reading, remarks);
-  else
-    for (const table of await tablesIn(file, entity, reading, remarks))
-      yield* batchesOf(table, entity.input, database, reading, remarks);
-}
-
 /** Raises `DataError` for a file that cannot be read, and `Unsupported` for an entity whose rows only Spark can make. */
 export async function validate(
   entity: Entity,
@@ -161,9 +151,13 @@ export async function validate(
       new Tally(entity, request),
       new Remarks(),
     ];
+    const read: string[] = [];
     for (const file of files) {
+      const batches = batchesIn(file, { entity, database, reading: request, remarks });
+      if (batches === undefined) continue;
+      read.push(file.path);
       let records = 0;
-      for await (const batch of batchesIn(file, entity, database, request, remarks)) {
+      for await (const batch of batches) {
         for await (const verdicts of evaluator.verdicts(batch)) {
           await tally.add(verdicts, batch);
           if (evaluator.explodes) tally.rows += verdicts.length;
@@ -174,16 +168,18 @@ export async function validate(
       }
       if (records === 0) remarks.foundEmpty(file.path);
     }
+    if (read.length === 0) throw noDataError(files);
     for (const [{ name }, reason] of evaluator.unchecked)
       Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
     const { rows, rejected, results } = tally;
     const rules = [...results.values()].sort((a, b) => b.count - a.count);
     return {
       entity,
-      files: files.map(({ path }) => path),
+      files: read,
       rows,
       rejected,
       rules,
+      lines: configLines(request, remarks),
       remarks: remarks.diagnostics,
     };
   } finally {

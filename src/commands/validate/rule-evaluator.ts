@@ -1,12 +1,12 @@
 /** Asks DuckDB which rules rows fail, and sets aside the rules that it cannot answer. */
 
 import type { DuckDBMaterializedResult } from "@duckdb/node-api";
+import { DataError } from "../../data/source.ts";
+import { jsonReader } from "../../data/value-parser.ts";
 import type { Environment } from "../../functions/duckdb/writer.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
-import { DataError } from "../../data/source.ts";
-import { jsonReader } from "../../data/value-parser.ts";
 import type { Database } from "./database.ts";
 import { unreadableParquet } from "./parquet.ts";
 import { RULES_PER_MASK, VerdictQuery } from "./verdict-query.ts";

@@ -88,6 +88,7 @@ function build(name: string, root: Scoped, registry: Registry, workspace: Worksp
       shared: [],
       isEnforced,
       isWhole: type.kind !== "struct",
+      takesWholeFloats: root.schema.resource.dialect.draft !== "4",
       gaps,
     },
     onMalformed: "drop",

@@ -1,8 +1,9 @@
 /** Failing rows, for people and for files. */
+
+import { jsonTextOf } from "../../../data/json-values.ts";
 import { MALFORMED_RULE } from "../../../ir/entity.ts";
 import type { Field } from "../../../ir/types.ts";
 import { csvText } from "../../../text.ts";
-import { jsonTextOf } from "../../../data/json-values.ts";
 import type { FailedRow, RuleResult } from "../index.ts";
 
 export function shortened(text: string, length: number): string {

@@ -1,0 +1,164 @@
+/** Cuts JSON text into records, as the generated readers do. A damaged one spoils as little as it can. */
+
+/**
+ * Where a value that is still open is given up:
+ * - `line`: at the end of its line;
+ * - `brace`: before a `{` that starts a line;
+ * - `misplaced`: before such a `{`, if no value can stand there.
+ */
+export type Cut = "line" | "brace" | "misplaced";
+
+export interface Piece {
+  readonly line: number;
+  readonly text: string;
+  /** Why it is malformed, whatever its text is. */
+  readonly problem?: string;
+  /** It holds, or is in an array that holds, a `{` at the start of a line. */
+  readonly spansCut?: boolean;
+  readonly isItem?: boolean;
+}
+
+/** What the generated readers do not take, and the scanner does. */
+export type Leniency = "comma" | "cut" | "long";
+
+/** An array's items wait for its end, since one that is never closed is one record. Past this many, they go ahead. */
+const MAX_WAITING = 100_000;
+/** A byte-order mark, which joining files leaves inside, and what starts a record in a JSON text sequence. */
+const BETWEEN = " \t\n\ufeff\x1e";
+
+class Scanner {
+  readonly ready: Piece[] = [];
+  readonly #cut: Cut;
+  readonly #splitsArrays: boolean;
+  readonly #onLenient: (what: Leniency, line: number) => void;
+  #line = 1;
+  #state: "between" | "junk" | "code" | "string" | "escape" = "between";
+  #depth = 0;
+  /** The last character, and the last that is not a space. */
+  #previous = "";
+  #last = "";
+  #spansCut = false;
+  /** Of the value or the item that is open: its line, and its text in earlier chunks. */
+  #start = 0;
+  #text = "";
+  #array: { line: number; waiting: Piece[]; isLong: boolean } | undefined;
+
+  constructor(cut: Cut, splitsArrays: boolean, onLenient: (what: Leniency, line: number) => void) {
+    [this.#cut, this.#splitsArrays, this.#onLenient] = [cut, splitsArrays, onLenient];
+  }
+
+  feed(chunk: string): void {
+    let from = 0;
+    const take = (to: number): string => {
+      const text = this.#text + chunk.slice(from, to);
+      this.#text = "";
+      from = to;
+      return text;
+    };
+    for (let at = 0; at < chunk.length; at++) {
+      const character = chunk.charAt(at);
+      if (this.#state === "string" && character > '"' && character !== "\\") continue;
+      if (this.#state !== "between" && this.#isCutAt(character)) this.#giveUp(take(at));
+      if (this.#state === "between") {
+        this.#begin(character);
+        from = this.#array ? at + 1 : at;
+      } else if (this.#state === "code") {
+        if (this.#start === 0 && !BETWEEN.includes(character)) this.#start = this.#line;
+        if (character === '"') this.#state = "string";
+        else if (character === "{" || character === "[") this.#depth += 1;
+        else if (character === "}" || character === "]") this.#depth -= 1;
+        if (this.#array && (this.#depth === 0 || (this.#depth === 1 && character === ","))) {
+          this.#endItem(take(at), character);
+          from = at + 1;
+        } else if (this.#depth === 0) this.#endValue(take(at + 1));
+      } else if (this.#state !== "junk") this.#inString(character);
+      if (character === "\n") this.#line += 1;
+      else if (character !== " " && character !== "\t") this.#last = character;
+      this.#previous = character;
+    }
+    if (this.#state !== "between") this.#text += chunk.slice(from);
+  }
+
+  end(): void {
+    if (this.#state !== "between") this.#giveUp(this.#text);
+  }
+
+  #isCutAt(character: string): boolean {
+    if (character === "\n") return this.#cut === "line" || this.#state === "junk";
+    if (character !== "{" || this.#previous !== "\n") return false;
+    if (this.#cut !== "misplaced") return true;
+    const fits = "[,:".includes(this.#last);
+    if (fits) this.#spansCut = true;
+    else this.#onLenient("cut", this.#line);
+    return !fits;
+  }
+
+  #begin(character: string): void {
+    if (character === ",") this.#onLenient("comma", this.#line);
+    if (character === "," || BETWEEN.includes(character)) return;
+    this.#state = character === "{" || character === "[" ? "code" : "junk";
+    [this.#depth, this.#start, this.#spansCut] = [1, this.#line, false];
+    if (character !== "[" || !this.#splitsArrays) return;
+    this.#array = { line: this.#line, waiting: [], isLong: false };
+    this.#start = 0;
+  }
+
+  /** No string spans lines, so a missing quote spoils one record and not the rest of the file. */
+  #inString(character: string): void {
+    const isPlain = this.#state === "string";
+    if (character === "\n" || (isPlain && character === '"')) this.#state = "code";
+    else this.#state = isPlain && character === "\\" ? "escape" : "string";
+  }
+
+  #endValue(text: string): void {
+    this.ready.push({ line: this.#start, text: text.trimEnd(), spansCut: this.#spansCut });
+    this.#state = "between";
+  }
+
+  #endItem(written: string, closer: string): void {
+    const array = this.#array;
+    if (array === undefined) return;
+    const text = written.trim();
+    if (text !== "")
+      array.waiting.push({ line: this.#start, text, spansCut: this.#spansCut, isItem: true });
+    else if (closer === "," || this.#last === ",") this.#onLenient("comma", this.#line);
+    this.#start = 0;
+    if (closer === "}") {
+      this.#giveUp(closer);
+      return;
+    }
+    array.isLong ||= array.waiting.length >= MAX_WAITING;
+    if (closer === "]" || array.isLong)
+      for (const piece of array.waiting.splice(0)) this.ready.push(piece);
+    if (closer === "]") [this.#array, this.#state] = [undefined, "between"];
+  }
+
+  #giveUp(text: string): void {
+    const array = this.#array;
+    if (array === undefined) {
+      this.#endValue(text);
+      return;
+    }
+    if (array.isLong) this.#onLenient("long", array.line);
+    const items = [...array.waiting.map((each) => each.text), text.trim()];
+    const problem = "it is an array that is never closed";
+    this.ready.push({ line: array.line, text: `[${items.join(",")}`, problem });
+    [this.#array, this.#state] = [undefined, "between"];
+  }
+}
+
+/** The values at the top level of text whose lines end in `\n`, or the items of the arrays there. */
+export function* piecesOf(
+  chunks: Iterable<string>,
+  cut: Cut,
+  splitsArrays: boolean,
+  onLenient: (what: Leniency, line: number) => void = (): void => {},
+): Generator<Piece> {
+  const scanner = new Scanner(cut, splitsArrays, onLenient);
+  for (const chunk of chunks) {
+    scanner.feed(chunk);
+    yield* scanner.ready.splice(0);
+  }
+  scanner.end();
+  yield* scanner.ready;
+}
