@@ -6,7 +6,7 @@ import { finding } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
 
 export function validationJson(
-  { entity, files, rows, rejected, rules, lines }: Validation,
+  { entity, files, rows, rejected, rules, lines = {} }: Validation,
   placeOf: (span: Span) => string,
 ): object {
   return {

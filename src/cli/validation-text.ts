@@ -8,7 +8,7 @@ import { type Paint, printable } from "./terminal.ts";
 const MAX_PASSING = 40;
 
 export function validationText(
-  { entity, rows, rejected, rules, lines }: Validation,
+  { entity, rows, rejected, rules, lines = {} }: Validation,
   placeOf: (span: Span) => string,
   paint: Paint,
 ): string {

@@ -21,7 +21,7 @@ export function joinedLines(first: Lines, second: Lines): Lines {
     key,
     [...new Set([...pairsOf(first[key]), ...pairsOf(second[key])])],
   ]);
-  return { ...second, ...first, ...Object.fromEntries(lists) };
+  return { ...first, ...second, ...first, ...Object.fromEntries(lists) };
 }
 
 /** Something about a file that one source can have in only one way. */

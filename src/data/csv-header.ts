@@ -69,7 +69,7 @@ export function findHeader(
     if (matches === wanted.length) break;
   }
   // A cell of a record may happen to be a field's name.
-  if (columns.length > 0 && matches * 2 <= named) {
+  if (columns.length > 0 && matches < Math.min(wanted.length, 2)) {
     const delimiter = fitting?.delimiter ?? reading.delimiter ?? reading.source.delimiter;
     return { skipLines: reading.source.skipLines, delimiter, matches: named, isAbsent: true };
   }
@@ -77,7 +77,7 @@ export function findHeader(
   const above = lines.slice(0, best.row.line - 1);
   const isDeclared = best.delimiter === declared(reading, "delimiter");
   return {
-    skipLines: declared(reading, "skipLines") ?? (above.join("").trim() ? above.length : 0),
+    skipLines: declared(reading, "skipLines") ?? (/[^ \n]/.test(above.join("")) ? above.length : 0),
     delimiter: best.delimiter + (!isDeclared && isSpaced(best, text) ? " " : ""),
     matches,
     isAbsent: false,

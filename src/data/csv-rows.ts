@@ -56,8 +56,7 @@ export function* rowsOf(lines: Iterable<string>, syntax: Syntax, skipped = 0): G
       const end = text.indexOf(delimiter, at);
       const rest = text.slice(at, end < 0 ? undefined : end);
       if (open !== undefined && rest !== "") fault = "stray";
-      const isBare = open === undefined || rest.trim() !== "";
-      cells.push(isBare ? (open === undefined ? "" : quote + open + quote) + rest : (open ?? ""));
+      cells.push((open ?? "") + rest);
       open = undefined;
       if (end < 0) break;
       at = end + delimiter.length;
@@ -71,5 +70,5 @@ export function* rowsOf(lines: Iterable<string>, syntax: Syntax, skipped = 0): G
 }
 
 export function isBlank({ cells, text }: Row): boolean {
-  return cells.length === 1 && text.trim() === "";
+  return cells.length === 1 && /^ *$/.test(text);
 }

@@ -4,8 +4,11 @@ import type { Field } from "../ir/types.ts";
 import { findHeader, type Header } from "./csv-header.ts";
 import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
 import { headingOf, matchNames, type Subject } from "./names.ts";
+import { withoutPadding } from "./respeller.ts";
 import { DataError, type DataRecord, declared, type Found, type Table } from "./source.ts";
 import { damageIn, linesOf, type Text } from "./text.ts";
+
+const BOM = /^\ufeff/;
 
 function remarkOnHeader({ skipLines, delimiter }: Header, subject: Subject): void {
   const { path, reading, remarks } = subject;
@@ -62,8 +65,8 @@ export function findCsv(text: Text, subject: Subject, isWorksheet = false): Foun
 function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boolean): Table {
   const { path, fields, reading, remarks } = subject;
   const { delimiter, skipLines, isAbsent } = header;
-  const { quote, layout, columns, format } = reading.source;
-  const isLines = layout === "lines" && format === "csv" && !isWorksheet;
+  const { quote, layout, columns } = reading.source;
+  const isLines = layout === "lines" && !isWorksheet;
   const rows = function* (): Generator<Row> {
     let breaks = 0;
     for (const row of rowsOf(linesOf(text), { delimiter, quote, isLines }, skipLines)) {
@@ -77,7 +80,7 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
   const line = top?.line ?? 1;
   const width = names.findLastIndex((name) => name.trim() !== "") + 1;
   if (!isWorksheet) remarkOnHeader(header, subject);
-  if (isLines && top) checkOrder(names.slice(0, width), line, fields, subject);
+  if (isLines && top) checkOrder(names, line, fields, subject);
   const { indexes, headings } = matchNames(names, line, subject);
   const skipsEmpty = declared(reading, "skipsEmptyRows");
   const said = new Set<string>();
@@ -88,37 +91,44 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
     else remarks.needs({ path, line: row.line }, what, { sourceSkipEmpty: true });
   };
 
+  const isSpaced = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
+  const isEmpty = (cell: string): boolean => withoutPadding(cell) === "";
+
   const isRecord = (row: Row): boolean => {
     const { cells } = row;
-    const isHeader = (first = ""): boolean =>
-      cells.length === names.length &&
-      names.every((name, index) => name === (index === 0 ? first : cells[index]));
-    if (row.line === top?.line || isHeader(cells[0])) return false;
-    if (cells[0]?.startsWith("\ufeff") && isHeader(cells[0].slice(1))) {
-      remark(row, "a byte-order mark before a repeated header", "remove that line");
+    if (row.line === top?.line) return false;
+    // Files that were joined repeat their header.
+    const mayBeHeader = cells.length === names.length && (names.length > 1 || isLines);
+    if (mayBeHeader && cells.every((cell, at) => cell.replace(BOM, "") === names[at])) {
+      if (!isLines && row.text.replace(BOM, "") !== (top?.text ?? names.join(delimiter)))
+        remark(row, "a repeated header that is quoted otherwise", "remove it");
       return false;
     }
-    if (skipsEmpty === false || cells.some((cell) => cell.trim() !== "")) return true;
-    if (cells.some(Boolean)) remark(row, "rows of blank cells", "remove them");
-    else if (!skipsEmpty) remark(row, "rows of empty cells");
+    if (skipsEmpty === false || row.fault || !cells.every(isEmpty)) return true;
+    if (!skipsEmpty) remark(row, "rows of empty cells");
     return false;
   };
 
-  const problemOf = ({ cells, fault, text: written }: Row): string | undefined => {
-    if (fault === "open") return "a quote in it is never closed";
+  const problemOf = ({ cells, fault }: Row): string | undefined => {
+    if (fault)
+      return fault === "open" ? "a quote in it is never closed" : "text follows a closing quote";
     const isShort = cells.length < width && !isWorksheet;
-    return isShort || cells.findLastIndex(Boolean) >= width
-      ? `it has ${cells.length} cells, and the header has ${width}`
-      : damageIn(text, written);
+    if (isShort || !cells.slice(names.length).every(isEmpty))
+      return `it has ${cells.length} cells, and the header has ${names.length}`;
+    return isSpaced && !isWorksheet && cells.slice(1).some((cell) => cell.startsWith(" "))
+      ? "a space follows the delimiter, which --source-delimiter does not say"
+      : undefined;
   };
 
   function* records(): Generator<DataRecord> {
+    const inHeader = damageIn(text, top?.text ?? "");
     for (const row of rows()) {
       if (!isRecord(row)) continue;
-      if (row.fault === "stray")
-        remark(row, "text after a closing quote", "double each quote inside a quoted cell");
+      if (row.fault === "open")
+        remark(row, "a cell that spans lines", "close its quote, or leave out sourceLayout");
       const values = indexes.map((index) => row.cells[index]);
-      yield { line: row.line, text: row.text, values, problem: problemOf(row) };
+      const problem = inHeader ?? damageIn(text, row.text) ?? problemOf(row);
+      yield { line: row.line, text: row.text, values, problem };
     }
   }
   return { path, format: "csv", cells: { delimiter }, headings, records };

@@ -27,8 +27,8 @@ export function folderTexts(
   });
   return fields.map(({ name, type }) => {
     if ("element" in type || type.kind === "struct") return undefined;
-    const names = [name, headingOf(headings, name)].map((each) => each.toLowerCase());
-    const text = pairs.findLast((pair) => names.includes(pair.name))?.text;
+    const wanted = headingOf(headings, name).toLowerCase();
+    const text = pairs.findLast((pair) => pair.name === wanted)?.text;
     return text === undefined ? text : text === NULL_FOLDER ? "" : unescaped(text);
   });
 }

@@ -35,9 +35,12 @@ class Scanner {
   #state: "between" | "junk" | "code" | "string" | "escape" = "between";
   #depth = 0;
   /** The last character, and the last that is not a space. */
-  #previous = "";
+  #previous = "\n";
   #last = "";
   #spansCut = false;
+  #isIndented = false;
+  /** A whole value, which waits for the end of its line, since text after it spoils it. */
+  #held: Piece | undefined;
   /** Of the value or the item that is open: its line, and its text in earlier chunks. */
   #start = 0;
   #text = "";
@@ -59,6 +62,7 @@ class Scanner {
       const character = chunk.charAt(at);
       if (this.#state === "string" && character > '"' && character !== "\\") continue;
       if (this.#state !== "between" && this.#isCutAt(character)) this.#giveUp(take(at));
+      if (this.#previous === "\n") this.#isIndented = character === " " || character === "\t";
       if (this.#state === "between") {
         this.#begin(character);
         from = this.#array ? at + 1 : at;
@@ -81,6 +85,7 @@ class Scanner {
 
   end(): void {
     if (this.#state !== "between") this.#giveUp(this.#text);
+    this.#release();
   }
 
   #isCutAt(character: string): boolean {
@@ -93,11 +98,24 @@ class Scanner {
     return !fits;
   }
 
+  #release(): void {
+    if (this.#held) this.ready.push(this.#held);
+    this.#held = undefined;
+  }
+
   #begin(character: string): void {
-    if (character === ",") this.#onLenient("comma", this.#line);
-    if (character === "," || BETWEEN.includes(character)) return;
-    this.#state = character === "{" || character === "[" ? "code" : "junk";
-    [this.#depth, this.#start, this.#spansCut] = [1, this.#line, false];
+    // Where a record may be any value, its line is all of it.
+    const isAlone = this.#cut === "line" && !this.#splitsArrays;
+    const opens = (character === "{" || character === "[") && !(isAlone && this.#held);
+    if (opens || character === "\n") this.#release();
+    if (BETWEEN.includes(character)) return;
+    if (character === "," && !isAlone) {
+      this.#onLenient("comma", this.#line);
+      return;
+    }
+    this.#state = opens ? "code" : "junk";
+    [this.#depth, this.#start, this.#spansCut] = [1, this.#held?.line ?? this.#line, false];
+    [this.#text, this.#held] = [this.#held?.text ?? "", undefined];
     if (character !== "[" || !this.#splitsArrays) return;
     this.#array = { line: this.#line, waiting: [], isLong: false };
     this.#start = 0;
@@ -111,7 +129,10 @@ class Scanner {
   }
 
   #endValue(text: string): void {
-    this.ready.push({ line: this.#start, text: text.trimEnd(), spansCut: this.#spansCut });
+    const piece = { line: this.#start, text: text.trimEnd(), spansCut: this.#spansCut };
+    const isPart = this.#isIndented && this.#cut === "line" && this.#splitsArrays;
+    const problem = "it is indented, as part of a longer record is, but the layout is lines";
+    this.#held = isPart ? { ...piece, problem } : piece;
     this.#state = "between";
   }
 
@@ -137,6 +158,7 @@ class Scanner {
     const array = this.#array;
     if (array === undefined) {
       this.#endValue(text);
+      this.#release();
       return;
     }
     if (array.isLong) this.#onLenient("long", array.line);

@@ -108,15 +108,26 @@ export function findJson(text: Text, subject: Subject, isWhole: boolean): Found 
     const { remarks, inFolders } = subject;
     const place = { path, line: 1 };
     remarkOnForm(form, arrangement, subject);
-    const spelt = jsonKeys(fields, source.headings).headingsIn(objects, fields);
-    for (const [field, heading] of spelt) needHeading(place, field, heading, remarks);
+    const headings = new Map(source.headings);
+    const written = sample.map((each) => each.text).join();
+    // A heading can stop the respelling of keys, which then need headings too.
+    for (let known = -1; known < headings.size; ) {
+      known = headings.size;
+      for (const [field, heading] of jsonKeys(fields, headings).headingsIn(
+        objects,
+        fields,
+        written,
+      )) {
+        headings.set(field, heading);
+        needHeading(place, field, heading, remarks);
+      }
+    }
     const unused = keys.filter((key) => countMatches([key], wanted) === 0);
     // Records leave out what they lack, so an absent name is worth a remark only if another is like it.
     for (const name of wanted.filter((each) => countMatches(keys, [each]) === 0)) {
       const closest = closestName(name, unused);
       if (closest && !inFolders.has(name)) remarks.lacks(place, name, closest);
     }
-    const headings = new Map([...source.headings, ...spelt]);
     const matcher = isWhole ? undefined : jsonKeys(fields, headings);
     const records = (): Iterable<DataRecord> => recordsOf(text, form, matcher, subject);
     return { path, format: "json", headings, records };
@@ -142,7 +153,7 @@ function* recordsOf(
         : matcher === undefined
           ? { values: [value], problem: undefined }
           : isJsonObject(value)
-            ? matcher.members(value, fields)
+            ? matcher.members(value, fields, "", own)
             : { values: [], problem: "it is not a JSON object" };
     yield { line, text: own, values, problem: damageIn(text, own) ?? problem };
   }

@@ -1,6 +1,6 @@
 /** Which key of a JSON object stands for which field, at any depth. */
-import type { Source } from "../ir/source.ts";
-import { containsType, type Field, fieldsByPath, innermost } from "../ir/types.ts";
+import { hasFreeKeys, type Source } from "../ir/source.ts";
+import { type Field, fieldsByPath, innermost } from "../ir/types.ts";
 import { isJsonObject, type JsonObject, memberOf } from "./json-values.ts";
 import { closestTo, headingOf, plain } from "./names.ts";
 
@@ -10,9 +10,7 @@ import { closestTo, headingOf, plain } from "./names.ts";
  */
 export function jsonKeys(fields: readonly Field[], headings: Source["headings"]): KeyMatcher {
   const names = new Set(fieldsByPath(fields).map(([path, { name }]) => headings.get(path) ?? name));
-  const mayRespell =
-    new Set([...names].map(plain)).size === names.size &&
-    !fields.some(({ type }) => containsType(type, ({ kind }) => kind === "map"));
+  const mayRespell = new Set([...names].map(plain)).size === names.size && !hasFreeKeys(fields);
   return new KeyMatcher(headings, mayRespell ? "match" : "refuse");
 }
 
@@ -41,8 +39,13 @@ export class KeyMatcher {
     return names;
   }
 
-  /** `prefix` is the object's path, with a dot. */
-  members(object: JsonObject, fields: readonly Field[], prefix = ""): Members {
+  /** A text that has a name as it should be spelt is not searched for its other spellings. */
+  #takes(name: string, text: string): boolean {
+    return this.#likeness === "match" && !text.includes(`${JSON.stringify(name)}:`);
+  }
+
+  /** `prefix` is the object's path, with a dot. `text` is that of the whole record, if it is text. */
+  members(object: JsonObject, fields: readonly Field[], prefix = "", text = ""): Members {
     const wanted = this.#namesOf(fields, prefix);
     const values = wanted.map((name) => memberOf(object, name));
     const others =
@@ -57,7 +60,7 @@ export class KeyMatcher {
       if (key === undefined) continue;
       if (second !== undefined)
         problem ??= `'${key}' and '${second}' could both be ${prefix}${name}`;
-      else if (this.#likeness === "match") values[index] = object[key];
+      else if (this.#takes(name, text)) values[index] = object[key];
       else problem ??= `${prefix}${name} is spelt '${key}'`;
     }
     return { values, problem };
@@ -67,6 +70,7 @@ export class KeyMatcher {
   headingsIn(
     objects: readonly JsonObject[],
     fields: readonly Field[],
+    text: string,
     prefix = "",
   ): [path: string, heading: string][] {
     const keys = [...new Set(objects.flatMap(Object.keys))];
@@ -76,7 +80,7 @@ export class KeyMatcher {
       const [key, second] = closestTo(heading, keys, wanted).map((at) => keys[at]);
       if (key === undefined) return [];
       const isTaken =
-        key === heading || (this.#likeness === "match" && plain(key) === plain(heading));
+        key === heading || (plain(key) === plain(heading) && this.#takes(heading, text));
       const isOpen = !isTaken && second === undefined && !this.#headings.has(prefix + name);
       const inner = innermost(type);
       let values = objects.map((object) => memberOf(object, key));
@@ -85,7 +89,7 @@ export class KeyMatcher {
       return [
         ...(isOpen ? [[prefix + name, key] satisfies [string, string]] : []),
         ...(inner.kind === "struct"
-          ? this.headingsIn(values.filter(isJsonObject), inner.fields, `${prefix}${name}.`)
+          ? this.headingsIn(values.filter(isJsonObject), inner.fields, text, `${prefix}${name}.`)
           : []),
       ];
     });

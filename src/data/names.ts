@@ -33,7 +33,7 @@ function remembering(work: (name: string) => string): (name: string) => string {
 export const plain = remembering(plainName);
 
 /** Also without the forms of a letter, and quotes after padding. Such a name needs a heading. */
-export const plainest = remembering((name) =>
+const plainest = remembering((name) =>
   plainName(name.replace(/^\s+"(.*)"\s*$/, "$1").normalize("NFKC")),
 );
 
@@ -103,7 +103,10 @@ export function matchNames(
   return { indexes, headings };
 }
 
-export function noFieldError({ path, fields, reading }: Subject): DataError {
+/** The file can be read, and may be data of another entity. */
+export class NoFieldError extends DataError {}
+
+export function noFieldError({ path, fields, reading }: Subject): NoFieldError {
   const names = fields.map(({ name }) => headingOf(reading.source.headings, name));
   const isDeclared = Object.keys(reading.options).some((key) =>
     /^source(Like|Delimiter|Encoding|SkipLines|Records)$/.test(key),
@@ -112,7 +115,7 @@ export function noFieldError({ path, fields, reading }: Subject): DataError {
     isDeclared && !reading.isSample
       ? "check that the file has the declared source's form"
       : "--source-heading gives a field another name";
-  return new DataError(
+  return new NoFieldError(
     "unreadable-input",
     path,
     1,

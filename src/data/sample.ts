@@ -6,6 +6,7 @@ import type { Source } from "../ir/source.ts";
 import { pairsOf } from "../options/index.ts";
 import { joinedLines, type Lines } from "./advice.ts";
 import { jsonKeys } from "./keys.ts";
+import { NoFieldError } from "./names.ts";
 import { Remarks } from "./remarks.ts";
 import { DataError, type DataFile, type Found, type Reading } from "./source.ts";
 import { spelledSource, surveyOf } from "./spellings.ts";
@@ -38,7 +39,7 @@ class Study {
         const [found] = tablesIn(file, entity, this.#reading, this.#remarks);
         if (found && found.matches > 0) this.found.set(file, found);
       } catch (error) {
-        if (!isNotData(error)) throw error;
+        if (!isNotData(error) || !(file.isDoubtful || error instanceof NoFieldError)) throw error;
         this.refusals.push(error);
       }
   }
@@ -66,7 +67,9 @@ class Study {
     const derived = Object.entries(remarks.advice.lines).filter(([key]) =>
       isOpen(key as keyof Lines),
     );
-    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    const given = Object.entries(options).filter(
+      ([key, value]) => key.startsWith("source") && value !== undefined,
+    );
     const lines = joinedLines(Object.fromEntries(given), Object.fromEntries(derived));
     // A heading that was given stays, even if the sample has another.
     const sourceHeading = [...pairsOf(lines.sourceHeading), ...pairsOf(options.sourceHeading)];

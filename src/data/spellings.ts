@@ -180,7 +180,9 @@ export function spelledSource(
   // These are only advised: until it is declared, such a word is a violation and no absent value.
   const [word] = survey.nulls.values();
   if (word && reading.options.sourceNull === undefined)
-    remarks.needs(word, "words for NULL", { sourceNull: [...survey.nulls.keys()] });
+    remarks.needs(word, "words for NULL", {
+      sourceNull: [...source.nulls, ...survey.nulls.keys()],
+    });
   return {
     ...source,
     ...truthWords(context),

@@ -61,7 +61,8 @@ function findInText(file: DataFile, subject: Subject, isWhole: boolean): Found[]
   const asCsv = isJson ? undefined : findCsv(text, subject);
   // JSON Lines without a telling name may start with a damaged line, or hold only scalars.
   const mayBeJson = isJson ?? (isWhole ? asCsv === undefined : /^\{"/m.test(head));
-  const found = (mayBeJson ? findJson(text, subject, isWhole) : undefined) ?? asCsv;
+  const asJson = mayBeJson ? findJson(text, subject, isWhole) : undefined;
+  const found = asJson && asJson.matches >= (asCsv?.matches ?? 0) ? asJson : asCsv;
   const isSlight = file.isDoubtful && found === asCsv && found?.matches === 1 && fields.length > 2;
   if (found === undefined || isSlight) throw noFieldError(subject);
   const open: Found["open"] = () => {

@@ -70,6 +70,8 @@ export interface Conventions {
   readonly keys: KeyMatcher;
   /** In JSON, `1.0` and `1e2` are integers. */
   readonly takesWholeFloats: boolean;
+  /** The records were text, and not rows that have a schema. */
+  readonly isText?: boolean;
 }
 
 /** What a folder such as `day=2024-03-01` says of a field. */
@@ -85,6 +87,8 @@ export class ValueParser {
   readonly #conventions: Conventions;
   readonly #respeller: Respeller;
   #problem: string | undefined;
+  /** The JSON that is being read, as it was written. */
+  #text = "";
 
   constructor(conventions?: Conventions) {
     this.#conventions = conventions ?? {
@@ -104,12 +108,13 @@ export class ValueParser {
 
   /** A field whose value does not fit is NULL. */
   record(
-    { values, problem }: DataRecord,
+    { values, text, problem }: DataRecord,
     fields: readonly Field[],
     isCells: boolean,
     folders: readonly (FolderValue | undefined)[] = [],
   ): string {
     this.#problem = problem;
+    this.#text = this.#conventions.isText ? text : "";
     const read = (value: unknown, { name, type }: Field): string | undefined =>
       isCells && typeof value === "string"
         ? this.cell(value, type, name)
@@ -139,8 +144,10 @@ export class ValueParser {
     const cell = type.kind === "string" ? written : withoutPadding(written);
     if (cell === "" || this.#conventions.source.nulls.includes(cell)) return "null";
     if (type.kind === "string") return stringJson(cell);
-    if ("element" in type || type.kind === "struct")
+    if ("element" in type || type.kind === "struct") {
+      this.#text = cell;
       return this.value(parseJsonValue(cell) ?? cell, type, path);
+    }
     if (type.kind === "date" || type.kind === "timestamp" || type.kind === "binary")
       return this.value(cell, type, path);
     if (type.kind === "boolean")
@@ -212,7 +219,12 @@ export class ValueParser {
       }
       case "struct": {
         if (!isJsonObject(value)) return undefined;
-        const { values, problem } = this.#conventions.keys.members(value, type.fields, `${path}.`);
+        const { values, problem } = this.#conventions.keys.members(
+          value,
+          type.fields,
+          `${path}.`,
+          this.#text,
+        );
         this.#problem ??= problem;
         const members = type.fields.map(
           ({ name, type: inner }, index) =>

@@ -3,7 +3,7 @@ import type { Options } from "../api.ts";
 import { filesAt, type Store } from "../data/files.ts";
 import { type Derived, deriveSources } from "../data/sample.ts";
 import { DataError, type DataFile } from "../data/source.ts";
-import { Reporter } from "../diagnostics/reporter.ts";
+import type { Reporter } from "../diagnostics/reporter.ts";
 import { type Input, normalizePath } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import type { Settings } from "../settings.ts";
@@ -13,6 +13,7 @@ import { withSources } from "./sources.ts";
 const TABLE = "{table}";
 
 export interface Samples {
+  readonly like: string;
   readonly store: Store;
   /** As they were given, without defaults. */
   readonly options: Options;
@@ -70,15 +71,20 @@ function sampleFiles(
   return files;
 }
 
-/** `entities` have the source that the other settings declare. */
+/** As `withSources`, with the settings that each entity's samples add. */
 export function withSampledSources(
-  entities: readonly NamedEntity[],
+  tables: readonly Omit<NamedEntity, "source">[],
   settings: Settings,
-  { store, options }: Samples,
+  { like, store, options }: Samples,
   reporter: Reporter,
-): readonly NamedEntity[] {
-  const like = settings.sourceLike;
-  if (like === undefined || entities.length === 0 || reporter.hasErrors) return entities;
+): NamedEntity[] {
+  // Whether the layout suits the format shows only once the format is known.
+  const { sourceLayout: layout, ...others } = settings;
+  const entities = withSources(tables, others, reporter).map((entity) => ({
+    ...entity,
+    source: { ...entity.source, layout },
+  }));
+  if (entities.length === 0 || reporter.hasErrors) return entities;
   const groups = groupBy(entities, ({ stem }) => like.replaceAll(TABLE, stem));
   const derived = new Map<NamedEntity | undefined, Derived | undefined>();
   for (const [path, files] of sampleFiles([...groups.keys()], store, reporter)) {
@@ -91,21 +97,15 @@ export function withSampledSources(
       reporter.add(error.found);
     }
   }
+  if (reporter.hasErrors) return entities;
   return entities.flatMap((entity) => {
-    const { lines, warnings = [] } = derived.get(entity) ?? {};
-    if (lines === undefined) return [entity];
+    const { lines = {}, warnings = [] } = derived.get(entity) ?? {};
     for (const warning of warnings) reporter.add(warning);
     const { sourceFormat = settings.sourceFormat } = lines;
-    if (entity.json?.isEnforced && sourceFormat !== "json") {
+    if (entity.json?.isEnforced && sourceFormat !== "json" && sourceFormat !== "kafka") {
       const problem = `exact checks need JSON, but the sample is ${sourceFormat}`;
       reporter.refuseOption("--json", problem, "leave it out, or give another --source-like");
     }
-    const own = Object.entries(lines).filter(([key]) => key.startsWith("source"));
-    // The given settings may name the fields of other entities, and were checked against all.
-    const found = new Reporter();
-    const sourced = withSources([entity], { ...settings, ...Object.fromEntries(own) }, found);
-    for (const each of found.findings)
-      if (!/^--source-(heading|date):/.test(each.message)) reporter.add(each);
-    return sourced;
+    return withSources([entity], { ...settings, ...lines, sourceFormat }, reporter, false);
   });
 }

@@ -110,7 +110,7 @@ export class Session {
     const inputs = given.filter(({ path }) => !isSample?.(path));
     // An old version's source is not compared, and its sample may be missing.
     this.#samples =
-      isSample && !host.isLenient ? { store: host.store ?? storeOf(given), options } : undefined;
+      like && !host.isLenient ? { like, store: host.store ?? storeOf(given), options } : undefined;
     const documents = this.settings ? openDocuments(inputs, reporter) : [];
     const opened = new Map(documents.map((document) => [normalizePath(document.path), document]));
     const open = (path: string): Document | undefined => {

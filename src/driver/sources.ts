@@ -83,11 +83,15 @@ function datePatterns(settings: Settings, refuse: Refuse): [path: string, DatePa
   });
 }
 
-/** A setting that names a field applies to each entity that has the field. */
+/**
+ * A setting that names a field applies to each entity that has the field. `areAll` is false if the
+ * run has further entities, whose fields the settings may name.
+ */
 export function withSources<Table extends Entity>(
   entities: readonly Table[],
   settings: Settings,
   reporter: Reporter,
+  areAll = true,
 ): (Table & { readonly source: Source })[] {
   const refuse: Refuse = (key, problem, hint) => reporter.refuseOption(flagOf(key), problem, hint);
   const shared = sharedSource(settings, refuse);
@@ -114,6 +118,7 @@ export function withSources<Table extends Entity>(
     const own = new Map(headings.filter(([path]) => fields.has(path)));
     return { ...entity, source: { ...shared, headings: own, dates } };
   });
+  if (!areAll) return sourced;
   for (const [key, pairs, what] of [
     ["sourceHeading", headings, "field"],
     ["sourceDate", patterns, "date or time"],

@@ -57,8 +57,9 @@ export function buildVersions(
     return optimized;
   });
   const tables = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
-  const declared = withSources(tables, settings, ofOptions);
-  const named = samples ? withSampledSources(declared, settings, samples, reporter) : declared;
+  const named = samples
+    ? withSampledSources(tables, settings, samples, reporter)
+    : withSources(tables, settings, ofOptions);
   return reporter.hasErrors
     ? []
     : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));

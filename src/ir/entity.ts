@@ -66,7 +66,7 @@ export interface JsonContract {
   readonly isEnforced: boolean;
   /** A record is not an object of fields, so the table has it whole in its one column. */
   readonly isWhole: boolean;
-  /** `1.0` and `1e2` are integers, as they are after draft 4. */
+  /** `1.0` and `1e2` are integers, as in every draft after the fourth. */
   readonly takesWholeFloats: boolean;
   /** What the rules over typed columns cannot tell, in words. */
   readonly gaps: readonly string[];

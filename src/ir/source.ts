@@ -1,6 +1,8 @@
 /** Where an entity's records come from, and how they are written. Every reader and `validate` obey it. */
 
 import type { DatePattern } from "./date-pattern.ts";
+import type { Field } from "./types.ts";
+import { containsType, structOf } from "./types.ts";
 
 export const FILE_FORMATS = ["json", "csv", "parquet", "orc", "avro"] as const;
 export const SOURCE_FORMATS = [...FILE_FORMATS, "table", "kafka", "jdbc"] as const;
@@ -23,6 +25,8 @@ export interface Source {
   readonly quote: string;
   /** As `TextDecoder` names it. */
   readonly encoding: string;
+  /** In an encoding of one byte a character, the characters of the bytes from 128 on. */
+  readonly upperHalf?: string | undefined;
   /** The lines above the header. */
   readonly skipLines: number;
   /** A CSV row whose cells are all empty is no record. */
@@ -78,4 +82,12 @@ export const DIGIT_GAP = String.raw`'\u2019 \u00a0\u202f\u2009`;
 export function numberPattern(decimal: "point" | "comma"): string {
   const [mark, group] = decimal === "point" ? [String.raw`\.`, ","] : [",", "."];
   return String.raw`[+-]?(\d*|[1-9]\d{0,2}([${group}${DIGIT_GAP}])\d{3}(\2\d{3}){0,12})(${mark}\d+)?([eE][+-]?\d+)?`;
+}
+
+/** Some objects in a record have keys of their own choosing, which no reader may respell. */
+export function hasFreeKeys(fields: readonly Field[]): boolean {
+  return containsType(
+    structOf(fields),
+    (type) => type.kind === "map" || (type.kind === "string" && type.holdsJson === true),
+  );
 }

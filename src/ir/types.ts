@@ -16,6 +16,8 @@ export interface StringType {
   readonly kind: "string";
   /** The declared width of a table column. A rule enforces it; the type only records it. */
   readonly maxLength?: number;
+  /** It holds a value of JSON that has no type of its own, as text. */
+  readonly holdsJson?: true;
 }
 
 export interface TemporalType {
@@ -66,6 +68,7 @@ export const LONG: DataType = { kind: "long" };
 export const FLOAT: DataType = { kind: "float" };
 export const DOUBLE: DataType = { kind: "double" };
 export const STRING: DataType = { kind: "string" };
+export const JSON_AS_TEXT: DataType = { kind: "string", holdsJson: true };
 export const BINARY: DataType = { kind: "binary" };
 /** Spark 4 and later. */
 export const VARIANT: DataType = { kind: "variant" };

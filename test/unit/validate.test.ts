@@ -65,7 +65,15 @@ describe("files as people save them", () => {
     ["blank lines", "a.csv", CSV.replaceAll("\n", "\n\n")],
     ["re-cased headers", "a.csv", CSV.replace("unitPrice", "UNITPRICE")],
     ["gzip", "a.csv.gz", gzipSync(CSV)],
+    ["padded headers", "a.csv", CSV.replace("unitPrice", " Unit_Price ")],
+    ["two files joined", "a.csv", joined([header, rows[0], header, rows[1], rows[2]])],
+    ["further empty cells, and padded numbers", "a.csv", CSV.replace(/(?<=\d)\n/g, " ,,\n")],
+    ["DOS's end mark", "a.csv", `${CSV}\x1a`],
     ["JSON Lines", "a.jsonl", LINES],
+    ["a JSON array", "a.json", JSON.stringify(RECORDS, null, 2)],
+    ["objects in a row", "a.json", RECORDS.map((each) => JSON.stringify(each, null, 1)).join("")],
+    ["objects on one line", "a.json", LINES.replaceAll("\n", "")],
+    ["a key in another case", "a.json", LINES.replace("unitPrice", "Unit_Price")],
   ])("%s needs no handling", (_, name, content) => {
     const { report, codes, status } = validate({ [name]: content });
     expect([report.rows, report.rejected, report.violations, codes, status]).toEqual([
@@ -102,8 +110,6 @@ describe("files as people save them", () => {
     ["Excel's sep line", "a.csv", `sep=;\n${joined(TABLE, ";")}`, "delimiter"],
     ["a title", "a.csv", `Sales by place,,,\n\n${CSV}`, "above the header"],
     ["empty rows", "a.csv", `${CSV},,,\n`, "empty cells"],
-    ["padded headers", "a.csv", CSV.replace("unitPrice", " Unit Price "), "names"],
-    ["two files joined", "a.csv", joined([header, rows[0], header, rows[1], rows[2]]), "repeated"],
     ["the day first", "a.csv", dates("$3.$2.$1"), "soldOn"],
     ["the month first", "a.csv", dates("$2/$3/$1"), "soldOn"],
     [
@@ -127,14 +133,13 @@ describe("files as people save them", () => {
       "a space after",
     ],
     ["dates with midnight", "a.csv", dates("$1/$2/$3 12:00 AM"), "soldOn"],
-    ["a JSON array", "a.json", JSON.stringify(RECORDS, null, 2), "one to a line"],
     [
-      "concatenated objects",
+      "an array that is not indented",
       "a.json",
-      RECORDS.map((each) => JSON.stringify(each, null, 1)).join(""),
-      "one to a line",
+      `[\n${LINES.replaceAll("\n", ",\n")}\n]`,
+      "tell apart",
     ],
-    ["objects on one line", "a.json", LINES.replaceAll("\n", ""), "one to a line"],
+    ["commas between objects", "a.json", LINES.replaceAll("\n", ",\n"), "a comma"],
     ["a wrapped list", "a.json", JSON.stringify({ data: RECORDS }), "inside another"],
     [
       "a workbook",
@@ -193,7 +198,10 @@ describe("files as people save them", () => {
       "a.csv": Buffer.concat([Buffer.from(CSV), Buffer.from("4,\xe9,1,2024-02-01\n", "latin1")]),
     };
     expect(validate(data).report.diagnostics).toMatchObject([{ code: "ambiguous-data", line: 5 }]);
-    expect(validate(data, "--encoding utf-8").report.violations).toEqual(FAILS);
+    expect(validate(data, "--encoding utf-8").report.violations).toEqual({
+      ...FAILS,
+      "record is malformed": 1,
+    });
   });
 
   test.each(["", "id,place,unitPrice,soldOn\n"])(
@@ -224,7 +232,7 @@ describe("files as people save them", () => {
       rejected: 3,
     });
     expect(validate({ "a.json": `[${JSON.stringify(RECORDS[0])},` }).report).toMatchObject({
-      rows: 2,
+      rows: 1,
       rejected: 1,
     });
   });
@@ -233,12 +241,7 @@ describe("files as people save them", () => {
     const stored = await parquet(
       "SELECT CAST(n AS INTEGER) id, 'a' place, CAST(n AS DOUBLE) / 10 unitPrice, DATE '2024-02-01' soldOn FROM range(10006) t(n)",
     );
-    const { report } = validate({
-      "d/a.csv": CSV,
-      "d/in/b.parquet": stored,
-      "d/_old.csv": CSV,
-      "d/notes.md": "#",
-    });
+    const { report } = validate({ "d/a.csv": CSV, "d/in/b.parquet": stored, "d/_old.csv": CSV });
     expect([report.files, report.rows]).toEqual([["d/a.csv", "d/in/b.parquet"], 10_009]);
     expect(report.rules[0].samples).toMatchObject([
       { line: 3 },
@@ -254,6 +257,222 @@ describe("files as people save them", () => {
     expect([report.rows, report.rejected, report.violations["record is malformed"]]).toEqual([
       2, 1, 1,
     ]);
+  });
+});
+
+describe("the declared source", () => {
+  const HEAD = `${TABLE[0]}\n`;
+  const problems = ({ rules }) =>
+    rules.find(({ name }) => name === "record is malformed").samples.map(({ found }) => found);
+
+  test("its settings leave nothing to warn of", () => {
+    const text = `Sales\n${joined(TABLE, "|")}|||\n`
+      .replace("place", "Ort")
+      .replace("Quay", "'Q|uay'")
+      .replaceAll(".", ",")
+      .replace(/\n\|Mill/, "\nnix|Mill")
+      .replace(/20(\d\d)-(\d\d)-(\d\d)/g, "$3$2$1");
+    const { report, codes } = validate(
+      { "a.csv": Buffer.from(text.replace("€", "\xa4"), "latin1") },
+      "--source-format csv --source-delimiter | --source-quote ' --source-skip-lines 1 --source-skip-empty --source-heading place=Ort --source-decimal comma --source-null nix --source-date ddMMyy --source-years-from 1950 --source-encoding iso-8859-15",
+    );
+    expect([report.rows, report.violations, codes, report.source]).toEqual([3, FAILS, [], {}]);
+  });
+
+  test.each([
+    [dates("$3/$2/$1"), "--source-date MM/dd/yyyy", 2],
+    [joined(TABLE, ";").replaceAll(".", ","), "--source-delimiter ; --source-decimal point", 3],
+    [joined(TABLE, ", "), "--source-delimiter ,", 3],
+  ])("it wins over detection: %j", (text, flags, malformed) => {
+    const { report, codes } = validate({ "a.csv": text }, flags);
+    expect([report.violations["record is malformed"], codes]).toEqual([malformed, []]);
+  });
+
+  test("the lines that a warning prints mend it, and keep what the config has", () => {
+    const config = "version: 1\nmodels:\n  shop:\n    input: m.pure\n";
+    const text = `Sales\n${dates("$3.$2.$1").replaceAll(",", ";")};;;\n`
+      .replace("place", "Ort")
+      .replace("id", "ｉｄ");
+    const { purec, write } = workspace({
+      "m.pure": MODEL,
+      "a.csv": text,
+      "purec.config.yaml": `${config}    sourceHeading: {place: Ort}\n`,
+    });
+    const { stdout } = purec("validate --data a.csv");
+    const lines = stdout.match(/^ {2}source\w+: .*/gm);
+    expect(lines.toSorted()).toEqual([
+      '  sourceDate: ["soldOn=dd.MM.yyyy"]',
+      '  sourceDelimiter: ";"',
+      '  sourceFormat: "csv"',
+      '  sourceHeading: ["id=ｉｄ","place=Ort"]',
+      "  sourceSkipEmpty: true",
+      "  sourceSkipLines: 1",
+    ]);
+    write({ "purec.config.yaml": config + lines.map((line) => `  ${line}\n`).join("") });
+    expect(JSON.parse(purec("validate --data a.csv --strict --format json").stdout)).toMatchObject({
+      violations: FAILS,
+      diagnostics: [],
+    });
+  });
+
+  test("the last record is checked like the first", () => {
+    const csv = `${HEAD}${"1,a,1,2024-02-01\n".repeat(25_000)}2,a,"1,000.0",2024-02-01\n`;
+    const json = `${`${JSON.stringify(RECORDS[0])}\n`.repeat(25_000)}{"id": 1, "more": [\n{}\n]}\n`;
+    expect([csv, json].map((text) => validate({ a: text }).report)).toMatchObject([
+      { rows: 25_001, source: { sourceDecimal: "point" }, diagnostics: [{ line: 25_002 }] },
+      { rows: 25_001, source: { sourceLayout: "objects" }, diagnostics: [{ line: 25_001 }] },
+    ]);
+  });
+
+  test("a word for NULL is a violation until it is declared", () => {
+    const data = { "a.csv": `${HEAD}1,a,#N/A,2024-02-01\n` };
+    const { violations, source } = validate(data).report;
+    expect([violations["record is malformed"], source.sourceNull]).toEqual([1, ["#N/A"]]);
+    const { report, codes } = validate(data, "--source-like a.csv");
+    expect([Object.keys(report.violations).sort(), codes]).toEqual([
+      ["[unitPrice] is mandatory", "cheap"],
+      [],
+    ]);
+  });
+
+  test.each([
+    ["--source-format json", ["format is json"]],
+    ["--source-format csv", []],
+    ["--source-format csv --source-option comment=#", ["option comment"]],
+    ["--source-format csv --source-option maxFilesPerTrigger=1", []],
+    ["--source-format csv --source-layout lines", []],
+    ["--source-format csv --source-layout lines --source-columns place,id", ["layout lines"]],
+  ])("%s warns of %j", (flags, wordings) => {
+    const { diagnostics } = validate({ "a.csv": CSV }, flags).report;
+    expect(diagnostics.map(({ message }) => message)).toEqual(
+      wordings.map((wording) => expect.stringContaining(wording)),
+    );
+  });
+
+  test("with columns, a file may lack its header", () => {
+    const { report, codes } = validate(
+      { "d/a.csv": joined(TABLE.slice(1, 3)), "d/b.csv": joined([TABLE[0], TABLE[3]]) },
+      `--source-columns ${TABLE[0]}`,
+    );
+    expect([report.rows, report.violations, codes]).toEqual([3, FAILS, []]);
+  });
+
+  test("cells that Spark's casts would take are malformed", () => {
+    const cells = ["5d", "2F", "Inf", "NaN", "Infinity", "\t1", '"1"x', "1,1", " 1e2 ", ".5", "5."];
+    const text = HEAD + cells.map((cell) => `1,a,${cell},2024-02-01\n`).join("");
+    expect(validate({ "a.csv": text }).report).toMatchObject({ rows: 11, rejected: 8 });
+  });
+
+  test("a line break in a cell stays as it is", () => {
+    const model = { "m.pure": "Class a::A [kept: $this.s->length() == 4] { s: String[1]; }" };
+    expect(validate({ "a.csv": 's\r\n"a\r\nb"\r\n' }, "--strict", model).status).toBe(0);
+  });
+
+  const object = (properties: object, more = {}) => ({ type: "object", properties, ...more });
+  const schema = (...parts: Parameters<typeof object>) => ({
+    "s.json": JSON.stringify(object(...parts)),
+  });
+  const ORDER = {
+    lines: { type: "array", items: object({ qty: { type: "integer", minimum: 1 } }) },
+  };
+
+  test("keys are matched record by record, at any depth, unless the model has free keys", () => {
+    const data = { "a.json": '{"lines":[{"qty":1}]}\n{"Lines":[{"QTY":0}]}\n' };
+    const { report, codes } = validate(data, "", schema(ORDER));
+    expect([report.rejected, problems(report), codes]).toEqual([1, [], []]);
+    for (const extra of [{}, { type: "object", additionalProperties: { type: "integer" } }]) {
+      const model = schema({ ...ORDER, extra });
+      expect(problems(validate(data, "", model).report)).toEqual(["lines is spelt 'Lines'"]);
+      expect(validate({ "a.json": '{"lines":[{"QTY":1}]}' }, "", model).report).toMatchObject({
+        rejected: 0,
+        source: { sourceHeading: ["lines.qty=QTY"] },
+      });
+    }
+  });
+
+  test("1.0 is an integer after draft 4, and never in Pure", () => {
+    const data = { "a.json": '{"id": 1.0}\n{"id": 1e2}\n{"id": 1.5}' };
+    const id = { id: { type: "integer" } };
+    const runs = [
+      validate(data, "", schema(id)),
+      validate(data, "--draft 4", schema(id)),
+      validate(data, "", { "m.pure": "Class a::A { id: Integer[1]; }" }),
+    ];
+    expect(runs.map(({ report }) => report.rejected)).toEqual([1, 3, 3]);
+  });
+
+  test("a record that is no object has its own line, unless the layout says otherwise", () => {
+    const model = { "s.json": '{"type": "array", "items": {"type": "integer"}}' };
+    const run = (text: string, flags = "") => validate({ "a.json": text }, flags, model).report;
+    expect(run("[1, 2]\n[3] [4]\n")).toMatchObject({ rows: 2, rejected: 1, diagnostics: [] });
+    expect(run("[[1], [2], [3]]", "--source-layout array")).toMatchObject({ rows: 3, rejected: 0 });
+  });
+
+  test("a folder gives the values that a record lacks, in every format", async () => {
+    const values = (day: string) =>
+      `SELECT * FROM (VALUES (1, 'a', 1.5::DOUBLE, NULL), (2, 'a', 1.5, ${day})) t(id, place, "unit price", soldOn)`;
+    const { report, codes } = validate(
+      {
+        "d/SOLDON=2024-02-01/a.csv": `${HEAD}1,a,1,\n2,a,1,2024-02-01\n3,a,1,2024-02-02\n`,
+        "d/SOLDON=2024-02-01/b.parquet": await parquet(values("DATE '2024-02-02'")),
+        "d/SOLDON=2024-02-01/c.parquet": await parquet(values("'2024-02-02'")),
+        "d/SOLDON=2024-02-01/place=Caf%C3%A9 %E2%82%AC/d.csv": "id,unitPrice\n1,1\n",
+        "d/soldOn=__HIVE_DEFAULT_PARTITION__/e.json": '{"id": 1, "place": "a", "unitPrice": 1}',
+        "d/soldOn=soon/f.json": JSON.stringify(RECORDS[0]),
+      },
+      "--samples 9",
+    );
+    expect([report.rows, report.rejected, codes]).toEqual([10, 6, []]);
+    expect(report.violations).toMatchObject({ elsewhere: 1, "[soldOn] is mandatory": 1 });
+    expect(problems(report)).toEqual([
+      ...Array(3).fill("soldOn differs from its folder"),
+      'in its folder, soldOn must be a date, but is "soon"',
+    ]);
+  });
+
+  test("Parquet is matched by name at any depth, and typed means exact", async () => {
+    const model = schema({ ...ORDER, total: { type: "number" } });
+    const run = async (line: string, flags = "") => {
+      const stored = await parquet(`SELECT [${line}] AS lines, 1::DECIMAL(18,2) total`);
+      const all = `--source-format parquet --type total=DECIMAL(18,2) ${flags}`;
+      const { report, codes } = validate({ "a.parquet": stored }, all, model);
+      return [report.rejected, problems(report).length, codes];
+    };
+    expect(await run("{'Q_TY': 0}")).toEqual([1, 0, []]);
+    expect(await run("{'Q_TY': 2::DOUBLE}")).toEqual([0, 0, []]);
+    expect(await run("{'qty': 1::BIGINT}", "--source-layout typed")).toEqual([0, 0, []]);
+    expect(await run("{'qty': 1}", "--source-layout typed")).toEqual([
+      0,
+      0,
+      ["data-needs-handling"],
+    ]);
+  });
+
+  test("every file that Spark would read is read, or named", () => {
+    const others = {
+      "d/notes.md": `| ${TABLE[0].join(" | ")} |\n`,
+      "d/readme.txt": "Sales of 2024\n",
+      "d/x.avro": "Obj\x01\0",
+      "d/x.orc": "ORC\0\x01",
+    };
+    const { report } = validate({ "d/b.txt": CSV, "d/part-00000": LINES, ...others });
+    expect([report.files, report.rows]).toEqual([["d/b.txt", "d/part-00000"], 6]);
+    expect(report.diagnostics).toMatchObject(
+      Object.keys(others).map((file) => ({ code: "file-passed-over", file })),
+    );
+    expect(validate(others)).toMatchObject({ status: 1, codes: ["unreadable-input"] });
+  });
+
+  test("files that no one source covers are named", () => {
+    const { report } = validate({ "d/a.csv": CSV, "d/b.csv": joined(TABLE, ";") });
+    expect([report.rows, report.source]).toEqual([6, { sourceFormat: "csv" }]);
+    expect(report.diagnostics.at(-1).message).toContain('";" here, but "," in d/a.csv');
+  });
+
+  test("gzip with a wrong checksum is refused", () => {
+    const packed = gzipSync(CSV);
+    packed[packed.length - 6] ^= 1;
+    expect(validate({ "a.csv.gz": packed }).codes).toEqual(["unreadable-input"]);
   });
 });
 

@@ -69,7 +69,7 @@ export async function* batchesOf(table: Table, run: Run): AsyncGenerator<Batch> 
   const keys = jsonKeys(entity.input, table.headings);
   const source = spelledSource(surveyOf(table, entity.input, reading, keys), reading, remarks);
   const takesWholeFloats = entity.json?.takesWholeFloats === true;
-  const parser = new ValueParser({ source, keys, takesWholeFloats });
+  const parser = new ValueParser({ source, keys, takesWholeFloats, isText: true });
   const waiting: DataRecord[] = [];
   for (const record of table.records())
     if (waiting.push(record) >= BATCH_SIZE)

@@ -48,7 +48,7 @@ export interface Validation {
   readonly rules: readonly RuleResult[];
   readonly remarks: readonly Diagnostic[];
   /** The settings that the files need, and the source lacks. */
-  readonly lines: Lines;
+  readonly lines?: Lines;
 }
 
 export interface Request extends Reading {

@@ -28,10 +28,7 @@ const GAPS_BY_TYPE: readonly (readonly [(type: DataType) => boolean, string])[] 
     "A number, Boolean or object in a string column looks like its text.",
   ],
   [({ kind }) => kind === "decimal", "A number in quotes is accepted in a decimal column."],
-  [
-    isInteger,
-    "A whole number that is written as 1.0, or too large for its column, is valid but malformed.",
-  ],
+  [isInteger, "A whole number that is too large for its column is valid but malformed."],
 ];
 
 export function buildEntity(

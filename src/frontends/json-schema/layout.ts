@@ -1,4 +1,5 @@
 /** Chooses the columns that hold a schema's values. */
+
 import { parseSparkType } from "../../../grammar/spark-type.ts";
 import { finding, Refusal } from "../../diagnostics/reporter.ts";
 import { faultOfName } from "../../ir/entity.ts";
@@ -9,6 +10,7 @@ import {
   type Field,
   isNumeric,
   isTemporal,
+  JSON_AS_TEXT,
   STRING,
   structOf,
 } from "../../ir/types.ts";
@@ -124,7 +126,7 @@ export class LayoutBuilder {
         this.#budget.findings.push(
           finding("kept-as-text", route.span, { path: pathText(route), reason }),
         );
-      return { type: STRING, allowsNull, textKinds: kindsOf(spec) };
+      return { type: JSON_AS_TEXT, allowsNull, textKinds: kindsOf(spec) };
     };
     const chosen =
       kind === "array" && real.length === 1

@@ -1,6 +1,6 @@
 /** Lays classes out as Spark fields, and cuts what would never end or grow too large. */
 import { finding } from "../../diagnostics/reporter.ts";
-import { type DataType, type Field, STRING, structOf } from "../../ir/types.ts";
+import { type DataType, type Field, JSON_AS_TEXT, structOf } from "../../ir/types.ts";
 import { type Budget, withinBudget } from "../budget.ts";
 import type { Context } from "./context.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
@@ -76,7 +76,7 @@ export class Layout {
     const inner = [...route, property];
     const properties = this.storedProperties(type, inner);
     // Spark cannot store a struct with no fields.
-    if (properties.length === 0 || this.#isCut(type, inner)) return STRING;
+    if (properties.length === 0 || this.#isCut(type, inner)) return JSON_AS_TEXT;
     this.#budget.spend(properties.length);
     const [subclass] = type.subclasses.filter(
       ({ properties, constraints }) => properties.length + constraints.length > 0,
