@@ -135,12 +135,23 @@ export function findJson(text: Text, subject: Subject, isWhole: boolean): Found 
   return { matches, open };
 }
 
+/** An object without a field would otherwise pass as a row of NULLs, and its records would be lost. */
+function mayBeEnvelope(value: unknown, { fields, reading }: Subject): boolean {
+  const wanted = fields.map(({ name }) => headingOf(reading.source.headings, name));
+  const holdsRecords = (member: unknown): boolean =>
+    Array.isArray(member)
+      ? isJsonObject(member[0]) && countMatches(Object.keys(member[0]), wanted) > 0
+      : isJsonObject(member) && Object.values(member).some(holdsRecords);
+  return holdsRecords(value);
+}
+
 function* recordsOf(
   text: Text,
   form: Form,
   matcher: KeyMatcher | undefined,
-  { path, fields, remarks }: Subject,
+  subject: Subject,
 ): Generator<DataRecord> {
+  const { path, fields, remarks } = subject;
   const said = new Set<Leniency>();
   const onLenient = (what: Leniency, line: number): void => {
     if (!said.has(what)) remarks.handled({ path, line }, ...LENIENCIES[what]);
@@ -155,6 +166,12 @@ function* recordsOf(
           : isJsonObject(value)
             ? matcher.members(value, fields, "", own)
             : { values: [], problem: "it is not a JSON object" };
-    yield { line, text: own, values, problem: damageIn(text, own) ?? problem };
+    const isBare =
+      matcher && !problem && values.every((each) => each === undefined || each === null);
+    const hollow =
+      isBare && (form.envelope.length > 0 || mayBeEnvelope(value, subject))
+        ? "it has no field of the model, and may be an envelope"
+        : undefined;
+    yield { line, text: own, values, problem: damageIn(text, own) ?? problem ?? hollow };
   }
 }

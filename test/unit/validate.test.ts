@@ -390,6 +390,12 @@ describe("the declared source", () => {
     }
   });
 
+  test("an envelope among records is malformed, and no row of NULLs", () => {
+    const data = { "a.json": '{"id": 1}\n{"other": 1}\n{"data": [{"id": 2}]}' };
+    const { report } = validate(data, "", schema({ id: { type: "integer" } }));
+    expect([report.valid, problems(report)]).toEqual([2, [expect.stringContaining("envelope")]]);
+  });
+
   test("1.0 is an integer after draft 4, and never in Pure", () => {
     const data = { "a.json": '{"id": 1.0}\n{"id": 1e2}\n{"id": 1.5}' };
     const id = { id: { type: "integer" } };
