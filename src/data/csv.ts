@@ -1,0 +1,135 @@
+/** CSV and its kin. */
+import { plainName } from "../ir/source.ts";
+import type { Field } from "../ir/types.ts";
+import { findHeader, type Header } from "./csv-header.ts";
+import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
+import { headingOf, matchNames, type Subject } from "./names.ts";
+import { withoutPadding } from "./respeller.ts";
+import { DataError, type DataRecord, declared, type Found, type Table } from "./source.ts";
+import { damageIn, linesOf, type Text } from "./text.ts";
+
+const BOM = /^\ufeff/;
+
+function remarkOnHeader({ skipLines, delimiter }: Header, subject: Subject): void {
+  const { path, reading, remarks } = subject;
+  const place = { path, line: skipLines + 1 };
+  const value = JSON.stringify(delimiter);
+  remarks.advice.note(place, { key: "sourceDelimiter", subject: "the delimiter", value });
+  remarks.advice.note(place, {
+    key: "sourceSkipLines",
+    subject: "the number of lines above the header",
+    value: String(skipLines),
+  });
+  if (delimiter !== reading.source.delimiter) {
+    const what = /. $/.test(delimiter) ? "a space after each delimiter" : `the delimiter ${value}`;
+    remarks.needs(place, what, { sourceDelimiter: delimiter });
+  }
+  if (skipLines !== reading.source.skipLines)
+    remarks.needs({ path, line: 1 }, "text above the header", { sourceSkipLines: skipLines });
+}
+
+/** A file that Spark may split is read by position. */
+function checkOrder(
+  names: readonly string[],
+  line: number,
+  fields: readonly Field[],
+  { path, reading: { source }, remarks }: Subject,
+): void {
+  const expected =
+    source.columns.length > 0
+      ? source.columns
+      : fields.map(({ name }) => headingOf(source.headings, name));
+  const value = names.map(plainName).join();
+  remarks.advice.note({ path, line }, { key: "sourceColumns", subject: "the header", value });
+  if (value === expected.map(plainName).join()) return;
+  const what = "a header that is not the expected one, under the layout lines";
+  if (names.includes("")) remarks.handled({ path, line }, what, "leave out sourceLayout");
+  else remarks.needs({ path, line }, what, { sourceColumns: names });
+}
+
+function unclosed(path: string, line: number): DataError {
+  const hint = "close it, or double it if it is part of the text";
+  return new DataError("unreadable-input", path, line, "a quote in this row is never closed", hint);
+}
+
+/** Nothing, if no line looks like its header. In a worksheet, rows are numbered and may be short. */
+export function findCsv(text: Text, subject: Subject, isWorksheet = false): Found | undefined {
+  const { fields, reading } = subject;
+  const wanted = fields.map(({ name }) => headingOf(reading.source.headings, name));
+  const header = findHeader(text, wanted, reading);
+  return (
+    header && { matches: header.matches, open: () => csvTable(text, header, subject, isWorksheet) }
+  );
+}
+
+function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boolean): Table {
+  const { path, fields, reading, remarks } = subject;
+  const { delimiter, skipLines, isAbsent } = header;
+  const { quote, layout, columns } = reading.source;
+  const isLines = layout === "lines" && !isWorksheet;
+  const rows = function* (): Generator<Row> {
+    let breaks = 0;
+    for (const row of rowsOf(linesOf(text), { delimiter, quote, isLines }, skipLines)) {
+      if (row.fault === "open" && !isLines) throw unclosed(path, row.line);
+      if (!isBlank(row)) yield isWorksheet ? { ...row, line: row.line - breaks } : row;
+      if (isWorksheet) breaks += row.text.split(/\r\n?|\n/).length - 1;
+    }
+  };
+  const [top] = isAbsent ? [] : rows();
+  const names = top?.cells ?? columns;
+  const line = top?.line ?? 1;
+  const width = names.findLastIndex((name) => name.trim() !== "") + 1;
+  if (!isWorksheet) remarkOnHeader(header, subject);
+  if (isLines && top) checkOrder(names, line, fields, subject);
+  const { indexes, headings } = matchNames(names, line, subject);
+  const skipsEmpty = declared(reading, "skipsEmptyRows");
+  const said = new Set<string>();
+  const remark = (row: Row, what: string, hint?: string): void => {
+    if (isWorksheet || said.has(what)) return;
+    said.add(what);
+    if (hint) remarks.handled({ path, line: row.line }, what, hint);
+    else remarks.needs({ path, line: row.line }, what, { sourceSkipEmpty: true });
+  };
+
+  const isSpaced = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
+  const isEmpty = (cell: string): boolean => withoutPadding(cell) === "";
+
+  const isRecord = (row: Row): boolean => {
+    const { cells } = row;
+    if (row.line === top?.line) return false;
+    // Files that were joined repeat their header.
+    const mayBeHeader = cells.length === names.length && (names.length > 1 || isLines);
+    if (mayBeHeader && cells.every((cell, at) => cell.replace(BOM, "") === names[at])) {
+      if (!isLines && row.text.replace(BOM, "") !== (top?.text ?? names.join(delimiter)))
+        remark(row, "a repeated header that is quoted otherwise", "remove it");
+      return false;
+    }
+    if (skipsEmpty === false || row.fault || !cells.every(isEmpty)) return true;
+    if (!skipsEmpty) remark(row, "rows of empty cells");
+    return false;
+  };
+
+  const problemOf = ({ cells, fault }: Row): string | undefined => {
+    if (fault)
+      return fault === "open" ? "a quote in it is never closed" : "text follows a closing quote";
+    const isShort = cells.length < width && !isWorksheet;
+    if (isShort || !cells.slice(names.length).every(isEmpty))
+      return `it has ${cells.length} cells, and the header has ${names.length}`;
+    return isSpaced && !isWorksheet && cells.slice(1).some((cell) => cell.startsWith(" "))
+      ? "a space follows the delimiter, which --source-delimiter does not say"
+      : undefined;
+  };
+
+  function* records(): Generator<DataRecord> {
+    const inHeader = damageIn(text, top?.text ?? "");
+    for (const row of rows()) {
+      if (!isRecord(row)) continue;
+      if (row.fault === "open")
+        remark(row, "a cell that spans lines", "close its quote, or leave out sourceLayout");
+      const values = indexes.map((index) => row.cells[index]);
+      const problem = inHeader ?? damageIn(text, row.text) ?? problemOf(row);
+      yield { line: row.line, text: row.text, values, problem };
+    }
+  }
+  return { path, format: "csv", cells: { delimiter }, headings, records };
+}
