@@ -41,7 +41,12 @@ function fromSerial(serial: Expr): Expr {
   return text("format_string", "%sT%02d:%02d:%02d", date, ...clock);
 }
 
-function fromParts(written: Expr, pattern: string, { parts, yearsFrom }: DatePattern): Expr {
+function fromParts(
+  written: Expr,
+  pattern: string,
+  { parts, yearsFrom }: DatePattern,
+  isDate: boolean,
+): Expr {
   const part = (name: DatePart): Expr | undefined =>
     parts.includes(name)
       ? text("regexp_extract", written, pattern, parts.indexOf(name) + 1)
@@ -68,24 +73,25 @@ function fromParts(written: Expr, pattern: string, { parts, yearsFrom }: DatePat
   return text(
     "concat",
     ...[year, "-", padded(month), "-", padded(part("day"))],
-    ...(hour || zone ? time : []),
+    ...(hour || zone || !isDate ? time : []),
     ...(fraction ? [".", fraction] : []),
     ...(zone ? [text("regexp_replace", zone, "^[a-z]+$", "Z")] : []),
   );
 }
 
-/** A text that no pattern matches stays as it is. */
-function isoText(value: Expr, patterns: readonly DatePattern[]): Expr {
+/** A text that no pattern matches stays as it is. A date may have a time, if that is midnight. */
+function isoText(value: Expr, patterns: readonly DatePattern[], isDate: boolean): Expr {
   const written = text("lower", text("trim", value));
   const branches = patterns.map((each) => {
     const pattern = String.raw`^${each.regex}\z`;
     const iso = each.parts.includes("serial")
       ? fromSerial(written)
-      : fromParts(written, pattern, each);
+      : fromParts(written, pattern, each, isDate);
     const hasTime = each.parts.some((part) => part === "serial" || part === "hour");
     return {
       when: matches(written, pattern),
-      value: hasTime ? text("regexp_replace", iso, String.raw`T00:00:00(\.0+)?\z`, "") : iso,
+      value:
+        hasTime && isDate ? text("regexp_replace", iso, String.raw`T00:00:00(\.0+)?\z`, "") : iso,
     };
   });
   return sql.caseWhen(branches, value);
@@ -93,7 +99,7 @@ function isoText(value: Expr, patterns: readonly DatePattern[]): Expr {
 
 function respelt(raw: Expr, type: DataType, path: string, source: Source): Expr {
   const patterns = source.dates.get(path);
-  if (isTemporal(type)) return patterns ? isoText(raw, patterns) : raw;
+  if (isTemporal(type)) return patterns ? isoText(raw, patterns, type.kind === "date") : raw;
   if (!patterns && ![...source.dates.keys()].some((each) => each.startsWith(`${path}.`)))
     return raw;
   if (type.kind === "array")

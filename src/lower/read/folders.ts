@@ -1,9 +1,9 @@
 /** Values that stand in a file's path, as in `landing/day=2024-03-01/`. */
 
 import * as sql from "../../ir/build.ts";
+import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
-import type { Source } from "../../ir/source.ts";
-import { mapOf, STRING, type StructType } from "../../ir/types.ts";
+import { findField, mapOf, STRING, type StructType, structOf, TIMESTAMP } from "../../ir/types.ts";
 import { headingOf } from "./names.ts";
 import {
   CAUSE,
@@ -54,7 +54,18 @@ function folderValues(): Expr {
   );
 }
 
-export function folders(source: Source, column: Working & { readonly type: StructType }): Stage[] {
+/** One time has many spellings. Without an offset it is UTC. */
+function instantOf(written: Expr): Expr {
+  return sql.tryCast(
+    text("regexp_replace", written, String.raw`^[^T ]+[T ][\d:.]+\z`, "$0Z"),
+    TIMESTAMP,
+  );
+}
+
+export function folders(
+  { source, input }: NamedEntity,
+  column: Working & { readonly type: StructType },
+): Stage[] {
   const all = column.type.fields.map((field) => {
     const name = headingOf(source, field).toLowerCase();
     const [own, written] = [sql.field(column, field.name), text("try_element_at", FOLDERS, name)];
@@ -73,7 +84,16 @@ export function folders(source: Source, column: Working & { readonly type: Struc
       [field.name, isScalar ? sql.coalesce(own, given) : own] as const,
   );
   const conflicts = scalars.map(({ field, name, own, written, given }) => {
-    const differs = sql.or(sql.isNull(given), sql.compare(own, "<>", given));
+    const isTime =
+      own.type.kind === "string" &&
+      findField(structOf(input), field.name)?.type.kind === "timestamp";
+    const isSameInstant = isTime
+      ? test("coalesce", sql.compare(instantOf(own), "=", instantOf(given)), sql.FALSE)
+      : sql.FALSE;
+    const differs = sql.or(
+      sql.isNull(given),
+      sql.and(sql.compare(own, "<>", given), sql.not(isSameInstant)),
+    );
     const cause = text("concat", `${field.name} does not agree with its folder, ${name}=`, written);
     return [sql.and(sql.isNotNull(written), differs), cause] as const;
   });

@@ -178,7 +178,7 @@ export function readStages(
     ...(dates.size > 0
       ? [setting("_dated", "Dates and times as ISO text.", [setTo(column, sql.struct(respelt))])]
       : []),
-    ...(FILE_FORMATS.some((format) => format === source.format) ? folders(source, column) : []),
+    ...(FILE_FORMATS.some((format) => format === source.format) ? folders(entity, column) : []),
     decoding(entity, column, trace, extra),
   ];
 }

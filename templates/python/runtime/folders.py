@@ -35,6 +35,12 @@ def _folder_values() -> str:
     return f"transform_values(from_json({text}, 'MAP<STRING, STRING>'), (name, text) -> {unescaped})"
 
 
+def _instant(text: str) -> str:
+    """SQL for a time, which has many spellings. Without an offset it is UTC."""
+    has_no_offset = _literal(r"^[^T ]+[T ][\d:.]+\z")
+    return f"try_cast(regexp_replace({text}, {has_no_offset}, '$0Z') AS TIMESTAMP)"
+
+
 def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     """A folder gives the values that `_fields` lacks. Spark would let it replace the others."""
     fields = _folder_names(source)
@@ -50,6 +56,8 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
         given = f"try_cast({text} AS {_type_sql(field.dataType)})"
         values[field.name] = f"coalesce({own}, {given})"
         agrees = f"{text} IS NULL OR coalesce({values[field.name]} = {given}, FALSE)"
+        if source.schema[field.name].dataType == T.TimestampType() != field.dataType:
+            agrees += f" OR coalesce({_instant(own)} = {_instant(text)}, FALSE)"
         cause = f"concat({_literal(f'{field.name} does not agree with its folder, {name}=')}, {text})"
         conflicts.append(f"WHEN NOT ({agrees}) THEN {cause}")
     cause = f"CASE WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause {' '.join(conflicts)} END"

@@ -140,6 +140,9 @@ JSON_FILES = {
         [{"id": n, "day": "2024-03-01", "unitName": "a/b+c 5%"} for n in (51, 52)],
         ["day does not agree with its folder, day=2024-03-01"],
     ),
+    "at=2024-03-01 10%3A00%3A00/a.json": File(
+        '{"id":55,"at":"2024-03-01T11:00:00+01:00"}', [{"id": 55, "at": MORNING}]
+    ),
     "amount=much/day=__HIVE_DEFAULT_PARTITION__/a.json": File(
         lines(ids(54)), [], ["amount does not agree"]
     ),
