@@ -98,7 +98,7 @@ class Landing:
         reasons = defaultdict(list)
         for row in records(rejected):
             name = unquote(row["_source_file"]).split("/landing/")[-1]
-            reasons[name].append(f"{row.get('_problem')} {row['_violations']}")
+            reasons[name].append(row.get("_problem") or str(row["_violations"]))
         wrong = {}
         for name, file in self.files.items():
             left = reasons.pop(name, [])
