@@ -1,6 +1,6 @@
 /** Installs the Python tools and both Sparks into `.spark/`, once. */
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -84,7 +84,9 @@ export function requireJava() {
  * @returns {(tool: string) => string} the path of a program in the environment
  */
 function environment(name, packages, install, python) {
-  const folder = join(ROOT, ".spark", name);
+  // Worktrees may share `.spark` through a link, and must not take each other's install for a stale one.
+  const home = join(ROOT, ".spark");
+  const folder = join(existsSync(home) ? realpathSync(home) : home, name);
   const stamp = join(folder, "installed.txt");
   /** @param {string} tool */
   const bin = (tool) => join(folder, process.platform === "win32" ? "Scripts" : "bin", tool);
