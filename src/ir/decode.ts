@@ -5,7 +5,7 @@
 
 import * as sql from "./build.ts";
 import type { Expr } from "./expr.ts";
-import type { DataType } from "./types.ts";
+import type { DataType, TemporalType } from "./types.ts";
 import {
   arrayOf,
   containsType,
@@ -38,10 +38,15 @@ function castable(raw: Expr, type: DataType): Expr {
   return type.kind === "timestamp" && type.spelling ? sql.call("upper", [raw], STRING) : raw;
 }
 
-/** Turns a raw value into `type`. Only meaningful where `isWellFormed` holds. */
+/** `decode` and `isWellFormed` both start with this test, so Spark runs it once if one projection has both. */
+function isSpelt(raw: Expr, type: TemporalType): Expr {
+  return sql.rlike(raw, type.spelling ?? ISO_SPELLINGS[type.kind]);
+}
+
+/** Turns a raw value into `type`. A malformed date or time becomes NULL, at any depth. */
 export function decode(raw: Expr, type: DataType): Expr {
-  // A cast converts every leaf at once, but would read times in the session's zone.
-  if (!containsType(type, ({ kind }) => kind === "timestamp")) return sql.tryCast(raw, type);
+  // A cast converts every leaf at once, but would guess at dates and read times in the session's zone.
+  if (!containsType(type, isTemporal)) return sql.tryCast(raw, type);
   if (type.kind === "array")
     return sql.eachItem("transform", raw, (item) => decode(item, type.element));
   if (type.kind === "map") {
@@ -52,11 +57,15 @@ export function decode(raw: Expr, type: DataType): Expr {
       type,
     );
   }
-  if (type.kind !== "struct") return parseTimestamp(castable(raw, type));
-  const values = type.fields.map(
-    ({ name, type }) => [name, decode(sql.field(raw, name), type)] as const,
-  );
-  return sql.when(sql.isNotNull(raw), sql.struct(values));
+  if (type.kind === "struct") {
+    const values = type.fields.map(
+      ({ name, type }) => [name, decode(sql.field(raw, name), type)] as const,
+    );
+    return sql.when(sql.isNotNull(raw), sql.struct(values));
+  }
+  const moment =
+    type.kind === "timestamp" ? parseTimestamp(castable(raw, type)) : sql.tryCast(raw, type);
+  return isTemporal(type) ? sql.when(isSpelt(raw, type), moment) : moment;
 }
 
 export function isWellFormed(raw: Expr, type: DataType): Expr {
@@ -71,12 +80,10 @@ export function isWellFormed(raw: Expr, type: DataType): Expr {
   }
   // Whether a time exists does not depend on its zone, so the plain cast answers that.
   const converted = sql.tryCast(castable(raw, type), type);
-  const isSpelt = isTemporal(type)
-    ? sql.rlike(raw, type.spelling ?? ISO_SPELLINGS[type.kind])
-    : sql.TRUE;
+  const hasForm = isTemporal(type) ? isSpelt(raw, type) : sql.TRUE;
   const isExact =
     type.kind === "decimal" && type.exact
       ? sql.compare(converted, "=", sql.tryCast(raw, rawType(type)))
       : sql.TRUE;
-  return sql.or(sql.isNull(raw), sql.and(isSpelt, sql.isNotNull(converted), isExact));
+  return sql.or(sql.isNull(raw), sql.and(hasForm, sql.isNotNull(converted), isExact));
 }

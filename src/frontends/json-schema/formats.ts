@@ -10,8 +10,8 @@ const DAY = raw`\d{4}-\d\d-\d\d`;
 const CLOCK = raw`([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d+)?`;
 const OFFSET = raw`([Zz]|[+-]([01]\d|2[0-3]):[0-5]\d)`;
 const STRICT_DATE_TIME = `${DAY}[Tt]${CLOCK}${OFFSET}`;
-/** Much real data leaves the offset out, or has a space for the T. */
-const LENIENT_DATE_TIME = `${DAY}[Tt ]${CLOCK}${OFFSET}?`;
+/** Much real data has a space for the T, and no offset or one such as `+0000` or `+02`. */
+const LENIENT_DATE_TIME = raw`${DAY}[Tt ]${CLOCK}([Zz]|[+-]([01]\d|2[0-3])(:?[0-5]\d)?)?`;
 
 const OCTET = raw`(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
 const IPV4 = raw`(?:${OCTET}\.){3}${OCTET}`;
@@ -95,7 +95,7 @@ function hasSoundSeconds(text: Expr): Expr {
     sql.arithmetic(sql.arithmetic(part(hours), "*", sql.int(60)), "+", part(rest));
   const local = minutes(raw`(\d\d):\d\d:60`, raw`(\d\d):60`);
   const [east, west] = ["\\+", "-"].map((sign) =>
-    minutes(raw`${sign}(\d\d):\d\d\z`, raw`${sign}\d\d:(\d\d)\z`),
+    minutes(raw`${sign}(\d\d)(:?\d\d)?\z`, raw`${sign}\d\d:?(\d\d)\z`),
   ) as [Expr, Expr];
   const utc = sql.call(
     "pmod",

@@ -2,7 +2,7 @@
 
 import * as sql from "../../ir/build.ts";
 import { plainDecimal } from "../../ir/decimal-text.ts";
-import { decode, isWellFormed } from "../../ir/decode.ts";
+import { decode } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import {
   arrayOf,
@@ -103,8 +103,7 @@ export function convert(expr: Expr, type: DataType): Expr {
   if (from.kind === "struct") return sql.call("to_json", [expr], STRING);
   if (isTemporal(from) && isTemporal(type))
     return type.kind === "date" ? toDate(expr) : toTimestamp(expr);
-  if (from.kind === "string" && isTemporal(type))
-    return sql.when(isWellFormed(expr, type), decode(expr, type));
+  if (from.kind === "string" && isTemporal(type)) return decode(expr, type);
   // Widening 0.1f directly gives 0.10000000149; its text is what the user wrote.
   if (from.kind === "float") return sql.tryCast(sql.cast(expr, STRING), type);
   return cannotFail(from, type) ? sql.cast(expr, type) : sql.tryCast(expr, type);

@@ -30,7 +30,7 @@ function stringJson(text: string): string {
   return JSON.stringify(text.replace(/\p{Cs}/gu, "?"));
 }
 
-/** As `ir/utc.ts` completes it, which decides what a misspelt time is taken for. */
+/** As `ir/utc.ts` completes it. */
 function inUtc(text: string): string {
   return /:.*[Z+-]/.test(text)
     ? text
@@ -146,12 +146,9 @@ export class ValueParser {
           typeof value === "string"
             ? this.#respell(value, type, path, this.#line)
             : jsonTextOf(value);
-        const moment = momentOf(text, type);
-        if (
-          moment === null ||
-          text.search(javaRegex(type.spelling ?? ISO_SPELLINGS[type.kind])) < 0
-        )
-          this.#refuse(value, type, path);
+        const isSpelt = text.search(javaRegex(type.spelling ?? ISO_SPELLINGS[type.kind])) >= 0;
+        const moment = isSpelt ? momentOf(text, type) : null;
+        if (moment === null) this.#refuse(value, type, path);
         return String(moment);
       }
       case "array":
