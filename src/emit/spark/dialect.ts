@@ -1,5 +1,6 @@
 /** Spark SQL. The IR means what Spark means, so each node is printed as it is. */
 
+import { safeRegex } from "../../functions/regex/stack.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr, Hole, Literal, SortKey } from "../../ir/expr.ts";
 import { isPath } from "../../ir/nulls.ts";
@@ -49,6 +50,12 @@ export function sparkDialect({ protect = String, hole = refuseHole }: Variation 
   const forms: Dialect["forms"] = {
     ...STANDARD_FORMS,
     literal: (node) => word(protect(literalText(node))),
+    binary: (node) => {
+      // Only Java needs the possessive form, so the IR and `validate` keep the pattern as written.
+      const pattern = node.operator === "RLIKE" ? sql.textOf(node.right) : undefined;
+      const right = pattern === undefined ? node.right : sql.string(safeRegex(pattern).pattern);
+      return STANDARD_FORMS.binary({ ...node, right });
+    },
     column: (node) => word(name(node.name)),
     variable: (node) => word(name(node.name)),
     field: (node, atom) =>

@@ -9,6 +9,7 @@ export type Translation =
 class Untranslatable extends Error {}
 
 const SPACES = String.raw`\t-\r \xA0\u1680\u2000-\u200A\u2028\u2029\u202F\u205F\u3000\uFEFF`;
+const NO_SPACE = `[^${SPACES}]`;
 const ANYTHING = String.raw`[\s\S]`;
 // Java's own `\b` counts letters beyond ASCII as word characters.
 const BOUNDARY = String.raw`(?:(?<=\w)(?!\w)|(?<!\w)(?=\w))`;
@@ -56,7 +57,7 @@ function character(code: number, special: RegExp): string {
 function characterSet(set: AST.CharacterSet): string {
   if (set.kind === "any") return String.raw`[^\n\r\u2028\u2029]`;
   if (set.kind === "property") return property(set);
-  return set.kind === "space" ? `[${set.negate ? "^" : ""}${SPACES}]` : set.raw;
+  return set.kind === "space" ? (set.negate ? NO_SPACE : `[${SPACES}]`) : set.raw;
 }
 
 function characterClass({ elements, negate }: AST.CharacterClass): string {
@@ -66,14 +67,14 @@ function characterClass({ elements, negate }: AST.CharacterClass): string {
     if (element.type === "Character") return member(element.value);
     if (element.type === "CharacterClassRange")
       return `${member(element.min.value)}-${member(element.max.value)}`;
-    if (element.type === "CharacterSet") return characterSet(element);
+    if (element.type === "CharacterSet")
+      return element.kind === "space" && !element.negate ? SPACES : characterSet(element);
     throw new Untranslatable(`Java has no ${element.raw}`);
   });
+  const others = parts.filter((part) => part !== NO_SPACE).join("");
   // Java 8 does not apply a leading ^ to the classes nested inside.
-  const nests = parts.some((part) => part.startsWith("["));
-  return negate && nests
-    ? `(?:(?![${parts.join("")}])${ANYTHING})`
-    : `[${negate ? "^" : ""}${parts.join("")}]`;
+  if (negate && parts.includes(NO_SPACE)) return `[${SPACES}${others && `&&[^${others}]`}]`;
+  return `[${negate ? "^" : ""}${parts.join("")}]`;
 }
 
 function ancestors(node: AST.Node): AST.Node[] {

@@ -1,9 +1,10 @@
 /** The strings and numbers of `shortcut.ts`: each pattern matches only JSON text that is valid. */
 import type { AST } from "@eslint-community/regexpp";
+import { longestText, safeRegex } from "../../functions/regex/stack.ts";
 import type { Settings } from "../../settings.ts";
 import { groupBy } from "../../text.ts";
 import { formatTest } from "./formats.ts";
-import { parsePattern } from "./patterns.ts";
+import { parsePattern, translatePattern } from "./patterns.ts";
 import type { Schema } from "./schema.ts";
 
 const { raw } = String;
@@ -93,7 +94,13 @@ function searchFor(source: string): string | undefined {
   };
   const body = options(tree);
   const isAnchored = tree.alternatives.every(({ elements }) => elements[0]?.raw === "^");
-  return isUnderstood ? `(?=${isAnchored ? "" : `${PLAIN}*?`}(?:${body}))` : undefined;
+  if (!isUnderstood) return undefined;
+  const search = `(?=${isAnchored ? "" : `${PLAIN}*?`}(?:${body}))`;
+  // A string that could overflow Java's stack, here or in the rule, is left to the rule.
+  const translation = translatePattern(source);
+  const ofRule = "java" in translation ? safeRegex(translation.java).longest : undefined;
+  const longest = Math.min(longestText(search) ?? Infinity, ofRule ?? Infinity);
+  return longest === Infinity ? search : `(?=${PLAIN}{0,${longest}}+")${search}`;
 }
 
 export function stringPattern(
