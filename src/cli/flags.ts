@@ -1,5 +1,6 @@
 /** Options as command-line flags. */
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { MESSAGE_ACTIONS } from "../commands/validate/message/actions.ts";
 import { flagOf, type OptionDefinition } from "../options/definitions.ts";
 import { FORMATS } from "./report.ts";
 
@@ -66,6 +67,15 @@ export function addValidateFlags(command: Command): Command {
       "write the rejected rows and their reasons, as .csv, .tsv or .jsonl",
       textFile,
     )
+    .addOption(
+      new Option(
+        "--message [action]",
+        "preview CSV files as messages to a keyed table (default action: merge)",
+      )
+        .choices(MESSAGE_ACTIONS)
+        .preset("merge"),
+    )
+    .option("--no-message", "read CSV files as plain rows, even if they look like messages")
     .option("--html <file>", "write the report as one page")
     .option(
       "--samples <n>",

@@ -4,7 +4,10 @@ import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { DataError, type Reading } from "../commands/validate/data/source.ts";
 import type { DuckDb } from "../commands/validate/database.ts";
-import { validate } from "../commands/validate/index.ts";
+import { type Request, validate } from "../commands/validate/index.ts";
+import type { MessageAction } from "../commands/validate/message/actions.ts";
+import { messageAction } from "../commands/validate/message/choose.ts";
+import { validateMessages } from "../commands/validate/message/index.ts";
 import { pageOf } from "../commands/validate/report/page.ts";
 import { figure, rejectedFormat } from "../commands/validate/report/rows.ts";
 import { Unsupported } from "../functions/semantics/unsupported.ts";
@@ -25,6 +28,7 @@ export interface ValidateFlags extends Reading {
   readonly rejected?: string | undefined;
   readonly html?: string | undefined;
   readonly samples?: number | undefined;
+  readonly message?: MessageAction | false | undefined;
 }
 
 const PACKAGE = "@duckdb/node-api";
@@ -59,18 +63,28 @@ export async function validateCommand(
   const { entity, session, diagnostics, placeOf } = chooseEntity(invocation);
   if (entity === undefined || session === undefined)
     return deliver({ diagnostics: diagnostics() }, invocation.format);
+  if (flags.message && entity.key.length === 0)
+    throw new CommandError(
+      `--message needs a key, and ${entity.name} has none; --key gives one`,
+      2,
+    );
   const api = loadDuckDb();
-  const format = rejectedFormat(rejected ?? "", entity.input);
   const draft = rejected === undefined ? undefined : new Draft(rejected);
   const progress = new Progress();
   try {
+    const action = flags.message ?? (await messageAction(entity, files, session.settings?.targets));
+    const format = rejectedFormat(rejected ?? "", action ? entity.fields : entity.input);
     draft?.append(format.header);
-    const validation = await validate(entity, files, api, {
+    const request: Request = {
       ...flags,
       samples,
       onRejected: draft && ((rows): void => draft.append(format.lines(rows))),
       onProgress: (path, rows) => progress.show(() => `${path}: ${figure(rows)} rows`),
-    }).finally(() => progress.clear());
+    };
+    const validation = await (action
+      ? validateMessages(entity, files, api, request, action)
+      : validate(entity, files, api, request)
+    ).finally(() => progress.clear());
     for (const { name, span, unchecked } of validation.rules)
       if (unchecked)
         session.reporter.report("rule-unchecked", span, { rule: name, reason: unchecked });
@@ -84,7 +98,10 @@ export async function validateCommand(
       diagnostics: [...diagnostics(), ...remarks],
       verdicts: rowDiagnostics(validation),
       text,
-      json: validationJson(validation, placeOf),
+      json: {
+        ...validationJson(validation, placeOf),
+        ...("messages" in validation && { messages: validation.messages }),
+      },
       summary,
       isTextKept: true,
     };

@@ -281,6 +281,14 @@ export const CATALOGUE = {
     `the rule '${p.rule}' was not checked: ${p.reason}`,
     "rows that fail only this rule count as valid here; the generated code does enforce it",
   ]),
+  "read-as-message": note((p: { action: string; inserted: number; rejected: number }) => [
+    `as a message to an empty table, with the action ${p.action}, this file gives inserted=${p.inserted} and rejected=${p.rejected}`,
+    "--message <action> names another action, and --no-message reads the file as plain rows",
+  ]),
+  "depends-on-stored-rows": note((p: { rule: string; rows: number }) => [
+    `the rule '${p.rule}' depends on rows already stored, so it cannot be judged for ${p.rows === 1 ? "this partial row" : `${p.rows} partial rows, of which this is the first`}`,
+    "the counts are those for an empty table; a row that replaces its observation stands alone",
+  ]),
   "invalid-config": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-conflict": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "output-out-of-date": error((p: { state: string }) => [

@@ -276,7 +276,7 @@ const CASES: Case[] = [
 ];
 
 /** Those that need files on disk. */
-const COMMAND_CODES = ["build", "diff", "acon", "validate"].flatMap((name) =>
+const COMMAND_CODES = ["build", "diff", "acon", "validate", "message"].flatMap((name) =>
   readFileSync(`test/unit/${name}.test.ts`, "utf8").match(/[a-z]+(-[a-z]+)+/g),
 );
 

@@ -92,7 +92,7 @@ function resultsOf(entity: Entity): Map<string, RuleResult> {
   return results;
 }
 
-class Tally {
+export class Tally {
   rows = 0;
   rejected = 0;
   readonly results: Map<string, RuleResult>;
@@ -103,7 +103,7 @@ class Tally {
     this.#request = request;
   }
 
-  async add(verdicts: readonly Verdict[], batch: Batch): Promise<void> {
+  async add(verdicts: readonly Verdict[], batch: Pick<Batch, "path" | "records">): Promise<void> {
     const { samples, onRejected } = this.#request;
     const wanted: {
       n: number;
