@@ -50,7 +50,7 @@ const NUMBER = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
 /** A message's cell in its type, or NULL if it has none. Spark's casts alone would take `1.5` for an integer and `1d` for a double. */
 export function decodeCell(cell: Expr, type: DataType): Expr {
   const checked = (raw: Expr): Expr => sql.when(isWellFormed(raw, type), decode(raw, type));
-  if (isTemporal(type)) return checked(cell);
+  if (isTemporal(type)) return decode(cell, type);
   if ("element" in type || type.kind === "struct") {
     const text = sql.call("concat", [sql.string('{"v":'), cell, sql.string("}")], STRING);
     const record = sql.fromJson(

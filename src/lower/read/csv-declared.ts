@@ -83,7 +83,7 @@ export function rowsOfLines(entity: NamedEntity): Stage {
   const least = Math.max(2, Math.ceil(columns.length / 2));
   const likeHeader = withSpellings(
     (any) =>
-      raw`^(?:.*?(?:^|${delimiter}) *+${quote}?${any(columns)}${quote}?(?=${delimiter}|\z)){${least}}`,
+      raw`^(?>.*?(?:^|${delimiter}) *+${quote}?${any(columns)}${quote}?(?=${delimiter}|\z)){${least}}`,
   );
   const closed = `[^${quote}]++|(?<=^|${delimiter})${quoted}|(?<!^|${delimiter})${quote}`;
   const unclosed = raw`^(?:${closed})*+${quote}(?:[^${quote}]++|${quote}${quote})*+\z`;

@@ -183,7 +183,7 @@ def _csv_rows_of_lines(pieces: DataFrame, source: _Source) -> DataFrame:
     unclosed = rf"^(?:[^{quote}]++|(?<=^|{delimiter}){quoted}|(?<!^|{delimiter}){quote})*+{quote}(?:[^{quote}]++|{quote}{quote})*+\z"
     advice = "leave out --source-layout lines, or pass multiLine=true to read"
     is_row = f"""CASE WHEN _text RLIKE {header} OR trim(_text) IN ('', '\\u001A') THEN FALSE
-        WHEN _text RLIKE {_literal(f"^(?:.*?{name}){{{least}}}")} THEN raise_error(concat(
+        WHEN _text RLIKE {_literal(f"^(?>.*?{name}){{{least}}}")} THEN raise_error(concat(
           _source_file, ' has other columns than --source-columns: ', _text))
         WHEN contains(_text, {_literal(source.quote)}) AND _text RLIKE {_literal(unclosed)}
         THEN raise_error(concat(_source_file, ' has a cell that spans lines; {advice}'))
