@@ -51,7 +51,7 @@ describe("a generated module", () => {
     const names = definedIn(output(ORDER, { target: "dlt" }));
     expect(names).toContain("_auto_load");
     expect(
-      names.filter((name) => ["_stream_files", "_read", "_judge_json"].includes(name)),
+      names.filter((name) => ["_stream_files", "_read", "_conform"].includes(name)),
     ).toEqual([]);
   });
 

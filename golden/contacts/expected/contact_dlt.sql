@@ -5,29 +5,516 @@
 -- Set contact.source_path in the configuration of the pipeline.
 CREATE OR REFRESH STREAMING TABLE contact_bronze
 COMMENT 'Records of model, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze')
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
 AS
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${contact.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      lineSep => '\n{',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
+    )
+),
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
+-- key gets the model's spelling.
+_matched AS (
+  SELECT
+    _raw_record,
+    _cause,
+    _source_file,
+    CASE
+      WHEN _needs_care THEN array_join(
+        transform(
+          regexp_extract_all(
+            _json,
+            '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+            0
+          ),
+          token -> CASE
+            WHEN NOT contains(
+              _json,
+              try_element_at(
+                map(
+                  '"id":', '"id":',
+                  '"given":', '"given":',
+                  '"family":', '"family":',
+                  '"points":', '"points":',
+                  '"joined":', '"joined":',
+                  '"address":', '"address":',
+                  '"zip":', '"zip":'
+                ),
+                regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+              )
+            ) THEN try_element_at(
+              map(
+                '"id":', '"id":',
+                '"given":', '"given":',
+                '"family":', '"family":',
+                '"points":', '"points":',
+                '"joined":', '"joined":',
+                '"address":', '"address":',
+                '"zip":', '"zip":'
+              ),
+              regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+            )
+            ELSE token
+          END
+        ),
+        ''
+      )
+      ELSE _json
+    END AS _json,
+    _needs_care
+  FROM
+    (
+      SELECT
+        *,
+        _raw_record AS _json,
+        _raw_record RLIKE replace(
+          '[{,]\\s*+(?:(?:"id"|"given"|"family"|"points"|"joined"|"zip")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"given"|"family"|"points"|"joined"|"address"|"zip")"(~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~)"\\s*+:)',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _needs_care
+      FROM
+        _records
+    )
+),
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"id"|"given"|"family"|"points"|"joined"|"address"|"zip")"(~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"id"|"given"|"family"|"points"|"joined"|"address"|"zip")"(~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      CASE
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+),
+-- The raw values, and what is wrong with the record.
+_unpacked AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NULL
+        AND _parsed.id IS NULL
+        AND _parsed.given IS NULL
+        AND _parsed.family IS NULL
+        AND _parsed.points IS NULL
+        AND _parsed.joined IS NULL
+        AND _parsed.address IS NULL
+        AND _parsed._corrupt_record IS NULL
+        AND _parsed._purec_end IS NOT NULL
+        AND _json RLIKE replace(
+          ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s)~"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+      ELSE _cause
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    named_struct(
+      'id', coalesce(_texts.id, _parsed.id),
+      'given', coalesce(_texts.given, _parsed.given),
+      'family', coalesce(_texts.family, _parsed.family),
+      'points', coalesce(_texts.points, _parsed.points),
+      'joined', coalesce(_texts.joined, _parsed.joined),
+      'address', CASE
+        WHEN _needs_care THEN CASE
+          WHEN _parsed.address IS NOT NULL THEN named_struct(
+            'zip', coalesce(_texts.address.zip, _parsed.address.zip)
+          )
+        END
+        ELSE _parsed.address
+      END
+    ) AS _fields,
+    CASE
+      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN from_json(
+        _json,
+        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'it is not a JSON object'
+      WHEN from_json(
+        _json,
+        'STRUCT<id: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<given: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'given has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<family: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'family has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<points: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'points has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<joined: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'joined has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<address: STRUCT<zip: STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'address.zip has a value of another type, or too large a one'
+      ELSE 'it is not exactly one JSON object'
+    END AS _fault
+  FROM
+    _parsed_once
+),
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'id') IS NULL
+          OR _fields.id <> try_element_at(_folders, 'id')
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'given') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'given') IS NULL
+          OR _fields.given <> try_element_at(_folders, 'given')
+        ) THEN concat(
+        'given does not agree with its folder, given=',
+        try_element_at(_folders, 'given')
+      )
+      WHEN try_element_at(_folders, 'family') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'family') IS NULL
+          OR _fields.family <> try_element_at(_folders, 'family')
+        ) THEN concat(
+        'family does not agree with its folder, family=',
+        try_element_at(_folders, 'family')
+      )
+      WHEN try_element_at(_folders, 'points') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'points') IS NULL
+          OR _fields.points <> try_element_at(_folders, 'points')
+        ) THEN concat(
+        'points does not agree with its folder, points=',
+        try_element_at(_folders, 'points')
+      )
+      WHEN try_element_at(_folders, 'joined') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'joined') IS NULL
+          OR _fields.joined <> try_element_at(_folders, 'joined')
+        ) THEN concat(
+        'joined does not agree with its folder, joined=',
+        try_element_at(_folders, 'joined')
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'id', coalesce(_fields.id, try_element_at(_folders, 'id')),
+        'given', coalesce(_fields.given, try_element_at(_folders, 'given')),
+        'family', coalesce(_fields.family, try_element_at(_folders, 'family')),
+        'points', coalesce(_fields.points, try_element_at(_folders, 'points')),
+        'joined', coalesce(_fields.joined, try_element_at(_folders, 'joined')),
+        'address', _fields.address
+      )
+    END AS _fields,
+    _fault,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=')
+            AND _source_file RLIKE '(?iu)/(?:id|given|family|points|joined)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        _unpacked
+    )
+)
+-- The input in its types. A malformed record keeps its text.
 SELECT
-  id,
-  given,
-  family,
-  points,
-  joined,
-  address,
+  _fields.id AS id,
+  _fields.given AS given,
+  _fields.family AS family,
+  _fields.points AS points,
+  _fields.joined AS joined,
+  _fields.address AS address,
   CASE
-    WHEN _corrupt_record IS NULL THEN NULL
-    ELSE coalesce(_corrupt_record, to_json(struct(id, given, family, points, joined, address)))
-  END AS _corrupt_record
+    WHEN _problem IS NOT NULL THEN _raw_record
+  END AS _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
 FROM
-  STREAM read_files(
-    '${contact.source_path}',
-    format => 'json',
-    schema => 'id STRING, given STRING, family STRING, points STRING, joined STRING, address STRUCT<zip: STRING>, _corrupt_record STRING',
-    mode => 'PERMISSIVE',
-    columnNameOfCorruptRecord => '_corrupt_record',
-    allowSingleQuotes => 'false',
-    allowNonNumericNumbers => 'false',
-    schemaEvolutionMode => 'none'
+  (
+    SELECT
+      *,
+      coalesce(_cause, _fault) AS _problem
+    FROM
+      _placed
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -64,7 +551,11 @@ FROM
       points,
       joined,
       zip,
-      _corrupt_record
+      _corrupt_record,
+      _raw_record,
+      _source_file,
+      _problem,
+      _ingested_at
     FROM
       (
         SELECT
@@ -82,6 +573,10 @@ FROM
           ) AS joined,
           address,
           _corrupt_record,
+          _raw_record,
+          _source_file,
+          _problem,
+          _ingested_at,
           concat_ws(' ', trim(given), upper(family)) AS `full name`,
           address.zip AS zip
         FROM
@@ -142,6 +637,10 @@ SELECT
   joined,
   zip,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(contact_checked)

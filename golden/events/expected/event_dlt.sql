@@ -3,301 +3,672 @@
 
 -- model
 -- Set event.source_path in the configuration of the pipeline.
-CREATE OR REFRESH STREAMING TABLE event_bronze
-COMMENT 'Records of model, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze')
-AS
-SELECT
-  id,
-  owner,
-  label,
-  try_cast(
+CREATE TEMPORARY VIEW _event_judged AS
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${event.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      lineSep => '\n{',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
     CASE
-      WHEN upper(at) RLIKE ':.*[Z+-]' THEN upper(at)
-      ELSE concat(upper(at), substring('T00:00:00Z', least(length(upper(at)), 19) - 9))
-    END AS TIMESTAMP
-  ) AS at,
-  cause,
-  CASE
-    WHEN _corrupt_record IS NULL
-      AND (
-        at IS NULL
-        OR (
-          at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3]):[0-5]\\d)?)\\z'
-          AND try_cast(upper(at) AS TIMESTAMP) IS NOT NULL
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
+    )
+),
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
+_matched AS (
+  SELECT
+    *,
+    _raw_record AS _json,
+    _raw_record RLIKE replace(
+      '[{,]\\s*+(?:(?:"owner"|"label"|"at"|"cause")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:)',
+      '~',
+      '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+    ) AS _needs_care
+  FROM
+    _records
+),
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      CASE
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+),
+-- A record that does not fit is tried again with 1.0 as 1.
+_parsed_again AS (
+  SELECT
+    _raw_record,
+    _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    CASE
+      WHEN _parsed._corrupt_record IS NOT NULL THEN from_json(
+        CASE
+          WHEN NOT endswith(_json, '}') THEN _json
+          WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+          ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+        END,
+        'STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>, _purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
         )
-      ) THEN NULL
-    ELSE coalesce(_corrupt_record, to_json(struct(id, owner, label, at, cause)))
-  END AS _corrupt_record,
+      )
+      ELSE _parsed
+    END AS _parsed
+  FROM
+    (
+      SELECT
+        _raw_record,
+        _cause,
+        _source_file,
+        CASE
+          WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
+            transform(
+              regexp_extract_all(
+                _json,
+                '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                0
+              ),
+              token -> CASE
+                WHEN try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) = try_cast(token AS DECIMAL(38, 18))
+                  AND try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) = try_cast(token AS DOUBLE) THEN CAST(
+                  try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) AS STRING
+                )
+                ELSE token
+              END
+            ),
+            ''
+          )
+          ELSE _json
+        END AS _json,
+        _needs_care,
+        _as_text,
+        _texts,
+        _parsed
+      FROM
+        _parsed_once
+    )
+),
+-- The raw values, and what is wrong with the record.
+_unpacked AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NULL
+        AND _parsed.id IS NULL
+        AND _parsed.owner IS NULL
+        AND _parsed.label IS NULL
+        AND _parsed.at IS NULL
+        AND _parsed.cause IS NULL
+        AND _parsed._corrupt_record IS NULL
+        AND _parsed._purec_end IS NOT NULL
+        AND _json RLIKE replace(
+          ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e)~"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+      ELSE _cause
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    named_struct(
+      'id', _parsed.id,
+      'owner', coalesce(_texts.owner, _parsed.owner),
+      'label', coalesce(_texts.label, _parsed.label),
+      'at', coalesce(_texts.at, _parsed.at),
+      'cause', CASE
+        WHEN _needs_care THEN CASE
+          WHEN _parsed.cause IS NOT NULL THEN named_struct(
+            'code', _parsed.cause.code,
+            'cause', CASE
+              WHEN _parsed.cause.cause IS NOT NULL THEN named_struct(
+                'code', _parsed.cause.cause.code,
+                'cause', coalesce(_texts.cause.cause.cause, _parsed.cause.cause.cause)
+              )
+            END
+          )
+        END
+        ELSE _parsed.cause
+      END
+    ) AS _fields,
+    CASE
+      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN from_json(
+        _json,
+        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'it is not a JSON object'
+      WHEN from_json(
+        _json,
+        'STRUCT<id: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<owner: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'owner has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<label: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'label has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<at: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'at has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<cause: STRUCT<code: BIGINT>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'cause.code has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<cause: STRUCT<cause: STRUCT<code: BIGINT>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'cause.cause.code has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<cause: STRUCT<cause: STRUCT<cause: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'cause.cause.cause has a value of another type, or too large a one'
+      ELSE 'it is not exactly one JSON object'
+    END AS _fault
+  FROM
+    _parsed_again
+)
+-- The exact rules, on the text of each record.
+SELECT
   _raw_record,
+  _cause,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
+  _texts,
+  _parsed,
+  _fields,
+  coalesce(
+    _fault,
+    CASE
+      WHEN array_contains(_input_violations, 'record is malformed') THEN 'it is not exactly one JSON value'
+    END
+  ) AS _fault,
+  _json_text,
+  _is_plainly_valid,
+  _parsed_json,
+  _record,
+  _record_cause,
+  _record_cause_cause,
   _input_violations
 FROM
   (
     SELECT
-      _fields.id AS id,
-      _fields.owner AS owner,
-      _fields.label AS label,
-      _fields.at AS at,
-      _fields.cause AS cause,
-      CASE
-        WHEN _fields._corrupt_record IS NOT NULL
-        OR array_contains(_input_violations, 'record is malformed') THEN _json_text
-      END AS _corrupt_record,
-      _json_text AS _raw_record,
-      _input_violations
+      _raw_record,
+      _cause,
+      _source_file,
+      _json,
+      _needs_care,
+      _as_text,
+      _texts,
+      _parsed,
+      _fields,
+      _fault,
+      _json_text,
+      _is_plainly_valid,
+      _parsed_json,
+      _record,
+      _record_cause,
+      _record_cause_cause,
+      explode(array(_input_violations)) AS _input_violations
     FROM
       (
         SELECT
-          _json_text,
-          _fields,
-          explode(array(_input_violations)) AS _input_violations
+          *,
+          CASE
+            WHEN _is_plainly_valid THEN array()
+            WHEN _parsed_json IS NULL THEN array('record is malformed')
+            ELSE array_compact(
+              array(
+                CASE WHEN _record IS NULL THEN '[$] type' END,
+                CASE WHEN _record IS NOT NULL AND _record.id IS NULL THEN '[`id`] NULLABLE' END,
+                CASE
+                  WHEN _record IS NOT NULL AND _record.owner IS NULL THEN '[`owner`] NULLABLE'
+                END,
+                CASE
+                  WHEN NOT coalesce(
+                    _record.id IS NULL
+                    OR (
+                      schema_of_variant(_record.id) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
+                      AND try_cast(_record.id AS DOUBLE) % 1 = 0
+                    ),
+                    FALSE
+                  ) THEN '[`id`] type'
+                END,
+                CASE
+                  WHEN NOT coalesce(
+                    _record.id IS NULL
+                    OR NOT (schema_of_variant(_record.id) RLIKE '^(BIGINT|DECIMAL|DOUBLE)')
+                    OR try_cast(_record.id AS DOUBLE) >= 1D,
+                    FALSE
+                  ) THEN '[`id`] VALUE'
+                END,
+                CASE
+                  WHEN _record.owner IS NOT NULL
+                    AND NOT is_variant_null(_record.owner)
+                    AND schema_of_variant(_record.owner) <> 'STRING' THEN '[`owner`] type'
+                END,
+                CASE
+                  WHEN _record.label IS NOT NULL AND schema_of_variant(_record.label) <> 'STRING' THEN '[`label`] type'
+                END,
+                CASE
+                  WHEN _record.at IS NOT NULL AND schema_of_variant(_record.at) <> 'STRING' THEN '[`at`] type'
+                END,
+                CASE
+                  WHEN _record.at IS NOT NULL
+                    AND schema_of_variant(_record.at) = 'STRING'
+                    AND (
+                      NOT (
+                        try_cast(_record.at AS STRING) RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
+                      )
+                      OR try_cast(substring(try_cast(_record.at AS STRING), 1, 10) AS DATE) IS NULL
+                      OR (
+                        contains(try_cast(_record.at AS STRING), ':60')
+                        AND pmod(
+                          coalesce(
+                            try_cast(
+                              regexp_extract(
+                                try_cast(_record.at AS STRING),
+                                '(\\d\\d):\\d\\d:60',
+                                1
+                              ) AS INT
+                            ),
+                            0
+                          ) * 60 + coalesce(
+                            try_cast(
+                              regexp_extract(
+                                try_cast(_record.at AS STRING),
+                                '(\\d\\d):60',
+                                1
+                              ) AS INT
+                            ),
+                            0
+                          ) - (
+                            coalesce(
+                              try_cast(
+                                regexp_extract(
+                                  try_cast(_record.at AS STRING),
+                                  '\\+(\\d\\d)(:?\\d\\d)?\\z',
+                                  1
+                                ) AS INT
+                              ),
+                              0
+                            ) * 60 + coalesce(
+                              try_cast(
+                                regexp_extract(
+                                  try_cast(_record.at AS STRING),
+                                  '\\+\\d\\d:?(\\d\\d)\\z',
+                                  1
+                                ) AS INT
+                              ),
+                              0
+                            )
+                          ) + (
+                            coalesce(
+                              try_cast(
+                                regexp_extract(
+                                  try_cast(_record.at AS STRING),
+                                  '-(\\d\\d)(:?\\d\\d)?\\z',
+                                  1
+                                ) AS INT
+                              ),
+                              0
+                            ) * 60 + coalesce(
+                              try_cast(
+                                regexp_extract(
+                                  try_cast(_record.at AS STRING),
+                                  '-\\d\\d:?(\\d\\d)\\z',
+                                  1
+                                ) AS INT
+                              ),
+                              0
+                            )
+                          ),
+                          1440
+                        ) <> 1439
+                      )
+                    ) THEN '[`at`] format'
+                END,
+                CASE
+                  WHEN _record.cause IS NOT NULL AND _record_cause IS NULL THEN '[`cause`] type'
+                END,
+                CASE
+                  WHEN NOT coalesce(
+                    _record_cause.code IS NULL
+                    OR (
+                      schema_of_variant(_record_cause.code) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
+                      AND try_cast(_record_cause.code AS DOUBLE) % 1 = 0
+                    ),
+                    FALSE
+                  ) THEN '[`cause`.`code`] type'
+                END,
+                CASE
+                  WHEN _record_cause.cause IS NOT NULL AND _record_cause_cause IS NULL THEN '[`cause`.`cause`] type'
+                END,
+                CASE
+                  WHEN NOT coalesce(
+                    _record_cause_cause.code IS NULL
+                    OR (
+                      schema_of_variant(_record_cause_cause.code) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
+                      AND try_cast(_record_cause_cause.code AS DOUBLE) % 1 = 0
+                    ),
+                    FALSE
+                  ) THEN '[`cause`.`cause`.`code`] type'
+                END,
+                CASE
+                  WHEN _record_cause_cause.cause IS NOT NULL
+                    AND try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>) IS NULL THEN '[`cause`.`cause`.`cause`] type'
+                END,
+                CASE
+                  WHEN NOT coalesce(
+                    _record IS NULL
+                    OR forall(
+                      map_entries(try_cast(_parsed_json AS MAP<STRING, VARIANT>)),
+                      entry -> entry.key IN ('id', 'owner', 'label', 'at', 'cause')
+                    ),
+                    FALSE
+                  ) THEN '[$] additionalProperties'
+                END,
+                CASE
+                  WHEN _record_cause_cause.cause IS NOT NULL
+                    AND (
+                      (
+                        try_cast(_record_cause_cause.cause AS ARRAY<VARIANT>) IS NOT NULL
+                        AND array_size(try_cast(_record_cause_cause.cause AS ARRAY<VARIANT>)) > 0
+                      )
+                      OR (
+                        try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>) IS NOT NULL
+                        AND array_size(
+                          map_entries(
+                            try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>)
+                          )
+                        ) >= 1
+                      )
+                    ) THEN '[`cause`.`cause`.`cause`] is nested too deeply'
+                END
+              )
+            )
+          END AS _input_violations
         FROM
           (
             SELECT
               *,
-              CASE
-                WHEN _is_plainly_valid THEN array()
-                WHEN _parsed_json IS NULL THEN array('record is malformed')
-                ELSE array_compact(
-                  array(
-                    CASE WHEN _record IS NULL THEN '[$] type' END,
-                    CASE WHEN _record IS NOT NULL AND _record.id IS NULL THEN '[`id`] NULLABLE' END,
-                    CASE
-                      WHEN _record IS NOT NULL AND _record.owner IS NULL THEN '[`owner`] NULLABLE'
-                    END,
-                    CASE
-                      WHEN NOT coalesce(
-                        _record.id IS NULL
-                        OR (
-                          schema_of_variant(_record.id) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
-                          AND try_cast(_record.id AS DOUBLE) % 1 = 0
-                        ),
-                        FALSE
-                      ) THEN '[`id`] type'
-                    END,
-                    CASE
-                      WHEN NOT coalesce(
-                        _record.id IS NULL
-                        OR NOT (schema_of_variant(_record.id) RLIKE '^(BIGINT|DECIMAL|DOUBLE)')
-                        OR try_cast(_record.id AS DOUBLE) >= 1D,
-                        FALSE
-                      ) THEN '[`id`] VALUE'
-                    END,
-                    CASE
-                      WHEN _record.owner IS NOT NULL
-                        AND NOT is_variant_null(_record.owner)
-                        AND schema_of_variant(_record.owner) <> 'STRING' THEN '[`owner`] type'
-                    END,
-                    CASE
-                      WHEN _record.label IS NOT NULL AND schema_of_variant(_record.label) <> 'STRING' THEN '[`label`] type'
-                    END,
-                    CASE
-                      WHEN _record.at IS NOT NULL AND schema_of_variant(_record.at) <> 'STRING' THEN '[`at`] type'
-                    END,
-                    CASE
-                      WHEN _record.at IS NOT NULL
-                        AND schema_of_variant(_record.at) = 'STRING'
-                        AND (
-                          NOT (
-                            try_cast(_record.at AS STRING) RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3]):[0-5]\\d)?)\\z'
-                          )
-                          OR try_cast(substring(try_cast(_record.at AS STRING), 1, 10) AS DATE) IS NULL
-                          OR (
-                            contains(try_cast(_record.at AS STRING), ':60')
-                            AND pmod(
-                              coalesce(
-                                try_cast(
-                                  regexp_extract(
-                                    try_cast(_record.at AS STRING),
-                                    '(\\d\\d):\\d\\d:60',
-                                    1
-                                  ) AS INT
-                                ),
-                                0
-                              ) * 60 + coalesce(
-                                try_cast(
-                                  regexp_extract(
-                                    try_cast(_record.at AS STRING),
-                                    '(\\d\\d):60',
-                                    1
-                                  ) AS INT
-                                ),
-                                0
-                              ) - (
-                                coalesce(
-                                  try_cast(
-                                    regexp_extract(
-                                      try_cast(_record.at AS STRING),
-                                      '\\+(\\d\\d):\\d\\d\\z',
-                                      1
-                                    ) AS INT
-                                  ),
-                                  0
-                                ) * 60 + coalesce(
-                                  try_cast(
-                                    regexp_extract(
-                                      try_cast(_record.at AS STRING),
-                                      '\\+\\d\\d:(\\d\\d)\\z',
-                                      1
-                                    ) AS INT
-                                  ),
-                                  0
-                                )
-                              ) + (
-                                coalesce(
-                                  try_cast(
-                                    regexp_extract(
-                                      try_cast(_record.at AS STRING),
-                                      '-(\\d\\d):\\d\\d\\z',
-                                      1
-                                    ) AS INT
-                                  ),
-                                  0
-                                ) * 60 + coalesce(
-                                  try_cast(
-                                    regexp_extract(
-                                      try_cast(_record.at AS STRING),
-                                      '-\\d\\d:(\\d\\d)\\z',
-                                      1
-                                    ) AS INT
-                                  ),
-                                  0
-                                )
-                              ),
-                              1440
-                            ) <> 1439
-                          )
-                        ) THEN '[`at`] format'
-                    END,
-                    CASE
-                      WHEN _record.cause IS NOT NULL AND _record_cause IS NULL THEN '[`cause`] type'
-                    END,
-                    CASE
-                      WHEN NOT coalesce(
-                        _record_cause.code IS NULL
-                        OR (
-                          schema_of_variant(_record_cause.code) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
-                          AND try_cast(_record_cause.code AS DOUBLE) % 1 = 0
-                        ),
-                        FALSE
-                      ) THEN '[`cause`.`code`] type'
-                    END,
-                    CASE
-                      WHEN _record_cause.cause IS NOT NULL AND _record_cause_cause IS NULL THEN '[`cause`.`cause`] type'
-                    END,
-                    CASE
-                      WHEN NOT coalesce(
-                        _record_cause_cause.code IS NULL
-                        OR (
-                          schema_of_variant(_record_cause_cause.code) RLIKE '^(BIGINT|DECIMAL|DOUBLE)'
-                          AND try_cast(_record_cause_cause.code AS DOUBLE) % 1 = 0
-                        ),
-                        FALSE
-                      ) THEN '[`cause`.`cause`.`code`] type'
-                    END,
-                    CASE
-                      WHEN _record_cause_cause.cause IS NOT NULL
-                        AND try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>) IS NULL THEN '[`cause`.`cause`.`cause`] type'
-                    END,
-                    CASE
-                      WHEN NOT coalesce(
-                        _record IS NULL
-                        OR forall(
-                          map_entries(try_cast(_parsed_json AS MAP<STRING, VARIANT>)),
-                          entry -> entry.key IN ('id', 'owner', 'label', 'at', 'cause')
-                        ),
-                        FALSE
-                      ) THEN '[$] additionalProperties'
-                    END,
-                    CASE
-                      WHEN _record_cause_cause.cause IS NOT NULL
-                        AND (
-                          (
-                            try_cast(_record_cause_cause.cause AS ARRAY<VARIANT>) IS NOT NULL
-                            AND array_size(try_cast(_record_cause_cause.cause AS ARRAY<VARIANT>)) > 0
-                          )
-                          OR (
-                            try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>) IS NOT NULL
-                            AND array_size(
-                              map_entries(
-                                try_cast(_record_cause_cause.cause AS MAP<STRING, VARIANT>)
-                              )
-                            ) >= 1
-                          )
-                        ) THEN '[`cause`.`cause`.`cause`] is nested too deeply'
-                    END
-                  )
-                )
-              END AS _input_violations
+              try_cast(_record_cause.cause AS STRUCT<code: VARIANT, cause: VARIANT>) AS _record_cause_cause
             FROM
               (
                 SELECT
                   *,
-                  try_cast(_record_cause.cause AS STRUCT<code: VARIANT, cause: VARIANT>) AS _record_cause_cause
+                  try_cast(_record.cause AS STRUCT<code: VARIANT, cause: VARIANT>) AS _record_cause
                 FROM
                   (
                     SELECT
                       *,
-                      try_cast(_record.cause AS STRUCT<code: VARIANT, cause: VARIANT>) AS _record_cause
+                      try_cast(
+                        _parsed_json AS STRUCT<id: VARIANT, owner: VARIANT, label: VARIANT, at: VARIANT, cause: VARIANT>
+                      ) AS _record
                     FROM
                       (
                         SELECT
                           *,
-                          try_cast(
-                            _parsed_json AS STRUCT<id: VARIANT, owner: VARIANT, label: VARIANT, at: VARIANT, cause: VARIANT>
-                          ) AS _record
+                          CASE
+                            WHEN NOT _is_plainly_valid THEN get(
+                              transform(
+                                array(
+                                  try_parse_json(
+                                    concat('[', _json_text, ',', CAST(xxhash64(_json_text) AS STRING), ']')
+                                  )
+                                ),
+                                pair -> CASE
+                                  WHEN try_cast(try_variant_get(pair, '$[1]') AS BIGINT) = xxhash64(_json_text) THEN try_variant_get(pair, '$[0]')
+                                END
+                              ),
+                              0
+                            )
+                          END AS _parsed_json
                         FROM
                           (
                             SELECT
                               *,
-                              CASE
-                                WHEN NOT _is_plainly_valid THEN get(
-                                  transform(
-                                    array(
-                                      try_parse_json(
-                                        concat('[', _json_text, ',', CAST(xxhash64(_json_text) AS STRING), ']')
-                                      )
-                                    ),
-                                    pair -> CASE
-                                      WHEN try_cast(try_variant_get(pair, '$[1]') AS BIGINT) = xxhash64(_json_text) THEN try_variant_get(pair, '$[0]')
-                                    END
-                                  ),
-                                  0
-                                )
-                              END AS _parsed_json
+                              FALSE AS _is_plainly_valid
                             FROM
                               (
                                 SELECT
                                   *,
-                                  FALSE AS _is_plainly_valid
+                                  _raw_record AS _json_text
                                 FROM
-                                  (
-                                    SELECT
-                                      value AS _json_text,
-                                      from_json(
-                                        value,
-                                        'STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>, _corrupt_record: STRING>',
-                                        map(
-                                          'mode',
-                                          'PERMISSIVE',
-                                          'columnNameOfCorruptRecord',
-                                          '_corrupt_record',
-                                          'allowSingleQuotes',
-                                          'false',
-                                          'allowNonNumericNumbers',
-                                          'false'
-                                        )
-                                      ) AS _fields
-                                    FROM
-                                      STREAM read_files(
-                                        '${event.source_path}',
-                                        format => 'text',
-                                        schema => 'value STRING',
-                                        schemaEvolutionMode => 'none'
-                                      )
-                                    WHERE
-                                      value RLIKE '\\S'
-                                  )
+                                  _unpacked
                               )
                           )
                       )
@@ -305,6 +676,180 @@ FROM
               )
           )
       )
+  );
+
+CREATE OR REFRESH STREAMING TABLE event_bronze
+COMMENT 'Records of model, as they arrived'
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
+AS
+WITH
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
+          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'owner') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'owner') IS NULL
+          OR _fields.owner <> try_element_at(_folders, 'owner')
+        ) THEN concat(
+        'owner does not agree with its folder, owner=',
+        try_element_at(_folders, 'owner')
+      )
+      WHEN try_element_at(_folders, 'label') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'label') IS NULL
+          OR _fields.label <> try_element_at(_folders, 'label')
+        ) THEN concat(
+        'label does not agree with its folder, label=',
+        try_element_at(_folders, 'label')
+      )
+      WHEN try_element_at(_folders, 'at') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'at') IS NULL
+          OR (
+            _fields.at <> try_element_at(_folders, 'at')
+            AND NOT coalesce(
+              try_cast(
+                regexp_replace(_fields.at, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+              ) = try_cast(
+                regexp_replace(
+                  try_element_at(_folders, 'at'),
+                  '^[^T ]+[T ][\\d:.]+\\z',
+                  '$0Z'
+                ) AS TIMESTAMP
+              ),
+              FALSE
+            )
+          )
+        ) THEN concat(
+        'at does not agree with its folder, at=',
+        try_element_at(_folders, 'at')
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
+        'owner', coalesce(_fields.owner, try_element_at(_folders, 'owner')),
+        'label', coalesce(_fields.label, try_element_at(_folders, 'label')),
+        'at', coalesce(_fields.at, try_element_at(_folders, 'at')),
+        'cause', _fields.cause
+      )
+    END AS _fields,
+    _fault,
+    _json_text,
+    _is_plainly_valid,
+    _parsed_json,
+    _record,
+    _record_cause,
+    _record_cause_cause,
+    _input_violations,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=') AND _source_file RLIKE '(?iu)/(?:id|owner|label|at)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        STREAM(_event_judged)
+    )
+)
+-- The input in its types. A malformed record keeps its text.
+SELECT
+  _fields.id AS id,
+  _fields.owner AS owner,
+  _fields.label AS label,
+  CASE
+    WHEN _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+      CASE
+        WHEN upper(_fields.at) RLIKE ':.*[Z+-]' THEN upper(_fields.at)
+        ELSE concat(
+          upper(_fields.at),
+          substring('T00:00:00Z', least(length(upper(_fields.at)), 19) - 9)
+        )
+      END AS TIMESTAMP
+    )
+  END AS at,
+  _fields.cause AS cause,
+  CASE
+    WHEN _problem IS NOT NULL THEN _raw_record
+  END AS _corrupt_record,
+  _raw_record,
+  _input_violations,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
+FROM
+  (
+    SELECT
+      *,
+      coalesce(
+        _cause,
+        _fault,
+        CASE
+          WHEN _fields.at IS NULL
+            OR (
+              _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
+              AND try_cast(upper(_fields.at) AS TIMESTAMP) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'at has a value that is not spelt as its type needs'
+        END
+      ) AS _problem
+    FROM
+      _placed
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -320,6 +865,9 @@ SELECT
   _corrupt_record,
   _raw_record,
   _input_violations,
+  _source_file,
+  _problem,
+  _ingested_at,
   array_union(
     _input_violations,
     concat(
@@ -384,6 +932,9 @@ SELECT
   cause,
   _corrupt_record,
   _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(event_checked)

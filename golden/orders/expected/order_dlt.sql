@@ -3,25 +3,696 @@
 
 -- shop::Order
 -- Set order.source_path in the configuration of the pipeline.
+CREATE TEMPORARY VIEW _order_placed AS
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${order.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      lineSep => '\n{',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
+    )
+),
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
+-- key gets the model's spelling.
+_matched AS (
+  SELECT
+    _raw_record,
+    _cause,
+    _source_file,
+    CASE
+      WHEN _needs_care THEN array_join(
+        transform(
+          regexp_extract_all(
+            _json,
+            '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+            0
+          ),
+          token -> CASE
+            WHEN NOT contains(
+              _json,
+              try_element_at(
+                map(
+                  '"id":', '"id":',
+                  '"status":', '"status":',
+                  '"placedat":', '"placedAt":',
+                  '"due":', '"due":',
+                  '"discount":', '"discount":',
+                  '"maxquantity":', '"maxQuantity":',
+                  '"shipto":', '"shipTo":',
+                  '"city":', '"city":',
+                  '"zip":', '"zip":',
+                  '"country":', '"country":',
+                  '"lines":', '"lines":',
+                  '"sku":', '"sku":',
+                  '"quantity":', '"quantity":',
+                  '"price":', '"price":',
+                  '"parcels":', '"parcels":',
+                  '"code":', '"code":',
+                  '"sentat":', '"sentAt":',
+                  '"history":', '"history":'
+                ),
+                regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+              )
+            ) THEN try_element_at(
+              map(
+                '"id":', '"id":',
+                '"status":', '"status":',
+                '"placedat":', '"placedAt":',
+                '"due":', '"due":',
+                '"discount":', '"discount":',
+                '"maxquantity":', '"maxQuantity":',
+                '"shipto":', '"shipTo":',
+                '"city":', '"city":',
+                '"zip":', '"zip":',
+                '"country":', '"country":',
+                '"lines":', '"lines":',
+                '"sku":', '"sku":',
+                '"quantity":', '"quantity":',
+                '"price":', '"price":',
+                '"parcels":', '"parcels":',
+                '"code":', '"code":',
+                '"sentat":', '"sentAt":',
+                '"history":', '"history":'
+              ),
+              regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+            )
+            ELSE token
+          END
+        ),
+        ''
+      )
+      ELSE _json
+    END AS _json,
+    _needs_care
+  FROM
+    (
+      SELECT
+        *,
+        _raw_record AS _json,
+        _raw_record RLIKE replace(
+          '[{,]\\s*+(?:(?:"status"|"placedAt"|"due"|"city"|"zip"|"country"|"sku"|"code"|"sentAt"|"history")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:)',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _needs_care
+      FROM
+        _records
+    )
+),
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<id: STRING, status: STRING, placedat: STRING, due: STRING, discount: STRING, maxquantity: STRING, shipto: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: STRING, price: STRING, parcels: ARRAY<STRUCT<code: STRING, sentat: STRING>>>>, history: ARRAY<STRING>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<id: STRING, status: STRING, placedAt: STRING, due: STRING, discount: STRING, maxQuantity: STRING, shipTo: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: STRING, price: STRING, parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history: ARRAY<STRING>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<id: STRING, status: STRING, placedAt: STRING, due: STRING, discount: STRING, maxQuantity: STRING, shipTo: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: STRING, price: STRING, parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history: ARRAY<STRING>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      CASE
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<id: BIGINT, status: STRING, placedAt: STRING, due: STRING, discount: DOUBLE, maxQuantity: BIGINT, shipTo: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: BIGINT, price: DECIMAL(38, 18), parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history: ARRAY<STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+),
+-- The raw values, and what is wrong with the record.
+_unpacked AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NULL
+        AND _parsed.id IS NULL
+        AND _parsed.status IS NULL
+        AND _parsed.placedAt IS NULL
+        AND _parsed.due IS NULL
+        AND _parsed.discount IS NULL
+        AND _parsed.maxQuantity IS NULL
+        AND _parsed.shipTo IS NULL
+        AND _parsed.lines IS NULL
+        AND _parsed.history IS NULL
+        AND _parsed._corrupt_record IS NULL
+        AND _parsed._purec_end IS NOT NULL
+        AND _json RLIKE replace(
+          ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|l~i~n~e~s|h~i~s~t~o~r~y)~"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+      ELSE _cause
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    named_struct(
+      'id', _parsed.id,
+      'status', coalesce(_texts.status, _parsed.status),
+      'placedAt', coalesce(_texts.placedAt, _parsed.placedAt),
+      'due', coalesce(_texts.due, _parsed.due),
+      'discount', _parsed.discount,
+      'maxQuantity', _parsed.maxQuantity,
+      'shipTo', CASE
+        WHEN _needs_care THEN CASE
+          WHEN _parsed.shipTo IS NOT NULL THEN named_struct(
+            'city', coalesce(_texts.shipTo.city, _parsed.shipTo.city),
+            'zip', coalesce(_texts.shipTo.zip, _parsed.shipTo.zip),
+            'country', coalesce(_texts.shipTo.country, _parsed.shipTo.country)
+          )
+        END
+        ELSE _parsed.shipTo
+      END,
+      'lines', CASE
+        WHEN _needs_care THEN transform(
+          _parsed.lines,
+          (item, at) -> CASE
+            WHEN item IS NOT NULL THEN named_struct(
+              'sku', coalesce(get(_texts.lines, at).sku, item.sku),
+              'quantity', item.quantity,
+              'price', item.price,
+              'parcels', transform(
+                item.parcels,
+                (item2, at2) -> CASE
+                  WHEN item2 IS NOT NULL THEN named_struct(
+                    'code', coalesce(
+                      get(get(_texts.lines, at).parcels, at2).code,
+                      item2.code
+                    ),
+                    'sentAt', coalesce(
+                      get(get(_texts.lines, at).parcels, at2).sentAt,
+                      item2.sentAt
+                    )
+                  )
+                END
+              )
+            )
+          END
+        )
+        ELSE _parsed.lines
+      END,
+      'history', CASE
+        WHEN _needs_care THEN transform(
+          _parsed.history,
+          (item, at) -> coalesce(get(_texts.history, at), item)
+        )
+        ELSE _parsed.history
+      END
+    ) AS _fields,
+    CASE
+      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN from_json(
+        _json,
+        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'it is not a JSON object'
+      WHEN from_json(
+        _json,
+        'STRUCT<id: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<status: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'status has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<placedAt: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'placedAt has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<due: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'due has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<discount: DOUBLE, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'discount has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<maxQuantity: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'maxQuantity has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<shipTo: STRUCT<city: STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'shipTo.city has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<shipTo: STRUCT<zip: STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'shipTo.zip has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<shipTo: STRUCT<country: STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'shipTo.country has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lines: ARRAY<STRUCT<sku: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lines.sku has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lines: ARRAY<STRUCT<quantity: BIGINT>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lines.quantity has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lines: ARRAY<STRUCT<price: DECIMAL(38, 18)>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lines.price has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lines: ARRAY<STRUCT<parcels: ARRAY<STRUCT<code: STRING>>>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lines.parcels.code has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lines: ARRAY<STRUCT<parcels: ARRAY<STRUCT<sentAt: STRING>>>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lines.parcels.sentAt has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<history: ARRAY<STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'history has a value of another type, or too large a one'
+      ELSE 'it is not exactly one JSON object'
+    END AS _fault
+  FROM
+    _parsed_once
+)
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+SELECT
+  _raw_record,
+  CASE
+    WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+    WHEN try_element_at(_folders, 'id') IS NOT NULL
+      AND (
+        try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
+        OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
+      ) THEN concat(
+      'id does not agree with its folder, id=',
+      try_element_at(_folders, 'id')
+    )
+    WHEN try_element_at(_folders, 'status') IS NOT NULL
+      AND (
+        try_element_at(_folders, 'status') IS NULL
+        OR _fields.status <> try_element_at(_folders, 'status')
+      ) THEN concat(
+      'status does not agree with its folder, status=',
+      try_element_at(_folders, 'status')
+    )
+    WHEN try_element_at(_folders, 'placedat') IS NOT NULL
+      AND (
+        try_element_at(_folders, 'placedat') IS NULL
+        OR (
+          _fields.placedAt <> try_element_at(_folders, 'placedat')
+          AND NOT coalesce(
+            try_cast(
+              regexp_replace(_fields.placedAt, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+            ) = try_cast(
+              regexp_replace(
+                try_element_at(_folders, 'placedat'),
+                '^[^T ]+[T ][\\d:.]+\\z',
+                '$0Z'
+              ) AS TIMESTAMP
+            ),
+            FALSE
+          )
+        )
+      ) THEN concat(
+      'placedAt does not agree with its folder, placedat=',
+      try_element_at(_folders, 'placedat')
+    )
+    WHEN try_element_at(_folders, 'due') IS NOT NULL
+      AND (
+        try_element_at(_folders, 'due') IS NULL
+        OR _fields.due <> try_element_at(_folders, 'due')
+      ) THEN concat(
+      'due does not agree with its folder, due=',
+      try_element_at(_folders, 'due')
+    )
+    WHEN try_element_at(_folders, 'discount') IS NOT NULL
+      AND (
+        try_cast(try_element_at(_folders, 'discount') AS DOUBLE) IS NULL
+        OR _fields.discount <> try_cast(try_element_at(_folders, 'discount') AS DOUBLE)
+      ) THEN concat(
+      'discount does not agree with its folder, discount=',
+      try_element_at(_folders, 'discount')
+    )
+    WHEN try_element_at(_folders, 'maxquantity') IS NOT NULL
+      AND (
+        try_cast(try_element_at(_folders, 'maxquantity') AS BIGINT) IS NULL
+        OR _fields.maxQuantity <> try_cast(
+          try_element_at(_folders, 'maxquantity') AS BIGINT
+        )
+      ) THEN concat(
+      'maxQuantity does not agree with its folder, maxquantity=',
+      try_element_at(_folders, 'maxquantity')
+    )
+  END AS _cause,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
+  _texts,
+  _parsed,
+  CASE
+    WHEN _folders IS NULL THEN _fields
+    ELSE named_struct(
+      'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
+      'status', coalesce(_fields.status, try_element_at(_folders, 'status')),
+      'placedAt', coalesce(_fields.placedAt, try_element_at(_folders, 'placedat')),
+      'due', coalesce(_fields.due, try_element_at(_folders, 'due')),
+      'discount', coalesce(
+        _fields.discount,
+        try_cast(try_element_at(_folders, 'discount') AS DOUBLE)
+      ),
+      'maxQuantity', coalesce(
+        _fields.maxQuantity,
+        try_cast(try_element_at(_folders, 'maxquantity') AS BIGINT)
+      ),
+      'shipTo', _fields.shipTo,
+      'lines', _fields.lines,
+      'history', _fields.history
+    )
+  END AS _fields,
+  _fault,
+  _folders
+FROM
+  (
+    SELECT
+      *,
+      CASE
+        WHEN contains(_source_file, '=')
+          AND _source_file RLIKE '(?iu)/(?:id|status|placedat|due|discount|maxquantity)=' THEN transform_values(
+          from_json(
+            concat(
+              '{',
+              array_join(
+                transform(
+                  regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                  part -> concat(
+                    '"',
+                    lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                    '":"',
+                    substring(part, instr(part, '=') + 1),
+                    '"'
+                  )
+                ),
+                ','
+              ),
+              '}'
+            ),
+            'MAP<STRING, STRING>'
+          ),
+          (name, written) -> CASE
+            WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+              replace(
+                regexp_replace(
+                  url_decode(replace(written, '+', '%2B')),
+                  '%(?!\\p{XDigit}{2})',
+                  '%25'
+                ),
+                '+',
+                '%2B'
+              )
+            )
+          END
+        )
+      END AS _folders
+    FROM
+      _unpacked
+  );
+
 CREATE OR REFRESH STREAMING TABLE order_bronze
 COMMENT 'Records of shop::Order, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze')
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
 AS
+-- The input in its types. A malformed record keeps its text.
 SELECT
-  id,
-  status,
-  try_cast(
-    CASE
-      WHEN placedAt RLIKE ':.*[Z+-]' THEN placedAt
-      ELSE concat(placedAt, substring('T00:00:00Z', least(length(placedAt), 19) - 9))
-    END AS TIMESTAMP
-  ) AS placedAt,
-  try_cast(due AS DATE) AS due,
-  discount,
-  maxQuantity,
-  shipTo,
+  _fields.id AS id,
+  _fields.status AS status,
+  CASE
+    WHEN _fields.placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
+      CASE
+        WHEN _fields.placedAt RLIKE ':.*[Z+-]' THEN _fields.placedAt
+        ELSE concat(
+          _fields.placedAt,
+          substring('T00:00:00Z', least(length(_fields.placedAt), 19) - 9)
+        )
+      END AS TIMESTAMP
+    )
+  END AS placedAt,
+  CASE
+    WHEN _fields.due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.due AS DATE)
+  END AS due,
+  _fields.discount AS discount,
+  _fields.maxQuantity AS maxQuantity,
+  _fields.shipTo AS shipTo,
   transform(
-    lines,
+    _fields.lines,
     item -> CASE
       WHEN item IS NOT NULL THEN named_struct(
         'sku', item.sku,
@@ -32,67 +703,73 @@ SELECT
           item2 -> CASE
             WHEN item2 IS NOT NULL THEN named_struct(
               'code', item2.code,
-              'sentAt', try_cast(
-                CASE
-                  WHEN item2.sentAt RLIKE ':.*[Z+-]' THEN item2.sentAt
-                  ELSE concat(
-                    item2.sentAt,
-                    substring('T00:00:00Z', least(length(item2.sentAt), 19) - 9)
-                  )
-                END AS TIMESTAMP
-              )
+              'sentAt', CASE
+                WHEN item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
+                  CASE
+                    WHEN item2.sentAt RLIKE ':.*[Z+-]' THEN item2.sentAt
+                    ELSE concat(
+                      item2.sentAt,
+                      substring('T00:00:00Z', least(length(item2.sentAt), 19) - 9)
+                    )
+                  END AS TIMESTAMP
+                )
+              END
             )
           END
         )
       )
     END
   ) AS lines,
-  history,
+  _fields.history AS history,
   CASE
-    WHEN _corrupt_record IS NULL
-      AND (
-        placedAt IS NULL
-        OR (
-          placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-          AND try_cast(placedAt AS TIMESTAMP) IS NOT NULL
-        )
-      )
-      AND (
-        due IS NULL
-        OR (due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' AND try_cast(due AS DATE) IS NOT NULL)
-      )
-      AND (
-        lines IS NULL
-        OR forall(
-          lines,
-          item -> item.parcels IS NULL
-            OR forall(
-              item.parcels,
-              item2 -> item2.sentAt IS NULL
-                OR (
-                  item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-                  AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL
-                )
-            )
-        )
-      ) THEN NULL
-    ELSE coalesce(
-      _corrupt_record,
-      to_json(
-        struct(id, status, placedAt, due, discount, maxQuantity, shipTo, lines, history)
-      )
-    )
-  END AS _corrupt_record
+    WHEN _problem IS NOT NULL THEN _raw_record
+  END AS _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
 FROM
-  STREAM read_files(
-    '${order.source_path}',
-    format => 'json',
-    schema => 'id BIGINT, status STRING, placedAt STRING, due STRING, discount DOUBLE, maxQuantity BIGINT, shipTo STRUCT<city: STRING, zip: STRING, country: STRING>, lines ARRAY<STRUCT<sku: STRING, quantity: BIGINT, price: DECIMAL(38, 18), parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history ARRAY<STRING>, _corrupt_record STRING',
-    mode => 'PERMISSIVE',
-    columnNameOfCorruptRecord => '_corrupt_record',
-    allowSingleQuotes => 'false',
-    allowNonNumericNumbers => 'false',
-    schemaEvolutionMode => 'none'
+  (
+    SELECT
+      *,
+      coalesce(
+        _cause,
+        _fault,
+        CASE
+          WHEN _fields.placedAt IS NULL
+            OR (
+              _fields.placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
+              AND try_cast(_fields.placedAt AS TIMESTAMP) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'placedAt has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.due IS NULL
+            OR (
+              _fields.due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
+              AND try_cast(_fields.due AS DATE) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'due has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.lines IS NULL
+            OR forall(
+              _fields.lines,
+              item -> item.parcels IS NULL
+                OR forall(
+                  item.parcels,
+                  item2 -> item2.sentAt IS NULL
+                    OR (
+                      item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
+                      AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL
+                    )
+                )
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'lines has a value that is not spelt as its type needs'
+        END
+      ) AS _problem
+    FROM
+      STREAM(_order_placed)
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -276,7 +953,11 @@ FROM
       END AS shipTo,
       lines,
       history,
-      _corrupt_record
+      _corrupt_record,
+      _raw_record,
+      _source_file,
+      _problem,
+      _ingested_at
     FROM
       STREAM(order_bronze)
   );
@@ -459,6 +1140,10 @@ SELECT
   history,
   total,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(order_checked)

@@ -5,36 +5,434 @@
 -- Set payment.source_path in the configuration of the pipeline.
 CREATE OR REFRESH STREAMING TABLE payment_bronze
 COMMENT 'Records of bank::Payment, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze')
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
 AS
-SELECT
-  id,
-  try_cast(amount AS DECIMAL(12, 2)) AS amount,
-  try_cast(paidOn AS DATE) AS paidOn,
-  reference,
-  CASE
-    WHEN _corrupt_record IS NULL
-      AND (amount IS NULL OR try_cast(amount AS DECIMAL(12, 2)) IS NOT NULL)
-      AND (
-        paidOn IS NULL
-        OR (
-          paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-          AND try_cast(paidOn AS DATE) IS NOT NULL
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${payment.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      wholetext => 'true',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- The rows of each file. A cell in quotes may span lines.
+_files AS (
+  SELECT
+    *,
+    regexp_extract_all(
+      regexp_replace(_text, '^\\ufeff|\\x1a\\z', ''),
+      '(?![ ]*+(?:[\\r\\n]|\\z))(?:[^"\\r\\n]++|(?<=^|[\\r\\n]|,)"(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)|")++',
+      0
+    ) AS _rows
+  FROM
+    _pieces
+),
+-- The first row, and the field that each of its cells names.
+_headers AS (
+  SELECT
+    *,
+    transform(
+      _header,
+      heading -> CASE
+        WHEN heading IN ('id', 'amount', 'paidOn', 'reference') THEN heading
+        WHEN NOT coalesce(
+          array_contains(
+            _header,
+            try_element_at(
+              map(
+                'id', 'id',
+                'amount', 'amount',
+                'paidon', 'paidOn',
+                'reference', 'reference'
+              ),
+              regexp_replace(lower(btrim(heading, ' "')), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+            )
+          ),
+          FALSE
+        ) THEN try_element_at(
+          map('id', 'id', 'amount', 'amount', 'paidon', 'paidOn', 'reference', 'reference'),
+          regexp_replace(lower(btrim(heading, ' "')), '[\\s\\p{Z}\\p{Cf}_.-]', '')
         )
-      ) THEN NULL
-    ELSE coalesce(_corrupt_record, to_json(struct(id, amount, paidOn, reference)))
-  END AS _corrupt_record
+      END
+    ) AS _names
+  FROM
+    (
+      SELECT
+        *,
+        array_size(
+          array_compact(
+            transform(
+              _header,
+              heading -> CASE
+                WHEN heading IN ('id', 'amount', 'paidOn', 'reference') THEN heading
+                WHEN NOT coalesce(
+                  array_contains(
+                    _header,
+                    try_element_at(
+                      map(
+                        'id', 'id',
+                        'amount', 'amount',
+                        'paidon', 'paidOn',
+                        'reference', 'reference'
+                      ),
+                      regexp_replace(
+                        lower(btrim(heading, ' "')),
+                        '[\\s\\p{Z}\\p{Cf}_.-]',
+                        ''
+                      )
+                    )
+                  ),
+                  FALSE
+                ) THEN try_element_at(
+                  map(
+                    'id', 'id',
+                    'amount', 'amount',
+                    'paidon', 'paidOn',
+                    'reference', 'reference'
+                  ),
+                  regexp_replace(lower(btrim(heading, ' "')), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+                )
+              END
+            )
+          )
+        ) >= 1 AS _has_header
+      FROM
+        (
+          SELECT
+            *,
+            get(_rows, 0) AS _header_text,
+            CASE
+              WHEN contains(get(_rows, 0), '"') THEN transform(
+                regexp_extract_all(
+                  concat(get(_rows, 0), ','),
+                  '\\G("(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)|(?:(?!,)[\\s\\S])*+),',
+                  1
+                ),
+                cell -> CASE
+                  WHEN NOT startswith(cell, '"') THEN cell
+                  WHEN cell RLIKE '^"(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)\\z' THEN replace(
+                    substring(cell, 2, length(cell) - 2),
+                    '""',
+                    '"'
+                  )
+                END
+              )
+              ELSE split(get(_rows, 0), ',')
+            END AS _header
+          FROM
+            _files
+        )
+    )
+),
+-- Where each field's cell is in this file.
+_layouts AS (
+  SELECT
+    *,
+    transform(
+      array('id', 'amount', 'paidOn', 'reference'),
+      name -> int(array_position(_names, name))
+    ) AS _places,
+    array_size(_header) AS _width,
+    array_max(
+      transform(
+        _header,
+        (heading, at) -> CASE WHEN trim(heading) = '' THEN 0 ELSE at + 1 END
+      )
+    ) AS _named_width,
+    array_size(_header) > 1
+    AND forall(slice(_header, 2, array_size(_header)), heading -> startswith(heading, ' ')) AS _is_spaced,
+    CASE
+      WHEN array_size(array_compact(_names)) = 0 THEN 'the header has no field of the model; set --source-delimiter, --source-skip-lines or --source-columns'
+      WHEN array_size(array_compact(_names)) > array_size(
+        array_distinct(array_compact(_names))
+      ) THEN 'the header has a field twice; set --source-heading'
+    END AS _cause
+  FROM
+    _headers
+),
+-- A row for each record. Files that were joined repeat their header.
+_records AS (
+  SELECT
+    *,
+    CASE
+      WHEN contains(_row, '"') THEN transform(
+        regexp_extract_all(
+          concat(_row, ','),
+          '\\G("(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)|(?:(?!,)[\\s\\S])*+),',
+          1
+        ),
+        cell -> CASE
+          WHEN NOT startswith(cell, '"') THEN cell
+          WHEN cell RLIKE '^"(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)\\z' THEN replace(
+            substring(cell, 2, length(cell) - 2),
+            '""',
+            '"'
+          )
+        END
+      )
+      ELSE split(_row, ',')
+    END AS _cells
+  FROM
+    (
+      SELECT
+        explode(CASE WHEN _has_header THEN slice(_rows, 2, array_size(_rows)) ELSE _rows END) AS _row,
+        _header_text,
+        _places,
+        _width,
+        _named_width,
+        _is_spaced,
+        _cause,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _layouts
+    )
+  WHERE
+    _cause IS NOT NULL
+    OR _width = 1
+    OR NOT (_row IN (_header_text, concat('\uFEFF', _header_text)))
+),
+-- Whether each row has the shape of its header.
+_measured AS (
+  SELECT
+    _row,
+    _header_text,
+    _places,
+    _width,
+    _named_width,
+    _is_spaced,
+    CASE
+      WHEN contains(_header_text, '\u0000')
+        OR (NOT _is_sound_utf8 AND contains(_row, '\uFFFD'))
+        OR (NOT _is_sound_utf8 AND contains(_header_text, '\uFFFD')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN _cause IS NOT NULL THEN _cause
+      WHEN _is_spaced
+        AND exists(slice(_cells, 2, array_size(_cells)), cell -> startswith(cell, ' ')) THEN 'a space follows each delimiter; add it to --source-delimiter'
+    END AS _cause,
+    _is_sound_utf8,
+    _source_file,
+    _cells,
+    concat(_header_text, '\n', _row) AS _raw_record,
+    CASE
+      WHEN array_contains(_cells, '\u0000') IS NULL THEN 'a quote is not closed, or text follows it'
+      WHEN array_size(_cells) < _named_width
+        OR (
+          array_size(_cells) > _width
+          AND trim(array_join(slice(_cells, _width + 1, array_size(_cells)), '')) <> ''
+        ) THEN concat('it does not have the ', _width, ' cells of the header')
+    END AS _fault
+  FROM
+    _records
+),
+-- Each field's cell. Only those of strings keep their padding.
+_named_cells AS (
+  SELECT
+    *,
+    named_struct(
+      'id', nullif(trim(get(_cells, get(_places, 0) - 1)), ''),
+      'amount', nullif(trim(get(_cells, get(_places, 1) - 1)), ''),
+      'paidOn', nullif(trim(get(_cells, get(_places, 2) - 1)), ''),
+      'reference', nullif(get(_cells, get(_places, 3) - 1), '')
+    ) AS _named,
+    _fault AS _row_fault
+  FROM
+    _measured
+),
+-- The raw values, and the first cell that has none.
+_typed_cells AS (
+  SELECT
+    _row,
+    _header_text,
+    _places,
+    _width,
+    _named_width,
+    _is_spaced,
+    _cause,
+    _is_sound_utf8,
+    _source_file,
+    _cells,
+    _raw_record,
+    CASE
+      WHEN _row_fault IS NOT NULL THEN _row_fault
+      WHEN _fields.id IS NULL AND _named.id IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN _fields.amount IS NULL AND _named.amount IS NOT NULL THEN 'amount has a value of another type, or too large a one'
+    END AS _fault,
+    _named,
+    _row_fault,
+    _fields
+  FROM
+    (
+      SELECT
+        *,
+        named_struct(
+          'id', try_cast(_named.id AS BIGINT),
+          'amount', try_cast(
+            CASE
+              WHEN _named.amount RLIKE '^[+-]?[\\d.]++(?:[eE][+-]?\\d++)?\\z' THEN _named.amount
+            END AS DECIMAL(12, 2)
+          ),
+          'paidOn', _named.paidOn,
+          'reference', _named.reference
+        ) AS _fields
+      FROM
+        _named_cells
+    )
+),
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _row,
+    _header_text,
+    _places,
+    _width,
+    _named_width,
+    _is_spaced,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
+          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'amount') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'amount') AS DECIMAL(12, 2)) IS NULL
+          OR _fields.amount <> try_cast(
+            try_element_at(_folders, 'amount') AS DECIMAL(12, 2)
+          )
+        ) THEN concat(
+        'amount does not agree with its folder, amount=',
+        try_element_at(_folders, 'amount')
+      )
+      WHEN try_element_at(_folders, 'paidon') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'paidon') IS NULL
+          OR _fields.paidOn <> try_element_at(_folders, 'paidon')
+        ) THEN concat(
+        'paidOn does not agree with its folder, paidon=',
+        try_element_at(_folders, 'paidon')
+      )
+      WHEN try_element_at(_folders, 'reference') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'reference') IS NULL
+          OR _fields.reference <> try_element_at(_folders, 'reference')
+        ) THEN concat(
+        'reference does not agree with its folder, reference=',
+        try_element_at(_folders, 'reference')
+      )
+    END AS _cause,
+    _is_sound_utf8,
+    _source_file,
+    _cells,
+    _raw_record,
+    _fault,
+    _named,
+    _row_fault,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
+        'amount', coalesce(
+          _fields.amount,
+          try_cast(try_element_at(_folders, 'amount') AS DECIMAL(12, 2))
+        ),
+        'paidOn', coalesce(_fields.paidOn, try_element_at(_folders, 'paidon')),
+        'reference', coalesce(_fields.reference, try_element_at(_folders, 'reference'))
+      )
+    END AS _fields,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=')
+            AND _source_file RLIKE '(?iu)/(?:id|amount|paidon|reference)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        _typed_cells
+    )
+)
+-- The input in its types. A malformed record keeps its text.
+SELECT
+  _fields.id AS id,
+  _fields.amount AS amount,
+  CASE
+    WHEN _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.paidOn AS DATE)
+  END AS paidOn,
+  _fields.reference AS reference,
+  CASE
+    WHEN _problem IS NOT NULL THEN _row
+  END AS _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
 FROM
-  STREAM read_files(
-    '${payment.source_path}',
-    format => 'csv',
-    schema => 'id BIGINT, amount STRING, paidOn STRING, reference STRING, _corrupt_record STRING',
-    mode => 'PERMISSIVE',
-    columnNameOfCorruptRecord => '_corrupt_record',
-    header => 'true',
-    enforceSchema => 'false',
-    escape => '"',
-    schemaEvolutionMode => 'none'
+  (
+    SELECT
+      *,
+      coalesce(
+        _cause,
+        _fault,
+        CASE
+          WHEN _fields.paidOn IS NULL
+            OR (
+              _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
+              AND try_cast(_fields.paidOn AS DATE) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'paidOn has a value that is not spelt as its type needs'
+        END
+      ) AS _problem
+    FROM
+      _placed
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -47,6 +445,10 @@ SELECT
   paidOn,
   reference,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[id] is mandatory') END,
@@ -102,6 +504,10 @@ SELECT
   paidOn,
   reference,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(payment_checked)

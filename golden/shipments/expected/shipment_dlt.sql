@@ -5,101 +5,774 @@
 -- Set shipment.source_path in the configuration of the pipeline.
 CREATE OR REFRESH STREAMING TABLE shipment_bronze
 COMMENT 'Records of model, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze', 'delta.columnMapping.mode' = 'name')
+TBLPROPERTIES ('quality' = 'bronze', 'delta.columnMapping.mode' = 'name', 'pipelines.reset.allowed' = 'false')
 AS
-SELECT
-  id,
-  mode,
-  note,
-  try_cast(fee AS DECIMAL(23, 3)) AS fee,
-  units,
-  try_cast(
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${shipment.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      lineSep => '\n{',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
     CASE
-      WHEN upper(seen) RLIKE ':.*[Z+-]' THEN upper(seen)
-      ELSE concat(upper(seen), substring('T00:00:00Z', least(length(upper(seen)), 19) - 9))
-    END AS TIMESTAMP
-  ) AS seen,
-  pin,
-  lot,
-  `unit cost`,
-  `position`,
-  try_cast(legs AS ARRAY<STRUCT<km: DOUBLE, `on`: DATE>>) AS legs,
-  transform_values(
-    scans,
-    (key, item) -> try_cast(
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
+    )
+),
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
+_matched AS (
+  SELECT
+    *,
+    _raw_record AS _json,
+    _raw_record RLIKE replace(
+      '[{,]\\s*+(?:(?:"mode"|"note"|"seen"|"pin"|"lot"|"on"|"scans")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:)',
+      '~',
+      '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+    ) AS _needs_care
+  FROM
+    _records
+),
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, unitcost: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
       CASE
-        WHEN upper(item) RLIKE ':.*[Z+-]' THEN upper(item)
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+),
+-- A record that does not fit is tried again with 1.0 as 1.
+_parsed_again AS (
+  SELECT
+    _raw_record,
+    _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    CASE
+      WHEN _parsed._corrupt_record IS NOT NULL THEN from_json(
+        CASE
+          WHEN NOT endswith(_json, '}') THEN _json
+          WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+          ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+        END,
+        'STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>, _purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )
+      ELSE _parsed
+    END AS _parsed
+  FROM
+    (
+      SELECT
+        _raw_record,
+        _cause,
+        _source_file,
+        CASE
+          WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
+            transform(
+              regexp_extract_all(
+                _json,
+                '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                0
+              ),
+              token -> CASE
+                WHEN try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) = try_cast(token AS DECIMAL(38, 18))
+                  AND try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) = try_cast(token AS DOUBLE) THEN CAST(
+                  try_cast(try_cast(token AS DECIMAL(38, 18)) AS BIGINT) AS STRING
+                )
+                ELSE token
+              END
+            ),
+            ''
+          )
+          ELSE _json
+        END AS _json,
+        _needs_care,
+        _as_text,
+        _texts,
+        _parsed
+      FROM
+        _parsed_once
+    )
+),
+-- The raw values, and what is wrong with the record.
+_unpacked AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NULL
+        AND _parsed.id IS NULL
+        AND _parsed.mode IS NULL
+        AND _parsed.note IS NULL
+        AND _parsed.fee IS NULL
+        AND _parsed.units IS NULL
+        AND _parsed.seen IS NULL
+        AND _parsed.pin IS NULL
+        AND _parsed.lot IS NULL
+        AND _parsed.`unit cost` IS NULL
+        AND _parsed.`position` IS NULL
+        AND _parsed.legs IS NULL
+        AND _parsed.scans IS NULL
+        AND _parsed.parcel IS NULL
+        AND _parsed._corrupt_record IS NULL
+        AND _parsed._purec_end IS NOT NULL
+        AND _json RLIKE replace(
+          ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|s~c~a~n~s|p~a~r~c~e~l)~"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+      ELSE _cause
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    named_struct(
+      'id', _parsed.id,
+      'mode', coalesce(_texts.mode, _parsed.mode),
+      'note', coalesce(_texts.note, _parsed.note),
+      'fee', _parsed.fee,
+      'units', _parsed.units,
+      'seen', coalesce(_texts.seen, _parsed.seen),
+      'pin', coalesce(_texts.pin, _parsed.pin),
+      'lot', coalesce(_texts.lot, _parsed.lot),
+      'unit cost', _parsed.`unit cost`,
+      'position', _parsed.`position`,
+      'legs', CASE
+        WHEN _needs_care THEN transform(
+          _parsed.legs,
+          (item, at) -> CASE
+            WHEN item IS NOT NULL THEN named_struct(
+              'km', item.km,
+              'on', coalesce(get(_texts.legs, at).`on`, item.`on`)
+            )
+          END
+        )
+        ELSE _parsed.legs
+      END,
+      'scans', CASE
+        WHEN _needs_care THEN transform_values(
+          _parsed.scans,
+          (key, item) -> coalesce(try_element_at(_texts.scans, key), item)
+        )
+        ELSE _parsed.scans
+      END,
+      'parcel', _parsed.parcel
+    ) AS _fields,
+    CASE
+      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN from_json(
+        _json,
+        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'it is not a JSON object'
+      WHEN from_json(
+        _json,
+        'STRUCT<id: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<mode: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'mode has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<note: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'note has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<fee: DECIMAL(38, 18), _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'fee has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<units: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'units has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<seen: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'seen has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<pin: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'pin has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<lot: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'lot has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<`unit cost`: DOUBLE, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'unit cost has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<`position`: ARRAY<DOUBLE>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'position has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<legs: ARRAY<STRUCT<km: DOUBLE>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'legs.km has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<legs: ARRAY<STRUCT<`on`: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'legs.on has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<scans: MAP<STRING, STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'scans has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<parcel: STRUCT<radius: DOUBLE>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'parcel.radius has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<parcel: STRUCT<side: BIGINT>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'parcel.side has a value of another type, or too large a one'
+      ELSE 'it is not exactly one JSON object'
+    END AS _fault
+  FROM
+    _parsed_again
+),
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
+          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'mode') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'mode') IS NULL
+          OR _fields.mode <> try_element_at(_folders, 'mode')
+        ) THEN concat(
+        'mode does not agree with its folder, mode=',
+        try_element_at(_folders, 'mode')
+      )
+      WHEN try_element_at(_folders, 'note') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'note') IS NULL
+          OR _fields.note <> try_element_at(_folders, 'note')
+        ) THEN concat(
+        'note does not agree with its folder, note=',
+        try_element_at(_folders, 'note')
+      )
+      WHEN try_element_at(_folders, 'fee') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18)) IS NULL
+          OR _fields.fee <> try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18))
+        ) THEN concat(
+        'fee does not agree with its folder, fee=',
+        try_element_at(_folders, 'fee')
+      )
+      WHEN try_element_at(_folders, 'units') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'units') AS BIGINT) IS NULL
+          OR _fields.units <> try_cast(try_element_at(_folders, 'units') AS BIGINT)
+        ) THEN concat(
+        'units does not agree with its folder, units=',
+        try_element_at(_folders, 'units')
+      )
+      WHEN try_element_at(_folders, 'seen') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'seen') IS NULL
+          OR (
+            _fields.seen <> try_element_at(_folders, 'seen')
+            AND NOT coalesce(
+              try_cast(
+                regexp_replace(_fields.seen, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+              ) = try_cast(
+                regexp_replace(
+                  try_element_at(_folders, 'seen'),
+                  '^[^T ]+[T ][\\d:.]+\\z',
+                  '$0Z'
+                ) AS TIMESTAMP
+              ),
+              FALSE
+            )
+          )
+        ) THEN concat(
+        'seen does not agree with its folder, seen=',
+        try_element_at(_folders, 'seen')
+      )
+      WHEN try_element_at(_folders, 'pin') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'pin') IS NULL
+          OR _fields.pin <> try_element_at(_folders, 'pin')
+        ) THEN concat(
+        'pin does not agree with its folder, pin=',
+        try_element_at(_folders, 'pin')
+      )
+      WHEN try_element_at(_folders, 'lot') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'lot') IS NULL
+          OR _fields.lot <> try_element_at(_folders, 'lot')
+        ) THEN concat(
+        'lot does not agree with its folder, lot=',
+        try_element_at(_folders, 'lot')
+      )
+      WHEN try_element_at(_folders, 'unit cost') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'unit cost') AS DOUBLE) IS NULL
+          OR _fields.`unit cost` <> try_cast(
+            try_element_at(_folders, 'unit cost') AS DOUBLE
+          )
+        ) THEN concat(
+        'unit cost does not agree with its folder, unit cost=',
+        try_element_at(_folders, 'unit cost')
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
+        'mode', coalesce(_fields.mode, try_element_at(_folders, 'mode')),
+        'note', coalesce(_fields.note, try_element_at(_folders, 'note')),
+        'fee', coalesce(
+          _fields.fee,
+          try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18))
+        ),
+        'units', coalesce(
+          _fields.units,
+          try_cast(try_element_at(_folders, 'units') AS BIGINT)
+        ),
+        'seen', coalesce(_fields.seen, try_element_at(_folders, 'seen')),
+        'pin', coalesce(_fields.pin, try_element_at(_folders, 'pin')),
+        'lot', coalesce(_fields.lot, try_element_at(_folders, 'lot')),
+        'unit cost', coalesce(
+          _fields.`unit cost`,
+          try_cast(try_element_at(_folders, 'unit cost') AS DOUBLE)
+        ),
+        'position', _fields.`position`,
+        'legs', _fields.legs,
+        'scans', _fields.scans,
+        'parcel', _fields.parcel
+      )
+    END AS _fields,
+    _fault,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=')
+            AND _source_file RLIKE '(?iu)/(?:id|mode|note|fee|units|seen|pin|lot|unit%20cost)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        _unpacked
+    )
+)
+-- The input in its types. A malformed record keeps its text.
+SELECT
+  _fields.id AS id,
+  _fields.mode AS mode,
+  _fields.note AS note,
+  try_cast(_fields.fee AS DECIMAL(23, 3)) AS fee,
+  _fields.units AS units,
+  CASE
+    WHEN _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+      CASE
+        WHEN upper(_fields.seen) RLIKE ':.*[Z+-]' THEN upper(_fields.seen)
         ELSE concat(
-          upper(item),
-          substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
+          upper(_fields.seen),
+          substring('T00:00:00Z', least(length(upper(_fields.seen)), 19) - 9)
         )
       END AS TIMESTAMP
     )
+  END AS seen,
+  _fields.pin AS pin,
+  _fields.lot AS lot,
+  _fields.`unit cost` AS `unit cost`,
+  _fields.`position` AS `position`,
+  transform(
+    _fields.legs,
+    item -> CASE
+      WHEN item IS NOT NULL THEN named_struct(
+        'km', item.km,
+        'on', CASE
+          WHEN item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(item.`on` AS DATE)
+        END
+      )
+    END
+  ) AS legs,
+  transform_values(
+    _fields.scans,
+    (key, item) -> CASE
+      WHEN item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+        CASE
+          WHEN upper(item) RLIKE ':.*[Z+-]' THEN upper(item)
+          ELSE concat(
+            upper(item),
+            substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
+          )
+        END AS TIMESTAMP
+      )
+    END
   ) AS scans,
-  parcel,
+  _fields.parcel AS parcel,
   CASE
-    WHEN _corrupt_record IS NULL
-      AND (fee IS NULL OR coalesce(try_cast(fee AS DECIMAL(23, 3)) = fee, FALSE))
-      AND (
-        seen IS NULL
-        OR (
-          seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3]):[0-5]\\d)?)\\z'
-          AND try_cast(upper(seen) AS TIMESTAMP) IS NOT NULL
-        )
-      )
-      AND (
-        legs IS NULL
-        OR forall(
-          legs,
-          item -> item.`on` IS NULL
-            OR (
-              item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-              AND try_cast(item.`on` AS DATE) IS NOT NULL
-            )
-        )
-      )
-      AND (
-        scans IS NULL
-        OR forall(
-          map_values(scans),
-          item -> item IS NULL
-            OR (
-              item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3]):[0-5]\\d)?)\\z'
-              AND try_cast(upper(item) AS TIMESTAMP) IS NOT NULL
-            )
-        )
-      ) THEN NULL
-    ELSE coalesce(
-      _corrupt_record,
-      to_json(
-        struct(
-          id,
-          mode,
-          note,
-          fee,
-          units,
-          seen,
-          pin,
-          lot,
-          `unit cost`,
-          `position`,
-          legs,
-          scans,
-          parcel
-        )
-      )
-    )
-  END AS _corrupt_record
+    WHEN _problem IS NOT NULL THEN _raw_record
+  END AS _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
 FROM
-  STREAM read_files(
-    '${shipment.source_path}',
-    format => 'json',
-    schema => 'id BIGINT, mode STRING, note STRING, fee DECIMAL(38, 18), units BIGINT, seen STRING, pin STRING, lot STRING, `unit cost` DOUBLE, `position` ARRAY<DOUBLE>, legs ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans MAP<STRING, STRING>, parcel STRUCT<radius: DOUBLE, side: BIGINT>, _corrupt_record STRING',
-    mode => 'PERMISSIVE',
-    columnNameOfCorruptRecord => '_corrupt_record',
-    allowSingleQuotes => 'false',
-    allowNonNumericNumbers => 'false',
-    schemaEvolutionMode => 'none'
+  (
+    SELECT
+      *,
+      coalesce(
+        _cause,
+        _fault,
+        CASE
+          WHEN _fields.fee IS NULL
+            OR coalesce(try_cast(_fields.fee AS DECIMAL(23, 3)) = _fields.fee, FALSE) THEN CAST(NULL AS STRING)
+          ELSE 'fee has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.seen IS NULL
+            OR (
+              _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
+              AND try_cast(upper(_fields.seen) AS TIMESTAMP) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'seen has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.legs IS NULL
+            OR forall(
+              _fields.legs,
+              item -> item.`on` IS NULL
+                OR (
+                  item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
+                  AND try_cast(item.`on` AS DATE) IS NOT NULL
+                )
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'legs has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.scans IS NULL
+            OR forall(
+              map_values(_fields.scans),
+              item -> item IS NULL
+                OR (
+                  item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
+                  AND try_cast(upper(item) AS TIMESTAMP) IS NOT NULL
+                )
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'scans has a value that is not spelt as its type needs'
+        END
+      ) AS _problem
+    FROM
+      _placed
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -121,6 +794,10 @@ SELECT
   scans,
   parcel,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[`id`] NULLABLE') END,
@@ -383,6 +1060,10 @@ SELECT
   scans,
   parcel,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(shipment_checked)

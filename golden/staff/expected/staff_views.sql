@@ -2,86 +2,562 @@
 
 -- hr::Staff
 -- With --merge, this script ends in a MERGE INTO the table, by its key.
--- First say where the files are: SET staff.source_path = /path/to/files
+-- First say what to read: SET staff.source_path = /path/to/files
 CREATE OR REPLACE TEMPORARY VIEW staff_source (
-  firstName STRING,
-  lastName STRING,
-  birthDate STRING,
-  id INT,
-  hiredOn STRING,
-  contract STRING,
-  grade STRING,
-  salary DECIMAL(9, 2),
-  remote BOOLEAN,
-  badge STRING,
-  office STRUCT<
-    city: STRING,
-    phone: STRING,
-    email: STRING
-  >,
-  _corrupt_record STRING
+  value STRING
 )
-USING json
+USING text
 OPTIONS (
   path '${staff.source_path}',
-  mode 'PERMISSIVE',
-  columnNameOfCorruptRecord '_corrupt_record',
-  allowSingleQuotes 'false',
-  allowNonNumericNumbers 'false'
+  recursiveFileLookup 'true',
+  lineSep '\n{'
 );
 
--- The input in its declared types. A malformed record keeps its text.
--- to_json uses every column, since Spark does not check one that a query leaves unused.
-CREATE OR REPLACE TEMPORARY VIEW staff_input AS
-SELECT
-  firstName,
-  lastName,
-  try_cast(birthDate AS DATE) AS birthDate,
-  id,
-  try_cast(hiredOn AS DATE) AS hiredOn,
-  contract,
-  grade,
-  salary,
-  remote,
-  badge,
-  office,
-  CASE
-    WHEN _corrupt_record IS NULL
-      AND (
-        birthDate IS NULL
-        OR (
-          birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-          AND try_cast(birthDate AS DATE) IS NOT NULL
-        )
-      )
-      AND (
-        hiredOn IS NULL
-        OR (
-          hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-          AND try_cast(hiredOn AS DATE) IS NOT NULL
-        )
-      ) THEN NULL
-    ELSE coalesce(
-      _corrupt_record,
-      to_json(
-        struct(
-          firstName,
-          lastName,
-          birthDate,
-          id,
-          hiredOn,
-          contract,
-          grade,
-          salary,
-          remote,
-          badge,
-          office
-        )
-      )
+CREATE OR REPLACE TEMPORARY VIEW _staff_matched AS
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    input_file_name() AS _source_file
+  FROM
+    staff_source
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
     )
-  END AS _corrupt_record
+)
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
+-- key gets the model's spelling.
+SELECT
+  _raw_record,
+  _cause,
+  _source_file,
+  CASE
+    WHEN _needs_care THEN array_join(
+      transform(
+        regexp_extract_all(
+          _json,
+          '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+          0
+        ),
+        token -> CASE
+          WHEN NOT contains(
+            _json,
+            try_element_at(
+              map(
+                '"firstname":', '"firstName":',
+                '"lastname":', '"lastName":',
+                '"birthdate":', '"birthDate":',
+                '"id":', '"id":',
+                '"hiredon":', '"hiredOn":',
+                '"contract":', '"contract":',
+                '"grade":', '"grade":',
+                '"salary":', '"salary":',
+                '"remote":', '"remote":',
+                '"badge":', '"badge":',
+                '"office":', '"office":',
+                '"city":', '"city":',
+                '"phone":', '"phone":',
+                '"email":', '"email":'
+              ),
+              regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+            )
+          ) THEN try_element_at(
+            map(
+              '"firstname":', '"firstName":',
+              '"lastname":', '"lastName":',
+              '"birthdate":', '"birthDate":',
+              '"id":', '"id":',
+              '"hiredon":', '"hiredOn":',
+              '"contract":', '"contract":',
+              '"grade":', '"grade":',
+              '"salary":', '"salary":',
+              '"remote":', '"remote":',
+              '"badge":', '"badge":',
+              '"office":', '"office":',
+              '"city":', '"city":',
+              '"phone":', '"phone":',
+              '"email":', '"email":'
+            ),
+            regexp_replace(lower(token), '[\\s\\p{Z}\\p{Cf}_.-]', '')
+          )
+          ELSE token
+        END
+      ),
+      ''
+    )
+    ELSE _json
+  END AS _json,
+  _needs_care
 FROM
-  staff_source;
+  (
+    SELECT
+      *,
+      _raw_record AS _json,
+      _raw_record RLIKE replace(
+        '[{,]\\s*+(?:(?:"firstName"|"lastName"|"birthDate"|"hiredOn"|"contract"|"grade"|"badge"|"city"|"phone"|"email")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:)',
+        '~',
+        '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+      ) AS _needs_care
+    FROM
+      _records
+  );
+
+CREATE OR REPLACE TEMPORARY VIEW _staff_unpacked AS
+WITH
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<firstname: STRING, lastname: STRING, birthdate: STRING, id: STRING, hiredon: STRING, contract: STRING, grade: STRING, salary: STRING, remote: STRING, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<firstName: STRING, lastName: STRING, birthDate: STRING, id: STRING, hiredOn: STRING, contract: STRING, grade: STRING, salary: STRING, remote: STRING, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<firstName: STRING, lastName: STRING, birthDate: STRING, id: STRING, hiredOn: STRING, contract: STRING, grade: STRING, salary: STRING, remote: STRING, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _staff_matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      CASE
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<firstName: STRING, lastName: STRING, birthDate: STRING, id: INT, hiredOn: STRING, contract: STRING, grade: STRING, salary: DECIMAL(9, 2), remote: BOOLEAN, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+)
+-- The raw values, and what is wrong with the record.
+SELECT
+  _raw_record,
+  CASE
+    WHEN _cause IS NULL
+      AND _parsed.firstName IS NULL
+      AND _parsed.lastName IS NULL
+      AND _parsed.birthDate IS NULL
+      AND _parsed.id IS NULL
+      AND _parsed.hiredOn IS NULL
+      AND _parsed.contract IS NULL
+      AND _parsed.grade IS NULL
+      AND _parsed.salary IS NULL
+      AND _parsed.remote IS NULL
+      AND _parsed.badge IS NULL
+      AND _parsed.office IS NULL
+      AND _parsed._corrupt_record IS NULL
+      AND _parsed._purec_end IS NOT NULL
+      AND _json RLIKE replace(
+        ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e)~"\\s*+:',
+        '~',
+        '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+      ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+    ELSE _cause
+  END AS _cause,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
+  _texts,
+  _parsed,
+  named_struct(
+    'firstName', coalesce(_texts.firstName, _parsed.firstName),
+    'lastName', coalesce(_texts.lastName, _parsed.lastName),
+    'birthDate', coalesce(_texts.birthDate, _parsed.birthDate),
+    'id', _parsed.id,
+    'hiredOn', coalesce(_texts.hiredOn, _parsed.hiredOn),
+    'contract', coalesce(_texts.contract, _parsed.contract),
+    'grade', coalesce(_texts.grade, _parsed.grade),
+    'salary', _parsed.salary,
+    'remote', _parsed.remote,
+    'badge', coalesce(_texts.badge, _parsed.badge),
+    'office', CASE
+      WHEN _needs_care THEN CASE
+        WHEN _parsed.office IS NOT NULL THEN named_struct(
+          'city', coalesce(_texts.office.city, _parsed.office.city),
+          'phone', coalesce(_texts.office.phone, _parsed.office.phone),
+          'email', coalesce(_texts.office.email, _parsed.office.email)
+        )
+      END
+      ELSE _parsed.office
+    END
+  ) AS _fields,
+  CASE
+    WHEN _parsed._corrupt_record IS NULL
+    AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+    ELSE ''
+  END AS _fault
+FROM
+  _parsed_once;
+
+-- The model's input.
+CREATE OR REPLACE TEMPORARY VIEW staff_input AS
+WITH
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'firstname') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'firstname') IS NULL
+          OR _fields.firstName <> try_element_at(_folders, 'firstname')
+        ) THEN concat(
+        'firstName does not agree with its folder, firstname=',
+        try_element_at(_folders, 'firstname')
+      )
+      WHEN try_element_at(_folders, 'lastname') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'lastname') IS NULL
+          OR _fields.lastName <> try_element_at(_folders, 'lastname')
+        ) THEN concat(
+        'lastName does not agree with its folder, lastname=',
+        try_element_at(_folders, 'lastname')
+      )
+      WHEN try_element_at(_folders, 'birthdate') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'birthdate') IS NULL
+          OR _fields.birthDate <> try_element_at(_folders, 'birthdate')
+        ) THEN concat(
+        'birthDate does not agree with its folder, birthdate=',
+        try_element_at(_folders, 'birthdate')
+      )
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'id') AS INT) IS NULL
+          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS INT)
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'hiredon') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'hiredon') IS NULL
+          OR _fields.hiredOn <> try_element_at(_folders, 'hiredon')
+        ) THEN concat(
+        'hiredOn does not agree with its folder, hiredon=',
+        try_element_at(_folders, 'hiredon')
+      )
+      WHEN try_element_at(_folders, 'contract') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'contract') IS NULL
+          OR _fields.contract <> try_element_at(_folders, 'contract')
+        ) THEN concat(
+        'contract does not agree with its folder, contract=',
+        try_element_at(_folders, 'contract')
+      )
+      WHEN try_element_at(_folders, 'grade') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'grade') IS NULL
+          OR _fields.grade <> try_element_at(_folders, 'grade')
+        ) THEN concat(
+        'grade does not agree with its folder, grade=',
+        try_element_at(_folders, 'grade')
+      )
+      WHEN try_element_at(_folders, 'salary') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'salary') AS DECIMAL(9, 2)) IS NULL
+          OR _fields.salary <> try_cast(
+            try_element_at(_folders, 'salary') AS DECIMAL(9, 2)
+          )
+        ) THEN concat(
+        'salary does not agree with its folder, salary=',
+        try_element_at(_folders, 'salary')
+      )
+      WHEN try_element_at(_folders, 'remote') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'remote') AS BOOLEAN) IS NULL
+          OR _fields.remote <> try_cast(try_element_at(_folders, 'remote') AS BOOLEAN)
+        ) THEN concat(
+        'remote does not agree with its folder, remote=',
+        try_element_at(_folders, 'remote')
+      )
+      WHEN try_element_at(_folders, 'badge') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'badge') IS NULL
+          OR _fields.badge <> try_element_at(_folders, 'badge')
+        ) THEN concat(
+        'badge does not agree with its folder, badge=',
+        try_element_at(_folders, 'badge')
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'firstName', coalesce(_fields.firstName, try_element_at(_folders, 'firstname')),
+        'lastName', coalesce(_fields.lastName, try_element_at(_folders, 'lastname')),
+        'birthDate', coalesce(_fields.birthDate, try_element_at(_folders, 'birthdate')),
+        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS INT)),
+        'hiredOn', coalesce(_fields.hiredOn, try_element_at(_folders, 'hiredon')),
+        'contract', coalesce(_fields.contract, try_element_at(_folders, 'contract')),
+        'grade', coalesce(_fields.grade, try_element_at(_folders, 'grade')),
+        'salary', coalesce(
+          _fields.salary,
+          try_cast(try_element_at(_folders, 'salary') AS DECIMAL(9, 2))
+        ),
+        'remote', coalesce(
+          _fields.remote,
+          try_cast(try_element_at(_folders, 'remote') AS BOOLEAN)
+        ),
+        'badge', coalesce(_fields.badge, try_element_at(_folders, 'badge')),
+        'office', _fields.office
+      )
+    END AS _fields,
+    _fault,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=')
+            AND _source_file RLIKE '(?iu)/(?:firstname|lastname|birthdate|id|hiredon|contract|grade|salary|remote|badge)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        _staff_unpacked
+    )
+)
+-- The input in its types. A malformed record keeps its text.
+SELECT
+  _fields.firstName AS firstName,
+  _fields.lastName AS lastName,
+  CASE
+    WHEN _fields.birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.birthDate AS DATE)
+  END AS birthDate,
+  _fields.id AS id,
+  CASE
+    WHEN _fields.hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(_fields.hiredOn AS DATE)
+  END AS hiredOn,
+  _fields.contract AS contract,
+  _fields.grade AS grade,
+  _fields.salary AS salary,
+  _fields.remote AS remote,
+  _fields.badge AS badge,
+  _fields.office AS office,
+  CASE WHEN _problem IS NOT NULL THEN concat_ws(' <- ', _raw_record, _cause) END AS _corrupt_record
+FROM
+  (
+    SELECT
+      *,
+      coalesce(
+        _cause,
+        _fault,
+        CASE
+          WHEN _fields.birthDate IS NULL
+            OR (
+              _fields.birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
+              AND try_cast(_fields.birthDate AS DATE) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'birthDate has a value that is not spelt as its type needs'
+        END,
+        CASE
+          WHEN _fields.hiredOn IS NULL
+            OR (
+              _fields.hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
+              AND try_cast(_fields.hiredOn AS DATE) IS NOT NULL
+            ) THEN CAST(NULL AS STRING)
+          ELSE 'hiredOn has a value that is not spelt as its type needs'
+        END
+      ) AS _problem
+    FROM
+      _placed
+  );
 
 -- The stored columns.
 CREATE OR REPLACE TEMPORARY VIEW staff_transformed AS

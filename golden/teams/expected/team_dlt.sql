@@ -6,28 +6,485 @@
 -- Set team.source_path in the configuration of the pipeline.
 CREATE OR REFRESH STREAMING TABLE team_bronze
 COMMENT 'Records of org::Team, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze')
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
 AS
+WITH
+-- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+_pieces AS (
+  SELECT
+    value AS _text,
+    encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
+    _metadata.file_path AS _source_file
+  FROM
+    STREAM read_files(
+      '${team.source_path}',
+      format => 'text',
+      schema => 'value STRING',
+      recursiveFileLookup => 'true',
+      lineSep => '\n{',
+      schemaEvolutionMode => 'none'
+    )
+),
+-- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
+-- file took the brace from each piece but its first.
+_records AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
+        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+      WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
+    END AS _cause,
+    _source_file
+  FROM
+    (
+      SELECT
+        explode(
+          flatten(
+            transform(
+              regexp_extract_all(
+                CASE
+                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+                  ELSE concat('{', _text)
+                END,
+                concat(
+                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                  '(?!)',
+                  repeat(')*+[}\\]]', 64),
+                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+                ),
+                0
+              ),
+              json -> CASE
+                WHEN startswith(json, '[')
+                  AND json RLIKE concat(
+                    '^(?=\\[\\s*+[{\\]])',
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '\\z'
+                  ) THEN regexp_extract_all(
+                  substring(json, 2, length(json) - 2),
+                  concat(
+                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                    '(?!)',
+                    repeat(')*+[}\\]]', 64),
+                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
+                  ),
+                  0
+                )
+                ELSE array(json)
+              END
+            )
+          )
+        ) AS _raw_record,
+        _is_sound_utf8,
+        _source_file
+      FROM
+        _pieces
+    )
+),
+-- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
+_matched AS (
+  SELECT
+    *,
+    _raw_record AS _json,
+    _raw_record RLIKE replace(
+      '[{,]\\s*+(?:(?:"name"|"parent"|"notes"|"login")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:)',
+      '~',
+      '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+    ) AS _needs_care
+  FROM
+    _records
+),
+-- For those records: each value as it was written, and whether a misspelt key would lose one.
+_examined AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+      WHEN regexp_extract(
+        _json,
+        replace(
+          '(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ),
+        1
+      ) = '' THEN CAST(NULL AS STRING)
+      WHEN regexp_count(
+        to_json(
+          from_json(
+            array_join(
+              transform(
+                regexp_extract_all(
+                  _json,
+                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                  0
+                ),
+                token -> CASE
+                  WHEN endswith(token, ':') THEN regexp_replace(
+                    lower(token),
+                    '[\\s\\p{Z}\\p{Cf}_.-]',
+                    ''
+                  )
+                  ELSE token
+                END
+              ),
+              ''
+            ),
+            'STRUCT<id: STRING, maxseniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
+            map(
+              'columnNameOfCorruptRecord', '_corrupt_record',
+              'allowSingleQuotes', 'false',
+              'allowNonNumericNumbers', 'false'
+            )
+          )
+        ),
+        '(?<!\\\\)":'
+      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+        'the model spells ',
+        regexp_extract(
+          _json,
+          replace(
+            '(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
+            '~',
+            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+          ),
+          1
+        ),
+        ' otherwise; set --source-heading'
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    from_json(
+      _as_text,
+      'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _texts
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN _needs_care THEN regexp_replace(
+            to_json(
+              from_json(
+                regexp_replace(
+                  _json,
+                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                  '$1"\uFDD0$2"'
+                ),
+                'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
+                map(
+                  'columnNameOfCorruptRecord', '_corrupt_record',
+                  'allowSingleQuotes', 'false',
+                  'allowNonNumericNumbers', 'false'
+                )
+              )
+            ),
+            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+            '$1'
+          )
+        END AS _as_text
+      FROM
+        _matched
+    )
+),
+-- A member is added last, and is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      CASE
+        WHEN NOT endswith(_json, '}') THEN _json
+        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
+        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
+      END,
+      'STRUCT<id: BIGINT, maxSeniority: BIGINT, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: BIGINT>>, _purec_end: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _examined
+),
+-- The raw values, and what is wrong with the record.
+_unpacked AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _cause IS NULL
+        AND _parsed.id IS NULL
+        AND _parsed.maxSeniority IS NULL
+        AND _parsed.unit IS NULL
+        AND _parsed.notes IS NULL
+        AND _parsed.members IS NULL
+        AND _parsed._corrupt_record IS NULL
+        AND _parsed._purec_end IS NOT NULL
+        AND _json RLIKE replace(
+          ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~o~t~e~s|m~e~m~b~e~r~s)~"\\s*+:',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
+      ELSE _cause
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    named_struct(
+      'id', _parsed.id,
+      'maxSeniority', _parsed.maxSeniority,
+      'unit', CASE
+        WHEN _needs_care THEN CASE
+          WHEN _parsed.unit IS NOT NULL THEN named_struct(
+            'name', coalesce(_texts.unit.name, _parsed.unit.name),
+            'parent', CASE
+              WHEN _parsed.unit.parent IS NOT NULL THEN named_struct(
+                'name', coalesce(_texts.unit.parent.name, _parsed.unit.parent.name),
+                'parent', coalesce(_texts.unit.parent.parent, _parsed.unit.parent.parent)
+              )
+            END
+          )
+        END
+        ELSE _parsed.unit
+      END,
+      'notes', coalesce(_texts.notes, _parsed.notes),
+      'members', CASE
+        WHEN _needs_care THEN transform(
+          _parsed.members,
+          (item, at) -> CASE
+            WHEN item IS NOT NULL THEN named_struct(
+              'login', coalesce(get(_texts.members, at).login, item.login),
+              'seniority', item.seniority
+            )
+          END
+        )
+        ELSE _parsed.members
+      END
+    ) AS _fields,
+    CASE
+      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN from_json(
+        _json,
+        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'it is not a JSON object'
+      WHEN from_json(
+        _json,
+        'STRUCT<id: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'id has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<maxSeniority: BIGINT, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'maxSeniority has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<unit: STRUCT<name: STRING>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'unit.name has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<unit: STRUCT<parent: STRUCT<name: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'unit.parent.name has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<unit: STRUCT<parent: STRUCT<parent: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'unit.parent.parent has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<notes: STRING, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'notes has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<members: ARRAY<STRUCT<login: STRING>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'members.login has a value of another type, or too large a one'
+      WHEN from_json(
+        _json,
+        'STRUCT<members: ARRAY<STRUCT<seniority: BIGINT>>, _corrupt_record: STRING>',
+        map(
+          'columnNameOfCorruptRecord', '_corrupt_record',
+          'allowSingleQuotes', 'false',
+          'allowNonNumericNumbers', 'false'
+        )
+      )._corrupt_record IS NOT NULL THEN 'members.seniority has a value of another type, or too large a one'
+      ELSE 'it is not exactly one JSON object'
+    END AS _fault
+  FROM
+    _parsed_once
+),
+-- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
+-- replace the record's own.
+_placed AS (
+  SELECT
+    _raw_record,
+    CASE
+      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
+      WHEN try_element_at(_folders, 'id') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
+          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
+        ) THEN concat(
+        'id does not agree with its folder, id=',
+        try_element_at(_folders, 'id')
+      )
+      WHEN try_element_at(_folders, 'maxseniority') IS NOT NULL
+        AND (
+          try_cast(try_element_at(_folders, 'maxseniority') AS BIGINT) IS NULL
+          OR _fields.maxSeniority <> try_cast(
+            try_element_at(_folders, 'maxseniority') AS BIGINT
+          )
+        ) THEN concat(
+        'maxSeniority does not agree with its folder, maxseniority=',
+        try_element_at(_folders, 'maxseniority')
+      )
+      WHEN try_element_at(_folders, 'notes') IS NOT NULL
+        AND (
+          try_element_at(_folders, 'notes') IS NULL
+          OR _fields.notes <> try_element_at(_folders, 'notes')
+        ) THEN concat(
+        'notes does not agree with its folder, notes=',
+        try_element_at(_folders, 'notes')
+      )
+    END AS _cause,
+    _source_file,
+    _json,
+    _needs_care,
+    _as_text,
+    _texts,
+    _parsed,
+    CASE
+      WHEN _folders IS NULL THEN _fields
+      ELSE named_struct(
+        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
+        'maxSeniority', coalesce(
+          _fields.maxSeniority,
+          try_cast(try_element_at(_folders, 'maxseniority') AS BIGINT)
+        ),
+        'unit', _fields.unit,
+        'notes', coalesce(_fields.notes, try_element_at(_folders, 'notes')),
+        'members', _fields.members
+      )
+    END AS _fields,
+    _fault,
+    _folders
+  FROM
+    (
+      SELECT
+        *,
+        CASE
+          WHEN contains(_source_file, '=')
+            AND _source_file RLIKE '(?iu)/(?:id|maxseniority|notes)=' THEN transform_values(
+            from_json(
+              concat(
+                '{',
+                array_join(
+                  transform(
+                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                    part -> concat(
+                      '"',
+                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                      '":"',
+                      substring(part, instr(part, '=') + 1),
+                      '"'
+                    )
+                  ),
+                  ','
+                ),
+                '}'
+              ),
+              'MAP<STRING, STRING>'
+            ),
+            (name, written) -> CASE
+              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+                replace(
+                  regexp_replace(
+                    url_decode(replace(written, '+', '%2B')),
+                    '%(?!\\p{XDigit}{2})',
+                    '%25'
+                  ),
+                  '+',
+                  '%2B'
+                )
+              )
+            END
+          )
+        END AS _folders
+      FROM
+        _unpacked
+    )
+)
+-- The input in its types. A malformed record keeps its text.
 SELECT
-  id,
-  maxSeniority,
-  unit,
-  notes,
-  members,
+  _fields.id AS id,
+  _fields.maxSeniority AS maxSeniority,
+  _fields.unit AS unit,
+  _fields.notes AS notes,
+  _fields.members AS members,
   CASE
-    WHEN _corrupt_record IS NULL THEN NULL
-    ELSE coalesce(_corrupt_record, to_json(struct(id, maxSeniority, unit, notes, members)))
-  END AS _corrupt_record
+    WHEN _problem IS NOT NULL THEN _raw_record
+  END AS _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  current_timestamp() AS _ingested_at
 FROM
-  STREAM read_files(
-    '${team.source_path}',
-    format => 'json',
-    schema => 'id BIGINT, maxSeniority BIGINT, unit STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes STRING, members ARRAY<STRUCT<login: STRING, seniority: BIGINT>>, _corrupt_record STRING',
-    mode => 'PERMISSIVE',
-    columnNameOfCorruptRecord => '_corrupt_record',
-    allowSingleQuotes => 'false',
-    allowNonNumericNumbers => 'false',
-    schemaEvolutionMode => 'none'
+  (
+    SELECT
+      *,
+      coalesce(_cause, _fault) AS _problem
+    FROM
+      _placed
   );
 
 -- Map, derive, and name the rules that each row fails.
@@ -41,6 +498,10 @@ SELECT
   notes,
   members,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[id] is mandatory') END,
@@ -231,6 +692,10 @@ SELECT
   notes,
   members,
   _corrupt_record,
+  _raw_record,
+  _source_file,
+  _problem,
+  _ingested_at,
   _violations
 FROM
   STREAM(team_checked)
