@@ -50,9 +50,9 @@ describe("a generated module", () => {
   test("has only the helpers that it calls", () => {
     const names = definedIn(output(ORDER, { target: "dlt" }));
     expect(names).toContain("_auto_load");
-    expect(
-      names.filter((name) => ["_stream_files", "_read", "_conform"].includes(name)),
-    ).toEqual([]);
+    expect(names.filter((name) => ["_stream_files", "_read", "_conform"].includes(name))).toEqual(
+      [],
+    );
   });
 
   test("names its batches of rules", () => {

@@ -16,9 +16,9 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_load_8c4660 import LoadError as LoadError
-from purec_load_8c4660 import Outcome as Outcome
-from purec_load_8c4660 import (
+from purec_load_edf172 import LoadError as LoadError
+from purec_load_edf172 import Outcome as Outcome
+from purec_load_edf172 import (
     _apply,
     _as_of,
     _current,

@@ -23,8 +23,40 @@ _pieces AS (
   FROM
     contact_source
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -38,48 +70,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 )
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
@@ -248,17 +263,13 @@ _examined AS (
         _contact_matched
     )
 ),
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 _parsed_once AS (
   SELECT
     *,
     from_json(
-      CASE
-        WHEN NOT endswith(_json, '}') THEN _json
-        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-      END,
-      'STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: STRING, given: STRING, family: STRING, points: STRING, joined: STRING, address: STRUCT<zip: STRING>>, after: STRING, _corrupt_record: STRING>',
       map(
         'columnNameOfCorruptRecord', '_corrupt_record',
         'allowSingleQuotes', 'false',
@@ -273,14 +284,15 @@ SELECT
   _raw_record,
   CASE
     WHEN _cause IS NULL
-      AND _parsed.id IS NULL
-      AND _parsed.given IS NULL
-      AND _parsed.family IS NULL
-      AND _parsed.points IS NULL
-      AND _parsed.joined IS NULL
-      AND _parsed.address IS NULL
+      AND _parsed.record.id IS NULL
+      AND _parsed.record.given IS NULL
+      AND _parsed.record.family IS NULL
+      AND _parsed.record.points IS NULL
+      AND _parsed.record.joined IS NULL
+      AND _parsed.record.address IS NULL
       AND _parsed._corrupt_record IS NULL
-      AND _parsed._purec_end IS NOT NULL
+      AND _parsed.after IS NOT NULL
+      AND _parsed.record IS NOT NULL
       AND _json RLIKE replace(
         ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s)~"\\s*+:',
         '~',
@@ -295,23 +307,24 @@ SELECT
   _texts,
   _parsed,
   named_struct(
-    'id', coalesce(_texts.id, _parsed.id),
-    'given', coalesce(_texts.given, _parsed.given),
-    'family', coalesce(_texts.family, _parsed.family),
-    'points', coalesce(_texts.points, _parsed.points),
-    'joined', coalesce(_texts.joined, _parsed.joined),
+    'id', coalesce(_texts.id, _parsed.record.id),
+    'given', coalesce(_texts.given, _parsed.record.given),
+    'family', coalesce(_texts.family, _parsed.record.family),
+    'points', coalesce(_texts.points, _parsed.record.points),
+    'joined', coalesce(_texts.joined, _parsed.record.joined),
     'address', CASE
       WHEN _needs_care THEN CASE
-        WHEN _parsed.address IS NOT NULL THEN named_struct(
-          'zip', coalesce(_texts.address.zip, _parsed.address.zip)
+        WHEN _parsed.record.address IS NOT NULL THEN named_struct(
+          'zip', coalesce(_texts.address.zip, _parsed.record.address.zip)
         )
       END
-      ELSE _parsed.address
+      ELSE _parsed.record.address
     END
   ) AS _fields,
   CASE
     WHEN _parsed._corrupt_record IS NULL
-    AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+    AND _parsed.after IS NOT NULL
+    AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
     ELSE ''
   END AS _fault
 FROM
@@ -326,46 +339,55 @@ _placed AS (
   SELECT
     _raw_record,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'id') IS NULL
-          OR _fields.id <> try_element_at(_folders, 'id')
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'given') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'given') IS NULL
-          OR _fields.given <> try_element_at(_folders, 'given')
-        ) THEN concat(
-        'given does not agree with its folder, given=',
-        try_element_at(_folders, 'given')
-      )
-      WHEN try_element_at(_folders, 'family') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'family') IS NULL
-          OR _fields.family <> try_element_at(_folders, 'family')
-        ) THEN concat(
-        'family does not agree with its folder, family=',
-        try_element_at(_folders, 'family')
-      )
-      WHEN try_element_at(_folders, 'points') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'points') IS NULL
-          OR _fields.points <> try_element_at(_folders, 'points')
-        ) THEN concat(
-        'points does not agree with its folder, points=',
-        try_element_at(_folders, 'points')
-      )
-      WHEN try_element_at(_folders, 'joined') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'joined') IS NULL
-          OR _fields.joined <> try_element_at(_folders, 'joined')
-        ) THEN concat(
-        'joined does not agree with its folder, joined=',
-        try_element_at(_folders, 'joined')
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_element_at(folders, 'id') IS NULL
+                OR _fields.id <> try_element_at(folders, 'id')
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
+            )
+            WHEN try_element_at(folders, 'given') IS NOT NULL
+              AND (
+                try_element_at(folders, 'given') IS NULL
+                OR _fields.given <> try_element_at(folders, 'given')
+              ) THEN concat(
+              'given does not agree with its folder, given=',
+              try_element_at(folders, 'given')
+            )
+            WHEN try_element_at(folders, 'family') IS NOT NULL
+              AND (
+                try_element_at(folders, 'family') IS NULL
+                OR _fields.family <> try_element_at(folders, 'family')
+              ) THEN concat(
+              'family does not agree with its folder, family=',
+              try_element_at(folders, 'family')
+            )
+            WHEN try_element_at(folders, 'points') IS NOT NULL
+              AND (
+                try_element_at(folders, 'points') IS NULL
+                OR _fields.points <> try_element_at(folders, 'points')
+              ) THEN concat(
+              'points does not agree with its folder, points=',
+              try_element_at(folders, 'points')
+            )
+            WHEN try_element_at(folders, 'joined') IS NOT NULL
+              AND (
+                try_element_at(folders, 'joined') IS NULL
+                OR _fields.joined <> try_element_at(folders, 'joined')
+              ) THEN concat(
+              'joined does not agree with its folder, joined=',
+              try_element_at(folders, 'joined')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _source_file,
@@ -376,13 +398,19 @@ _placed AS (
     _parsed,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'id', coalesce(_fields.id, try_element_at(_folders, 'id')),
-        'given', coalesce(_fields.given, try_element_at(_folders, 'given')),
-        'family', coalesce(_fields.family, try_element_at(_folders, 'family')),
-        'points', coalesce(_fields.points, try_element_at(_folders, 'points')),
-        'joined', coalesce(_fields.joined, try_element_at(_folders, 'joined')),
-        'address', _fields.address
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'id', coalesce(_fields.id, try_element_at(folders, 'id')),
+            'given', coalesce(_fields.given, try_element_at(folders, 'given')),
+            'family', coalesce(_fields.family, try_element_at(folders, 'family')),
+            'points', coalesce(_fields.points, try_element_at(folders, 'points')),
+            'joined', coalesce(_fields.joined, try_element_at(folders, 'joined')),
+            'address', _fields.address
+          )
+        ),
+        0
       )
     END AS _fields,
     _fault,

@@ -23,8 +23,40 @@ _pieces AS (
   FROM
     event_source
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -38,48 +70,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 ),
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
@@ -196,16 +211,12 @@ _examined AS (
         _matched
     )
 )
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 SELECT
   *,
   from_json(
-    CASE
-      WHEN NOT endswith(_json, '}') THEN _json
-      WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-      ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-    END,
-    'STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>, _purec_end: STRING, _corrupt_record: STRING>',
+    concat('{"record":', _json, ',"after":1}'),
+    'STRUCT<record: STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>>, after: STRING, _corrupt_record: STRING>',
     map(
       'columnNameOfCorruptRecord', '_corrupt_record',
       'allowSingleQuotes', 'false',
@@ -229,12 +240,8 @@ _parsed_again AS (
     _texts,
     CASE
       WHEN _parsed._corrupt_record IS NOT NULL THEN from_json(
-        CASE
-          WHEN NOT endswith(_json, '}') THEN _json
-          WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-          ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-        END,
-        'STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>, _purec_end: STRING, _corrupt_record: STRING>',
+        concat('{"record":', _json, ',"after":1}'),
+        'STRUCT<record: STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>>, after: STRING, _corrupt_record: STRING>',
         map(
           'columnNameOfCorruptRecord', '_corrupt_record',
           'allowSingleQuotes', 'false',
@@ -282,13 +289,14 @@ SELECT
   _raw_record,
   CASE
     WHEN _cause IS NULL
-      AND _parsed.id IS NULL
-      AND _parsed.owner IS NULL
-      AND _parsed.label IS NULL
-      AND _parsed.at IS NULL
-      AND _parsed.cause IS NULL
+      AND _parsed.record.id IS NULL
+      AND _parsed.record.owner IS NULL
+      AND _parsed.record.label IS NULL
+      AND _parsed.record.at IS NULL
+      AND _parsed.record.cause IS NULL
       AND _parsed._corrupt_record IS NULL
-      AND _parsed._purec_end IS NOT NULL
+      AND _parsed.after IS NOT NULL
+      AND _parsed.record IS NOT NULL
       AND _json RLIKE replace(
         ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e)~"\\s*+:',
         '~',
@@ -303,28 +311,32 @@ SELECT
   _texts,
   _parsed,
   named_struct(
-    'id', _parsed.id,
-    'owner', coalesce(_texts.owner, _parsed.owner),
-    'label', coalesce(_texts.label, _parsed.label),
-    'at', coalesce(_texts.at, _parsed.at),
+    'id', _parsed.record.id,
+    'owner', coalesce(_texts.owner, _parsed.record.owner),
+    'label', coalesce(_texts.label, _parsed.record.label),
+    'at', coalesce(_texts.at, _parsed.record.at),
     'cause', CASE
       WHEN _needs_care THEN CASE
-        WHEN _parsed.cause IS NOT NULL THEN named_struct(
-          'code', _parsed.cause.code,
+        WHEN _parsed.record.cause IS NOT NULL THEN named_struct(
+          'code', _parsed.record.cause.code,
           'cause', CASE
-            WHEN _parsed.cause.cause IS NOT NULL THEN named_struct(
-              'code', _parsed.cause.cause.code,
-              'cause', coalesce(_texts.cause.cause.cause, _parsed.cause.cause.cause)
+            WHEN _parsed.record.cause.cause IS NOT NULL THEN named_struct(
+              'code', _parsed.record.cause.cause.code,
+              'cause', coalesce(
+                _texts.cause.cause.cause,
+                _parsed.record.cause.cause.cause
+              )
             )
           END
         )
       END
-      ELSE _parsed.cause
+      ELSE _parsed.record.cause
     END
   ) AS _fields,
   CASE
     WHEN _parsed._corrupt_record IS NULL
-    AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+    AND _parsed.after IS NOT NULL
+    AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
     ELSE ''
   END AS _fault
 FROM
@@ -619,52 +631,61 @@ _placed AS (
   SELECT
     _raw_record,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
-          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'owner') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'owner') IS NULL
-          OR _fields.owner <> try_element_at(_folders, 'owner')
-        ) THEN concat(
-        'owner does not agree with its folder, owner=',
-        try_element_at(_folders, 'owner')
-      )
-      WHEN try_element_at(_folders, 'label') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'label') IS NULL
-          OR _fields.label <> try_element_at(_folders, 'label')
-        ) THEN concat(
-        'label does not agree with its folder, label=',
-        try_element_at(_folders, 'label')
-      )
-      WHEN try_element_at(_folders, 'at') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'at') IS NULL
-          OR (
-            _fields.at <> try_element_at(_folders, 'at')
-            AND NOT coalesce(
-              try_cast(
-                regexp_replace(_fields.at, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
-              ) = try_cast(
-                regexp_replace(
-                  try_element_at(_folders, 'at'),
-                  '^[^T ]+[T ][\\d:.]+\\z',
-                  '$0Z'
-                ) AS TIMESTAMP
-              ),
-              FALSE
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
             )
-          )
-        ) THEN concat(
-        'at does not agree with its folder, at=',
-        try_element_at(_folders, 'at')
+            WHEN try_element_at(folders, 'owner') IS NOT NULL
+              AND (
+                try_element_at(folders, 'owner') IS NULL
+                OR _fields.owner <> try_element_at(folders, 'owner')
+              ) THEN concat(
+              'owner does not agree with its folder, owner=',
+              try_element_at(folders, 'owner')
+            )
+            WHEN try_element_at(folders, 'label') IS NOT NULL
+              AND (
+                try_element_at(folders, 'label') IS NULL
+                OR _fields.label <> try_element_at(folders, 'label')
+              ) THEN concat(
+              'label does not agree with its folder, label=',
+              try_element_at(folders, 'label')
+            )
+            WHEN try_element_at(folders, 'at') IS NOT NULL
+              AND (
+                try_element_at(folders, 'at') IS NULL
+                OR (
+                  _fields.at <> try_element_at(folders, 'at')
+                  AND NOT coalesce(
+                    try_cast(
+                      regexp_replace(_fields.at, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+                    ) = try_cast(
+                      regexp_replace(
+                        try_element_at(folders, 'at'),
+                        '^[^T ]+[T ][\\d:.]+\\z',
+                        '$0Z'
+                      ) AS TIMESTAMP
+                    ),
+                    FALSE
+                  )
+                )
+              ) THEN concat(
+              'at does not agree with its folder, at=',
+              try_element_at(folders, 'at')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _source_file,
@@ -675,12 +696,18 @@ _placed AS (
     _parsed,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
-        'owner', coalesce(_fields.owner, try_element_at(_folders, 'owner')),
-        'label', coalesce(_fields.label, try_element_at(_folders, 'label')),
-        'at', coalesce(_fields.at, try_element_at(_folders, 'at')),
-        'cause', _fields.cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+            'owner', coalesce(_fields.owner, try_element_at(folders, 'owner')),
+            'label', coalesce(_fields.label, try_element_at(folders, 'label')),
+            'at', coalesce(_fields.at, try_element_at(folders, 'at')),
+            'cause', _fields.cause
+          )
+        ),
+        0
       )
     END AS _fields,
     _fault,

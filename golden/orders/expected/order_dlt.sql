@@ -21,8 +21,40 @@ _pieces AS (
       schemaEvolutionMode => 'none'
     )
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -36,48 +68,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 ),
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
@@ -158,7 +173,7 @@ _matched AS (
         *,
         _raw_record AS _json,
         _raw_record RLIKE replace(
-          '[{,]\\s*+(?:(?:"status"|"placedAt"|"due"|"city"|"zip"|"country"|"sku"|"code"|"sentAt"|"history")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:)',
+          '[{,]\\s*+(?:(?:"(?:status"|sku"|sentAt"|placedAt"|due"|city"|country"|code"|zip"|history"))\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|status"|shipTo"|sku"|sentAt"|placedAt"|price"|parcels"|due"|discount"|maxQuantity"|city"|country"|code"|zip"|lines"|quantity"|history"))"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:)',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ) AS _needs_care
@@ -175,7 +190,7 @@ _examined AS (
       WHEN regexp_extract(
         _json,
         replace(
-          '(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
+          '(?!"(?:id"|status"|shipTo"|sku"|sentAt"|placedAt"|price"|parcels"|due"|discount"|maxQuantity"|city"|country"|code"|zip"|lines"|quantity"|history"))"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
@@ -216,7 +231,7 @@ _examined AS (
         regexp_extract(
           _json,
           replace(
-            '(?!"id"|"status"|"placedAt"|"due"|"discount"|"maxQuantity"|"shipTo"|"city"|"zip"|"country"|"lines"|"sku"|"quantity"|"price"|"parcels"|"code"|"sentAt"|"history")"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
+            '(?!"(?:id"|status"|shipTo"|sku"|sentAt"|placedAt"|price"|parcels"|due"|discount"|maxQuantity"|city"|country"|code"|zip"|lines"|quantity"|history"))"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:',
             '~',
             '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
           ),
@@ -267,17 +282,13 @@ _examined AS (
         _matched
     )
 ),
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 _parsed_once AS (
   SELECT
     *,
     from_json(
-      CASE
-        WHEN NOT endswith(_json, '}') THEN _json
-        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-      END,
-      'STRUCT<id: BIGINT, status: STRING, placedAt: STRING, due: STRING, discount: DOUBLE, maxQuantity: BIGINT, shipTo: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: BIGINT, price: DECIMAL(38, 18), parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history: ARRAY<STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: BIGINT, status: STRING, placedAt: STRING, due: STRING, discount: DOUBLE, maxQuantity: BIGINT, shipTo: STRUCT<city: STRING, zip: STRING, country: STRING>, lines: ARRAY<STRUCT<sku: STRING, quantity: BIGINT, price: DECIMAL(38, 18), parcels: ARRAY<STRUCT<code: STRING, sentAt: STRING>>>>, history: ARRAY<STRING>>, after: STRING, _corrupt_record: STRING>',
       map(
         'columnNameOfCorruptRecord', '_corrupt_record',
         'allowSingleQuotes', 'false',
@@ -293,17 +304,18 @@ _unpacked AS (
     _raw_record,
     CASE
       WHEN _cause IS NULL
-        AND _parsed.id IS NULL
-        AND _parsed.status IS NULL
-        AND _parsed.placedAt IS NULL
-        AND _parsed.due IS NULL
-        AND _parsed.discount IS NULL
-        AND _parsed.maxQuantity IS NULL
-        AND _parsed.shipTo IS NULL
-        AND _parsed.lines IS NULL
-        AND _parsed.history IS NULL
+        AND _parsed.record.id IS NULL
+        AND _parsed.record.status IS NULL
+        AND _parsed.record.placedAt IS NULL
+        AND _parsed.record.due IS NULL
+        AND _parsed.record.discount IS NULL
+        AND _parsed.record.maxQuantity IS NULL
+        AND _parsed.record.shipTo IS NULL
+        AND _parsed.record.lines IS NULL
+        AND _parsed.record.history IS NULL
         AND _parsed._corrupt_record IS NULL
-        AND _parsed._purec_end IS NOT NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL
         AND _json RLIKE replace(
           ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|l~i~n~e~s|h~i~s~t~o~r~y)~"\\s*+:',
           '~',
@@ -318,25 +330,25 @@ _unpacked AS (
     _texts,
     _parsed,
     named_struct(
-      'id', _parsed.id,
-      'status', coalesce(_texts.status, _parsed.status),
-      'placedAt', coalesce(_texts.placedAt, _parsed.placedAt),
-      'due', coalesce(_texts.due, _parsed.due),
-      'discount', _parsed.discount,
-      'maxQuantity', _parsed.maxQuantity,
+      'id', _parsed.record.id,
+      'status', coalesce(_texts.status, _parsed.record.status),
+      'placedAt', coalesce(_texts.placedAt, _parsed.record.placedAt),
+      'due', coalesce(_texts.due, _parsed.record.due),
+      'discount', _parsed.record.discount,
+      'maxQuantity', _parsed.record.maxQuantity,
       'shipTo', CASE
         WHEN _needs_care THEN CASE
-          WHEN _parsed.shipTo IS NOT NULL THEN named_struct(
-            'city', coalesce(_texts.shipTo.city, _parsed.shipTo.city),
-            'zip', coalesce(_texts.shipTo.zip, _parsed.shipTo.zip),
-            'country', coalesce(_texts.shipTo.country, _parsed.shipTo.country)
+          WHEN _parsed.record.shipTo IS NOT NULL THEN named_struct(
+            'city', coalesce(_texts.shipTo.city, _parsed.record.shipTo.city),
+            'zip', coalesce(_texts.shipTo.zip, _parsed.record.shipTo.zip),
+            'country', coalesce(_texts.shipTo.country, _parsed.record.shipTo.country)
           )
         END
-        ELSE _parsed.shipTo
+        ELSE _parsed.record.shipTo
       END,
       'lines', CASE
         WHEN _needs_care THEN transform(
-          _parsed.lines,
+          _parsed.record.lines,
           (item, at) -> CASE
             WHEN item IS NOT NULL THEN named_struct(
               'sku', coalesce(get(_texts.lines, at).sku, item.sku),
@@ -360,21 +372,23 @@ _unpacked AS (
             )
           END
         )
-        ELSE _parsed.lines
+        ELSE _parsed.record.lines
       END,
       'history', CASE
         WHEN _needs_care THEN transform(
-          _parsed.history,
+          _parsed.record.history,
           (item, at) -> coalesce(get(_texts.history, at), item)
         )
-        ELSE _parsed.history
+        ELSE _parsed.record.history
       END
     ) AS _fields,
     CASE
-      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN _parsed._corrupt_record IS NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
       WHEN from_json(
         _json,
-        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        'STRUCT<after: STRING, _corrupt_record: STRING>',
         map(
           'columnNameOfCorruptRecord', '_corrupt_record',
           'allowSingleQuotes', 'false',
@@ -526,70 +540,81 @@ _unpacked AS (
 SELECT
   _raw_record,
   CASE
-    WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-    WHEN try_element_at(_folders, 'id') IS NOT NULL
-      AND (
-        try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
-        OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
-      ) THEN concat(
-      'id does not agree with its folder, id=',
-      try_element_at(_folders, 'id')
-    )
-    WHEN try_element_at(_folders, 'status') IS NOT NULL
-      AND (
-        try_element_at(_folders, 'status') IS NULL
-        OR _fields.status <> try_element_at(_folders, 'status')
-      ) THEN concat(
-      'status does not agree with its folder, status=',
-      try_element_at(_folders, 'status')
-    )
-    WHEN try_element_at(_folders, 'placedat') IS NOT NULL
-      AND (
-        try_element_at(_folders, 'placedat') IS NULL
-        OR (
-          _fields.placedAt <> try_element_at(_folders, 'placedat')
-          AND NOT coalesce(
-            try_cast(
-              regexp_replace(_fields.placedAt, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
-            ) = try_cast(
-              regexp_replace(
-                try_element_at(_folders, 'placedat'),
-                '^[^T ]+[T ][\\d:.]+\\z',
-                '$0Z'
-              ) AS TIMESTAMP
-            ),
-            FALSE
+    WHEN _folders IS NULL THEN _cause
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> CASE
+          WHEN _cause IS NOT NULL THEN _cause
+          WHEN try_element_at(folders, 'id') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+              OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+            ) THEN concat(
+            'id does not agree with its folder, id=',
+            try_element_at(folders, 'id')
           )
-        )
-      ) THEN concat(
-      'placedAt does not agree with its folder, placedat=',
-      try_element_at(_folders, 'placedat')
-    )
-    WHEN try_element_at(_folders, 'due') IS NOT NULL
-      AND (
-        try_element_at(_folders, 'due') IS NULL
-        OR _fields.due <> try_element_at(_folders, 'due')
-      ) THEN concat(
-      'due does not agree with its folder, due=',
-      try_element_at(_folders, 'due')
-    )
-    WHEN try_element_at(_folders, 'discount') IS NOT NULL
-      AND (
-        try_cast(try_element_at(_folders, 'discount') AS DOUBLE) IS NULL
-        OR _fields.discount <> try_cast(try_element_at(_folders, 'discount') AS DOUBLE)
-      ) THEN concat(
-      'discount does not agree with its folder, discount=',
-      try_element_at(_folders, 'discount')
-    )
-    WHEN try_element_at(_folders, 'maxquantity') IS NOT NULL
-      AND (
-        try_cast(try_element_at(_folders, 'maxquantity') AS BIGINT) IS NULL
-        OR _fields.maxQuantity <> try_cast(
-          try_element_at(_folders, 'maxquantity') AS BIGINT
-        )
-      ) THEN concat(
-      'maxQuantity does not agree with its folder, maxquantity=',
-      try_element_at(_folders, 'maxquantity')
+          WHEN try_element_at(folders, 'status') IS NOT NULL
+            AND (
+              try_element_at(folders, 'status') IS NULL
+              OR _fields.status <> try_element_at(folders, 'status')
+            ) THEN concat(
+            'status does not agree with its folder, status=',
+            try_element_at(folders, 'status')
+          )
+          WHEN try_element_at(folders, 'placedat') IS NOT NULL
+            AND (
+              try_element_at(folders, 'placedat') IS NULL
+              OR (
+                _fields.placedAt <> try_element_at(folders, 'placedat')
+                AND NOT coalesce(
+                  try_cast(
+                    regexp_replace(_fields.placedAt, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+                  ) = try_cast(
+                    regexp_replace(
+                      try_element_at(folders, 'placedat'),
+                      '^[^T ]+[T ][\\d:.]+\\z',
+                      '$0Z'
+                    ) AS TIMESTAMP
+                  ),
+                  FALSE
+                )
+              )
+            ) THEN concat(
+            'placedAt does not agree with its folder, placedat=',
+            try_element_at(folders, 'placedat')
+          )
+          WHEN try_element_at(folders, 'due') IS NOT NULL
+            AND (
+              try_element_at(folders, 'due') IS NULL
+              OR _fields.due <> try_element_at(folders, 'due')
+            ) THEN concat(
+            'due does not agree with its folder, due=',
+            try_element_at(folders, 'due')
+          )
+          WHEN try_element_at(folders, 'discount') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'discount') AS DOUBLE) IS NULL
+              OR _fields.discount <> try_cast(
+                try_element_at(folders, 'discount') AS DOUBLE
+              )
+            ) THEN concat(
+            'discount does not agree with its folder, discount=',
+            try_element_at(folders, 'discount')
+          )
+          WHEN try_element_at(folders, 'maxquantity') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'maxquantity') AS BIGINT) IS NULL
+              OR _fields.maxQuantity <> try_cast(
+                try_element_at(folders, 'maxquantity') AS BIGINT
+              )
+            ) THEN concat(
+            'maxQuantity does not agree with its folder, maxquantity=',
+            try_element_at(folders, 'maxquantity')
+          )
+        END
+      ),
+      0
     )
   END AS _cause,
   _source_file,
@@ -600,22 +625,28 @@ SELECT
   _parsed,
   CASE
     WHEN _folders IS NULL THEN _fields
-    ELSE named_struct(
-      'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
-      'status', coalesce(_fields.status, try_element_at(_folders, 'status')),
-      'placedAt', coalesce(_fields.placedAt, try_element_at(_folders, 'placedat')),
-      'due', coalesce(_fields.due, try_element_at(_folders, 'due')),
-      'discount', coalesce(
-        _fields.discount,
-        try_cast(try_element_at(_folders, 'discount') AS DOUBLE)
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> named_struct(
+          'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+          'status', coalesce(_fields.status, try_element_at(folders, 'status')),
+          'placedAt', coalesce(_fields.placedAt, try_element_at(folders, 'placedat')),
+          'due', coalesce(_fields.due, try_element_at(folders, 'due')),
+          'discount', coalesce(
+            _fields.discount,
+            try_cast(try_element_at(folders, 'discount') AS DOUBLE)
+          ),
+          'maxQuantity', coalesce(
+            _fields.maxQuantity,
+            try_cast(try_element_at(folders, 'maxquantity') AS BIGINT)
+          ),
+          'shipTo', _fields.shipTo,
+          'lines', _fields.lines,
+          'history', _fields.history
+        )
       ),
-      'maxQuantity', coalesce(
-        _fields.maxQuantity,
-        try_cast(try_element_at(_folders, 'maxquantity') AS BIGINT)
-      ),
-      'shipTo', _fields.shipTo,
-      'lines', _fields.lines,
-      'history', _fields.history
+      0
     )
   END AS _fields,
   _fault,

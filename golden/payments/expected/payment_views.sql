@@ -28,8 +28,8 @@ _files AS (
   SELECT
     *,
     regexp_extract_all(
-      regexp_replace(_text, '^\\ufeff|\\x1a\\z', ''),
-      '(?![ ]*+(?:[\\r\\n]|\\z))(?:[^"\\r\\n]++|(?<=^|[\\r\\n]|,)"(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)|")++',
+      _text,
+      '(?!^\\ufeff|[ ]*+(?:[\\r\\n]|\\x1a?\\z))(?:[^"\\r\\n]+(?<!\\x1a\\z)|(?<=^|[\\r\\n\\ufeff]|,)"(?:[^"]++|"")*+"(?=,|[\\r\\n]|\\z)|")++',
       0
     ) AS _rows
   FROM
@@ -300,40 +300,49 @@ _placed AS (
     _named_width,
     _is_spaced,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
-          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'amount') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'amount') AS DECIMAL(12, 2)) IS NULL
-          OR _fields.amount <> try_cast(
-            try_element_at(_folders, 'amount') AS DECIMAL(12, 2)
-          )
-        ) THEN concat(
-        'amount does not agree with its folder, amount=',
-        try_element_at(_folders, 'amount')
-      )
-      WHEN try_element_at(_folders, 'paidon') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'paidon') IS NULL
-          OR _fields.paidOn <> try_element_at(_folders, 'paidon')
-        ) THEN concat(
-        'paidOn does not agree with its folder, paidon=',
-        try_element_at(_folders, 'paidon')
-      )
-      WHEN try_element_at(_folders, 'reference') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'reference') IS NULL
-          OR _fields.reference <> try_element_at(_folders, 'reference')
-        ) THEN concat(
-        'reference does not agree with its folder, reference=',
-        try_element_at(_folders, 'reference')
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
+            )
+            WHEN try_element_at(folders, 'amount') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2)) IS NULL
+                OR _fields.amount <> try_cast(
+                  try_element_at(folders, 'amount') AS DECIMAL(12, 2)
+                )
+              ) THEN concat(
+              'amount does not agree with its folder, amount=',
+              try_element_at(folders, 'amount')
+            )
+            WHEN try_element_at(folders, 'paidon') IS NOT NULL
+              AND (
+                try_element_at(folders, 'paidon') IS NULL
+                OR _fields.paidOn <> try_element_at(folders, 'paidon')
+              ) THEN concat(
+              'paidOn does not agree with its folder, paidon=',
+              try_element_at(folders, 'paidon')
+            )
+            WHEN try_element_at(folders, 'reference') IS NOT NULL
+              AND (
+                try_element_at(folders, 'reference') IS NULL
+                OR _fields.reference <> try_element_at(folders, 'reference')
+              ) THEN concat(
+              'reference does not agree with its folder, reference=',
+              try_element_at(folders, 'reference')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _is_sound_utf8,
@@ -345,14 +354,20 @@ _placed AS (
     _row_fault,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
-        'amount', coalesce(
-          _fields.amount,
-          try_cast(try_element_at(_folders, 'amount') AS DECIMAL(12, 2))
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+            'amount', coalesce(
+              _fields.amount,
+              try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2))
+            ),
+            'paidOn', coalesce(_fields.paidOn, try_element_at(folders, 'paidon')),
+            'reference', coalesce(_fields.reference, try_element_at(folders, 'reference'))
+          )
         ),
-        'paidOn', coalesce(_fields.paidOn, try_element_at(_folders, 'paidon')),
-        'reference', coalesce(_fields.reference, try_element_at(_folders, 'reference'))
+        0
       )
     END AS _fields,
     _folders

@@ -24,8 +24,40 @@ _pieces AS (
       schemaEvolutionMode => 'none'
     )
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -39,48 +71,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 ),
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
@@ -89,7 +104,7 @@ _matched AS (
     *,
     _raw_record AS _json,
     _raw_record RLIKE replace(
-      '[{,]\\s*+(?:(?:"mode"|"note"|"seen"|"pin"|"lot"|"on"|"scans")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:)',
+      '[{,]\\s*+(?:(?:"mode"|"note"|"seen"|"pin"|"lot"|"on"|"scans")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
     ) AS _needs_care
@@ -105,7 +120,7 @@ _examined AS (
       WHEN regexp_extract(
         _json,
         replace(
-          '(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
+          '(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
@@ -146,7 +161,7 @@ _examined AS (
         regexp_extract(
           _json,
           replace(
-            '(?!"id"|"mode"|"note"|"fee"|"units"|"seen"|"pin"|"lot"|"unit cost"|"position"|"legs"|"km"|"on"|"scans"|"parcel"|"radius"|"side")"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
+            '(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
             '~',
             '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
           ),
@@ -197,17 +212,13 @@ _examined AS (
         _matched
     )
 ),
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 _parsed_once AS (
   SELECT
     *,
     from_json(
-      CASE
-        WHEN NOT endswith(_json, '}') THEN _json
-        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-      END,
-      'STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>, _purec_end: STRING, _corrupt_record: STRING>',
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>>, after: STRING, _corrupt_record: STRING>',
       map(
         'columnNameOfCorruptRecord', '_corrupt_record',
         'allowSingleQuotes', 'false',
@@ -229,12 +240,8 @@ _parsed_again AS (
     _texts,
     CASE
       WHEN _parsed._corrupt_record IS NOT NULL THEN from_json(
-        CASE
-          WHEN NOT endswith(_json, '}') THEN _json
-          WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-          ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-        END,
-        'STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>, _purec_end: STRING, _corrupt_record: STRING>',
+        concat('{"record":', _json, ',"after":1}'),
+        'STRUCT<record: STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>>, after: STRING, _corrupt_record: STRING>',
         map(
           'columnNameOfCorruptRecord', '_corrupt_record',
           'allowSingleQuotes', 'false',
@@ -283,21 +290,22 @@ _unpacked AS (
     _raw_record,
     CASE
       WHEN _cause IS NULL
-        AND _parsed.id IS NULL
-        AND _parsed.mode IS NULL
-        AND _parsed.note IS NULL
-        AND _parsed.fee IS NULL
-        AND _parsed.units IS NULL
-        AND _parsed.seen IS NULL
-        AND _parsed.pin IS NULL
-        AND _parsed.lot IS NULL
-        AND _parsed.`unit cost` IS NULL
-        AND _parsed.`position` IS NULL
-        AND _parsed.legs IS NULL
-        AND _parsed.scans IS NULL
-        AND _parsed.parcel IS NULL
+        AND _parsed.record.id IS NULL
+        AND _parsed.record.mode IS NULL
+        AND _parsed.record.note IS NULL
+        AND _parsed.record.fee IS NULL
+        AND _parsed.record.units IS NULL
+        AND _parsed.record.seen IS NULL
+        AND _parsed.record.pin IS NULL
+        AND _parsed.record.lot IS NULL
+        AND _parsed.record.`unit cost` IS NULL
+        AND _parsed.record.`position` IS NULL
+        AND _parsed.record.legs IS NULL
+        AND _parsed.record.scans IS NULL
+        AND _parsed.record.parcel IS NULL
         AND _parsed._corrupt_record IS NULL
-        AND _parsed._purec_end IS NOT NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL
         AND _json RLIKE replace(
           ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|s~c~a~n~s|p~a~r~c~e~l)~"\\s*+:',
           '~',
@@ -312,19 +320,19 @@ _unpacked AS (
     _texts,
     _parsed,
     named_struct(
-      'id', _parsed.id,
-      'mode', coalesce(_texts.mode, _parsed.mode),
-      'note', coalesce(_texts.note, _parsed.note),
-      'fee', _parsed.fee,
-      'units', _parsed.units,
-      'seen', coalesce(_texts.seen, _parsed.seen),
-      'pin', coalesce(_texts.pin, _parsed.pin),
-      'lot', coalesce(_texts.lot, _parsed.lot),
-      'unit cost', _parsed.`unit cost`,
-      'position', _parsed.`position`,
+      'id', _parsed.record.id,
+      'mode', coalesce(_texts.mode, _parsed.record.mode),
+      'note', coalesce(_texts.note, _parsed.record.note),
+      'fee', _parsed.record.fee,
+      'units', _parsed.record.units,
+      'seen', coalesce(_texts.seen, _parsed.record.seen),
+      'pin', coalesce(_texts.pin, _parsed.record.pin),
+      'lot', coalesce(_texts.lot, _parsed.record.lot),
+      'unit cost', _parsed.record.`unit cost`,
+      'position', _parsed.record.`position`,
       'legs', CASE
         WHEN _needs_care THEN transform(
-          _parsed.legs,
+          _parsed.record.legs,
           (item, at) -> CASE
             WHEN item IS NOT NULL THEN named_struct(
               'km', item.km,
@@ -332,22 +340,24 @@ _unpacked AS (
             )
           END
         )
-        ELSE _parsed.legs
+        ELSE _parsed.record.legs
       END,
       'scans', CASE
         WHEN _needs_care THEN transform_values(
-          _parsed.scans,
+          _parsed.record.scans,
           (key, item) -> coalesce(try_element_at(_texts.scans, key), item)
         )
-        ELSE _parsed.scans
+        ELSE _parsed.record.scans
       END,
-      'parcel', _parsed.parcel
+      'parcel', _parsed.record.parcel
     ) AS _fields,
     CASE
-      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN _parsed._corrupt_record IS NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
       WHEN from_json(
         _json,
-        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        'STRUCT<after: STRING, _corrupt_record: STRING>',
         map(
           'columnNameOfCorruptRecord', '_corrupt_record',
           'allowSingleQuotes', 'false',
@@ -500,94 +510,105 @@ _placed AS (
   SELECT
     _raw_record,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
-          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'mode') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'mode') IS NULL
-          OR _fields.mode <> try_element_at(_folders, 'mode')
-        ) THEN concat(
-        'mode does not agree with its folder, mode=',
-        try_element_at(_folders, 'mode')
-      )
-      WHEN try_element_at(_folders, 'note') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'note') IS NULL
-          OR _fields.note <> try_element_at(_folders, 'note')
-        ) THEN concat(
-        'note does not agree with its folder, note=',
-        try_element_at(_folders, 'note')
-      )
-      WHEN try_element_at(_folders, 'fee') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18)) IS NULL
-          OR _fields.fee <> try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18))
-        ) THEN concat(
-        'fee does not agree with its folder, fee=',
-        try_element_at(_folders, 'fee')
-      )
-      WHEN try_element_at(_folders, 'units') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'units') AS BIGINT) IS NULL
-          OR _fields.units <> try_cast(try_element_at(_folders, 'units') AS BIGINT)
-        ) THEN concat(
-        'units does not agree with its folder, units=',
-        try_element_at(_folders, 'units')
-      )
-      WHEN try_element_at(_folders, 'seen') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'seen') IS NULL
-          OR (
-            _fields.seen <> try_element_at(_folders, 'seen')
-            AND NOT coalesce(
-              try_cast(
-                regexp_replace(_fields.seen, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
-              ) = try_cast(
-                regexp_replace(
-                  try_element_at(_folders, 'seen'),
-                  '^[^T ]+[T ][\\d:.]+\\z',
-                  '$0Z'
-                ) AS TIMESTAMP
-              ),
-              FALSE
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
             )
-          )
-        ) THEN concat(
-        'seen does not agree with its folder, seen=',
-        try_element_at(_folders, 'seen')
-      )
-      WHEN try_element_at(_folders, 'pin') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'pin') IS NULL
-          OR _fields.pin <> try_element_at(_folders, 'pin')
-        ) THEN concat(
-        'pin does not agree with its folder, pin=',
-        try_element_at(_folders, 'pin')
-      )
-      WHEN try_element_at(_folders, 'lot') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'lot') IS NULL
-          OR _fields.lot <> try_element_at(_folders, 'lot')
-        ) THEN concat(
-        'lot does not agree with its folder, lot=',
-        try_element_at(_folders, 'lot')
-      )
-      WHEN try_element_at(_folders, 'unit cost') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'unit cost') AS DOUBLE) IS NULL
-          OR _fields.`unit cost` <> try_cast(
-            try_element_at(_folders, 'unit cost') AS DOUBLE
-          )
-        ) THEN concat(
-        'unit cost does not agree with its folder, unit cost=',
-        try_element_at(_folders, 'unit cost')
+            WHEN try_element_at(folders, 'mode') IS NOT NULL
+              AND (
+                try_element_at(folders, 'mode') IS NULL
+                OR _fields.mode <> try_element_at(folders, 'mode')
+              ) THEN concat(
+              'mode does not agree with its folder, mode=',
+              try_element_at(folders, 'mode')
+            )
+            WHEN try_element_at(folders, 'note') IS NOT NULL
+              AND (
+                try_element_at(folders, 'note') IS NULL
+                OR _fields.note <> try_element_at(folders, 'note')
+              ) THEN concat(
+              'note does not agree with its folder, note=',
+              try_element_at(folders, 'note')
+            )
+            WHEN try_element_at(folders, 'fee') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18)) IS NULL
+                OR _fields.fee <> try_cast(
+                  try_element_at(folders, 'fee') AS DECIMAL(38, 18)
+                )
+              ) THEN concat(
+              'fee does not agree with its folder, fee=',
+              try_element_at(folders, 'fee')
+            )
+            WHEN try_element_at(folders, 'units') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'units') AS BIGINT) IS NULL
+                OR _fields.units <> try_cast(try_element_at(folders, 'units') AS BIGINT)
+              ) THEN concat(
+              'units does not agree with its folder, units=',
+              try_element_at(folders, 'units')
+            )
+            WHEN try_element_at(folders, 'seen') IS NOT NULL
+              AND (
+                try_element_at(folders, 'seen') IS NULL
+                OR (
+                  _fields.seen <> try_element_at(folders, 'seen')
+                  AND NOT coalesce(
+                    try_cast(
+                      regexp_replace(_fields.seen, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+                    ) = try_cast(
+                      regexp_replace(
+                        try_element_at(folders, 'seen'),
+                        '^[^T ]+[T ][\\d:.]+\\z',
+                        '$0Z'
+                      ) AS TIMESTAMP
+                    ),
+                    FALSE
+                  )
+                )
+              ) THEN concat(
+              'seen does not agree with its folder, seen=',
+              try_element_at(folders, 'seen')
+            )
+            WHEN try_element_at(folders, 'pin') IS NOT NULL
+              AND (
+                try_element_at(folders, 'pin') IS NULL
+                OR _fields.pin <> try_element_at(folders, 'pin')
+              ) THEN concat(
+              'pin does not agree with its folder, pin=',
+              try_element_at(folders, 'pin')
+            )
+            WHEN try_element_at(folders, 'lot') IS NOT NULL
+              AND (
+                try_element_at(folders, 'lot') IS NULL
+                OR _fields.lot <> try_element_at(folders, 'lot')
+              ) THEN concat(
+              'lot does not agree with its folder, lot=',
+              try_element_at(folders, 'lot')
+            )
+            WHEN try_element_at(folders, 'unit cost') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'unit cost') AS DOUBLE) IS NULL
+                OR _fields.`unit cost` <> try_cast(
+                  try_element_at(folders, 'unit cost') AS DOUBLE
+                )
+              ) THEN concat(
+              'unit cost does not agree with its folder, unit cost=',
+              try_element_at(folders, 'unit cost')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _source_file,
@@ -598,29 +619,35 @@ _placed AS (
     _parsed,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
-        'mode', coalesce(_fields.mode, try_element_at(_folders, 'mode')),
-        'note', coalesce(_fields.note, try_element_at(_folders, 'note')),
-        'fee', coalesce(
-          _fields.fee,
-          try_cast(try_element_at(_folders, 'fee') AS DECIMAL(38, 18))
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+            'mode', coalesce(_fields.mode, try_element_at(folders, 'mode')),
+            'note', coalesce(_fields.note, try_element_at(folders, 'note')),
+            'fee', coalesce(
+              _fields.fee,
+              try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18))
+            ),
+            'units', coalesce(
+              _fields.units,
+              try_cast(try_element_at(folders, 'units') AS BIGINT)
+            ),
+            'seen', coalesce(_fields.seen, try_element_at(folders, 'seen')),
+            'pin', coalesce(_fields.pin, try_element_at(folders, 'pin')),
+            'lot', coalesce(_fields.lot, try_element_at(folders, 'lot')),
+            'unit cost', coalesce(
+              _fields.`unit cost`,
+              try_cast(try_element_at(folders, 'unit cost') AS DOUBLE)
+            ),
+            'position', _fields.`position`,
+            'legs', _fields.legs,
+            'scans', _fields.scans,
+            'parcel', _fields.parcel
+          )
         ),
-        'units', coalesce(
-          _fields.units,
-          try_cast(try_element_at(_folders, 'units') AS BIGINT)
-        ),
-        'seen', coalesce(_fields.seen, try_element_at(_folders, 'seen')),
-        'pin', coalesce(_fields.pin, try_element_at(_folders, 'pin')),
-        'lot', coalesce(_fields.lot, try_element_at(_folders, 'lot')),
-        'unit cost', coalesce(
-          _fields.`unit cost`,
-          try_cast(try_element_at(_folders, 'unit cost') AS DOUBLE)
-        ),
-        'position', _fields.`position`,
-        'legs', _fields.legs,
-        'scans', _fields.scans,
-        'parcel', _fields.parcel
+        0
       )
     END AS _fields,
     _fault,

@@ -25,8 +25,40 @@ _pieces AS (
       schemaEvolutionMode => 'none'
     )
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -40,48 +72,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 ),
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers. Such a
@@ -154,7 +169,7 @@ _matched AS (
         *,
         _raw_record AS _json,
         _raw_record RLIKE replace(
-          '[{,]\\s*+(?:(?:"firstName"|"lastName"|"birthDate"|"hiredOn"|"contract"|"grade"|"badge"|"city"|"phone"|"email")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:)',
+          '[{,]\\s*+(?:(?:"(?:firstName"|lastName"|birthDate"|badge"|hiredOn"|contract"|city"|grade"|phone"|email"))\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:firstName"|lastName"|birthDate"|badge"|id"|hiredOn"|contract"|city"|grade"|salary"|remote"|office"|phone"|email"))"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:)',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ) AS _needs_care
@@ -171,7 +186,7 @@ _examined AS (
       WHEN regexp_extract(
         _json,
         replace(
-          '(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
+          '(?!"(?:firstName"|lastName"|birthDate"|badge"|id"|hiredOn"|contract"|city"|grade"|salary"|remote"|office"|phone"|email"))"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
@@ -212,7 +227,7 @@ _examined AS (
         regexp_extract(
           _json,
           replace(
-            '(?!"firstName"|"lastName"|"birthDate"|"id"|"hiredOn"|"contract"|"grade"|"salary"|"remote"|"badge"|"office"|"city"|"phone"|"email")"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
+            '(?!"(?:firstName"|lastName"|birthDate"|badge"|id"|hiredOn"|contract"|city"|grade"|salary"|remote"|office"|phone"|email"))"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:',
             '~',
             '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
           ),
@@ -263,17 +278,13 @@ _examined AS (
         _matched
     )
 ),
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 _parsed_once AS (
   SELECT
     *,
     from_json(
-      CASE
-        WHEN NOT endswith(_json, '}') THEN _json
-        WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-        ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-      END,
-      'STRUCT<firstName: STRING, lastName: STRING, birthDate: STRING, id: INT, hiredOn: STRING, contract: STRING, grade: STRING, salary: DECIMAL(9, 2), remote: BOOLEAN, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>, _purec_end: STRING, _corrupt_record: STRING>',
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<firstName: STRING, lastName: STRING, birthDate: STRING, id: INT, hiredOn: STRING, contract: STRING, grade: STRING, salary: DECIMAL(9, 2), remote: BOOLEAN, badge: STRING, office: STRUCT<city: STRING, phone: STRING, email: STRING>>, after: STRING, _corrupt_record: STRING>',
       map(
         'columnNameOfCorruptRecord', '_corrupt_record',
         'allowSingleQuotes', 'false',
@@ -289,19 +300,20 @@ _unpacked AS (
     _raw_record,
     CASE
       WHEN _cause IS NULL
-        AND _parsed.firstName IS NULL
-        AND _parsed.lastName IS NULL
-        AND _parsed.birthDate IS NULL
-        AND _parsed.id IS NULL
-        AND _parsed.hiredOn IS NULL
-        AND _parsed.contract IS NULL
-        AND _parsed.grade IS NULL
-        AND _parsed.salary IS NULL
-        AND _parsed.remote IS NULL
-        AND _parsed.badge IS NULL
-        AND _parsed.office IS NULL
+        AND _parsed.record.firstName IS NULL
+        AND _parsed.record.lastName IS NULL
+        AND _parsed.record.birthDate IS NULL
+        AND _parsed.record.id IS NULL
+        AND _parsed.record.hiredOn IS NULL
+        AND _parsed.record.contract IS NULL
+        AND _parsed.record.grade IS NULL
+        AND _parsed.record.salary IS NULL
+        AND _parsed.record.remote IS NULL
+        AND _parsed.record.badge IS NULL
+        AND _parsed.record.office IS NULL
         AND _parsed._corrupt_record IS NULL
-        AND _parsed._purec_end IS NOT NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL
         AND _json RLIKE replace(
           ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e)~"\\s*+:',
           '~',
@@ -316,32 +328,34 @@ _unpacked AS (
     _texts,
     _parsed,
     named_struct(
-      'firstName', coalesce(_texts.firstName, _parsed.firstName),
-      'lastName', coalesce(_texts.lastName, _parsed.lastName),
-      'birthDate', coalesce(_texts.birthDate, _parsed.birthDate),
-      'id', _parsed.id,
-      'hiredOn', coalesce(_texts.hiredOn, _parsed.hiredOn),
-      'contract', coalesce(_texts.contract, _parsed.contract),
-      'grade', coalesce(_texts.grade, _parsed.grade),
-      'salary', _parsed.salary,
-      'remote', _parsed.remote,
-      'badge', coalesce(_texts.badge, _parsed.badge),
+      'firstName', coalesce(_texts.firstName, _parsed.record.firstName),
+      'lastName', coalesce(_texts.lastName, _parsed.record.lastName),
+      'birthDate', coalesce(_texts.birthDate, _parsed.record.birthDate),
+      'id', _parsed.record.id,
+      'hiredOn', coalesce(_texts.hiredOn, _parsed.record.hiredOn),
+      'contract', coalesce(_texts.contract, _parsed.record.contract),
+      'grade', coalesce(_texts.grade, _parsed.record.grade),
+      'salary', _parsed.record.salary,
+      'remote', _parsed.record.remote,
+      'badge', coalesce(_texts.badge, _parsed.record.badge),
       'office', CASE
         WHEN _needs_care THEN CASE
-          WHEN _parsed.office IS NOT NULL THEN named_struct(
-            'city', coalesce(_texts.office.city, _parsed.office.city),
-            'phone', coalesce(_texts.office.phone, _parsed.office.phone),
-            'email', coalesce(_texts.office.email, _parsed.office.email)
+          WHEN _parsed.record.office IS NOT NULL THEN named_struct(
+            'city', coalesce(_texts.office.city, _parsed.record.office.city),
+            'phone', coalesce(_texts.office.phone, _parsed.record.office.phone),
+            'email', coalesce(_texts.office.email, _parsed.record.office.email)
           )
         END
-        ELSE _parsed.office
+        ELSE _parsed.record.office
       END
     ) AS _fields,
     CASE
-      WHEN _parsed._corrupt_record IS NULL AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      WHEN _parsed._corrupt_record IS NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
       WHEN from_json(
         _json,
-        'STRUCT<_purec_end: STRING, _corrupt_record: STRING>',
+        'STRUCT<after: STRING, _corrupt_record: STRING>',
         map(
           'columnNameOfCorruptRecord', '_corrupt_record',
           'allowSingleQuotes', 'false',
@@ -476,88 +490,99 @@ _placed AS (
   SELECT
     _raw_record,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'firstname') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'firstname') IS NULL
-          OR _fields.firstName <> try_element_at(_folders, 'firstname')
-        ) THEN concat(
-        'firstName does not agree with its folder, firstname=',
-        try_element_at(_folders, 'firstname')
-      )
-      WHEN try_element_at(_folders, 'lastname') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'lastname') IS NULL
-          OR _fields.lastName <> try_element_at(_folders, 'lastname')
-        ) THEN concat(
-        'lastName does not agree with its folder, lastname=',
-        try_element_at(_folders, 'lastname')
-      )
-      WHEN try_element_at(_folders, 'birthdate') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'birthdate') IS NULL
-          OR _fields.birthDate <> try_element_at(_folders, 'birthdate')
-        ) THEN concat(
-        'birthDate does not agree with its folder, birthdate=',
-        try_element_at(_folders, 'birthdate')
-      )
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'id') AS INT) IS NULL
-          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS INT)
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'hiredon') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'hiredon') IS NULL
-          OR _fields.hiredOn <> try_element_at(_folders, 'hiredon')
-        ) THEN concat(
-        'hiredOn does not agree with its folder, hiredon=',
-        try_element_at(_folders, 'hiredon')
-      )
-      WHEN try_element_at(_folders, 'contract') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'contract') IS NULL
-          OR _fields.contract <> try_element_at(_folders, 'contract')
-        ) THEN concat(
-        'contract does not agree with its folder, contract=',
-        try_element_at(_folders, 'contract')
-      )
-      WHEN try_element_at(_folders, 'grade') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'grade') IS NULL
-          OR _fields.grade <> try_element_at(_folders, 'grade')
-        ) THEN concat(
-        'grade does not agree with its folder, grade=',
-        try_element_at(_folders, 'grade')
-      )
-      WHEN try_element_at(_folders, 'salary') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'salary') AS DECIMAL(9, 2)) IS NULL
-          OR _fields.salary <> try_cast(
-            try_element_at(_folders, 'salary') AS DECIMAL(9, 2)
-          )
-        ) THEN concat(
-        'salary does not agree with its folder, salary=',
-        try_element_at(_folders, 'salary')
-      )
-      WHEN try_element_at(_folders, 'remote') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'remote') AS BOOLEAN) IS NULL
-          OR _fields.remote <> try_cast(try_element_at(_folders, 'remote') AS BOOLEAN)
-        ) THEN concat(
-        'remote does not agree with its folder, remote=',
-        try_element_at(_folders, 'remote')
-      )
-      WHEN try_element_at(_folders, 'badge') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'badge') IS NULL
-          OR _fields.badge <> try_element_at(_folders, 'badge')
-        ) THEN concat(
-        'badge does not agree with its folder, badge=',
-        try_element_at(_folders, 'badge')
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'firstname') IS NOT NULL
+              AND (
+                try_element_at(folders, 'firstname') IS NULL
+                OR _fields.firstName <> try_element_at(folders, 'firstname')
+              ) THEN concat(
+              'firstName does not agree with its folder, firstname=',
+              try_element_at(folders, 'firstname')
+            )
+            WHEN try_element_at(folders, 'lastname') IS NOT NULL
+              AND (
+                try_element_at(folders, 'lastname') IS NULL
+                OR _fields.lastName <> try_element_at(folders, 'lastname')
+              ) THEN concat(
+              'lastName does not agree with its folder, lastname=',
+              try_element_at(folders, 'lastname')
+            )
+            WHEN try_element_at(folders, 'birthdate') IS NOT NULL
+              AND (
+                try_element_at(folders, 'birthdate') IS NULL
+                OR _fields.birthDate <> try_element_at(folders, 'birthdate')
+              ) THEN concat(
+              'birthDate does not agree with its folder, birthdate=',
+              try_element_at(folders, 'birthdate')
+            )
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'id') AS INT) IS NULL
+                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS INT)
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
+            )
+            WHEN try_element_at(folders, 'hiredon') IS NOT NULL
+              AND (
+                try_element_at(folders, 'hiredon') IS NULL
+                OR _fields.hiredOn <> try_element_at(folders, 'hiredon')
+              ) THEN concat(
+              'hiredOn does not agree with its folder, hiredon=',
+              try_element_at(folders, 'hiredon')
+            )
+            WHEN try_element_at(folders, 'contract') IS NOT NULL
+              AND (
+                try_element_at(folders, 'contract') IS NULL
+                OR _fields.contract <> try_element_at(folders, 'contract')
+              ) THEN concat(
+              'contract does not agree with its folder, contract=',
+              try_element_at(folders, 'contract')
+            )
+            WHEN try_element_at(folders, 'grade') IS NOT NULL
+              AND (
+                try_element_at(folders, 'grade') IS NULL
+                OR _fields.grade <> try_element_at(folders, 'grade')
+              ) THEN concat(
+              'grade does not agree with its folder, grade=',
+              try_element_at(folders, 'grade')
+            )
+            WHEN try_element_at(folders, 'salary') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'salary') AS DECIMAL(9, 2)) IS NULL
+                OR _fields.salary <> try_cast(
+                  try_element_at(folders, 'salary') AS DECIMAL(9, 2)
+                )
+              ) THEN concat(
+              'salary does not agree with its folder, salary=',
+              try_element_at(folders, 'salary')
+            )
+            WHEN try_element_at(folders, 'remote') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'remote') AS BOOLEAN) IS NULL
+                OR _fields.remote <> try_cast(
+                  try_element_at(folders, 'remote') AS BOOLEAN
+                )
+              ) THEN concat(
+              'remote does not agree with its folder, remote=',
+              try_element_at(folders, 'remote')
+            )
+            WHEN try_element_at(folders, 'badge') IS NOT NULL
+              AND (
+                try_element_at(folders, 'badge') IS NULL
+                OR _fields.badge <> try_element_at(folders, 'badge')
+              ) THEN concat(
+              'badge does not agree with its folder, badge=',
+              try_element_at(folders, 'badge')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _source_file,
@@ -568,24 +593,30 @@ _placed AS (
     _parsed,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'firstName', coalesce(_fields.firstName, try_element_at(_folders, 'firstname')),
-        'lastName', coalesce(_fields.lastName, try_element_at(_folders, 'lastname')),
-        'birthDate', coalesce(_fields.birthDate, try_element_at(_folders, 'birthdate')),
-        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS INT)),
-        'hiredOn', coalesce(_fields.hiredOn, try_element_at(_folders, 'hiredon')),
-        'contract', coalesce(_fields.contract, try_element_at(_folders, 'contract')),
-        'grade', coalesce(_fields.grade, try_element_at(_folders, 'grade')),
-        'salary', coalesce(
-          _fields.salary,
-          try_cast(try_element_at(_folders, 'salary') AS DECIMAL(9, 2))
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'firstName', coalesce(_fields.firstName, try_element_at(folders, 'firstname')),
+            'lastName', coalesce(_fields.lastName, try_element_at(folders, 'lastname')),
+            'birthDate', coalesce(_fields.birthDate, try_element_at(folders, 'birthdate')),
+            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS INT)),
+            'hiredOn', coalesce(_fields.hiredOn, try_element_at(folders, 'hiredon')),
+            'contract', coalesce(_fields.contract, try_element_at(folders, 'contract')),
+            'grade', coalesce(_fields.grade, try_element_at(folders, 'grade')),
+            'salary', coalesce(
+              _fields.salary,
+              try_cast(try_element_at(folders, 'salary') AS DECIMAL(9, 2))
+            ),
+            'remote', coalesce(
+              _fields.remote,
+              try_cast(try_element_at(folders, 'remote') AS BOOLEAN)
+            ),
+            'badge', coalesce(_fields.badge, try_element_at(folders, 'badge')),
+            'office', _fields.office
+          )
         ),
-        'remote', coalesce(
-          _fields.remote,
-          try_cast(try_element_at(_folders, 'remote') AS BOOLEAN)
-        ),
-        'badge', coalesce(_fields.badge, try_element_at(_folders, 'badge')),
-        'office', _fields.office
+        0
       )
     END AS _fields,
     _fault,

@@ -14,6 +14,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple, cast
 from urllib.parse import unquote
 
@@ -369,24 +370,35 @@ def _list_in_envelope(value: str, names: list[str]) -> str:
     return f"coalesce(nullif({found}, ''), {value})"
 
 
-def _records_in(text: str, source: _Source) -> str:
-    """SQL for the records of a piece: its values, and the items of those that are lists."""
+def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
+    """SQL for the values in `_text`. A line that plainly has one object needs no search."""
+    if source.is_whole and _json_layout(source) == "lines":
+        return "IF(_text RLIKE '\\\\S', array(_text), array())"
+    text = line = "_text"
+    is_plain = "startswith(_text, '{') AND NOT contains(_text, '\\n')"
+    if is_cut_at_brace:
+        # The cut has taken the brace from each piece but a file's first.
+        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
+        line = "concat('{', _text)"
+        text = f"IF(_text RLIKE {is_first}, _text, {line})"
+        is_plain = "startswith(_text, '\"') AND NOT contains(_text, '\\n')"
+    has_second = _literal(r"\}[\s\x1e\ufeff]*+[{\[]")
+    is_plain += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
+        AND NOT ((contains(_text, '{{') OR contains(_text, '[')) AND _text RLIKE {has_second})"""
+    found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
+    return f"IF({is_plain}, array(replace({line}, '}}\\r', '}}')), {found})"
+
+
+def _records_in(source: _Source) -> str:
+    """SQL for the items of `_value` if it is a list of records, or else for itself."""
     layout = _json_layout(source)
-    if source.is_whole and layout == "lines":
-        return f"filter(array({text}), line -> line RLIKE '\\\\S')"
-    values = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
-    if source.records:
-        values = (
-            f"transform({values}, v -> {_list_in_envelope('v', [*source.records])})"
-        )
-    if source.is_whole and layout == "objects":
-        return values
+    if source.is_whole and layout != "array":
+        return "array(_value)"
     start = r"\[" if layout == "array" or source.records else r"\[\s*+[{\]]"
     is_list = _literal(rf"^(?={start}){_JSON_NESTED}\z")
     item = _literal(rf"{_JSON_NESTED}|{_JSON_STRING}|[^\s,]++")
-    items = f"regexp_extract_all(substring(v, 2, length(v) - 2), {item}, 0)"
-    each = f"IF(startswith(v, '[') AND v RLIKE {is_list}, {items}, array(v))"
-    return f"flatten(transform({values}, v -> {each}))"
+    items = f"regexp_extract_all(substring(_value, 2, length(_value) - 2), {item}, 0)"
+    return f"IF(startswith(_value, '[') AND _value RLIKE {is_list}, {items}, array(_value))"
 
 
 def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> DataFrame:
@@ -395,20 +407,20 @@ def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> Da
     A `piece` is as `_text_options` cuts a file. A `message` is whole, and gives a row
     even if it is empty. `_cause` has a fault that the text alone does not show.
     """
-    text, is_indented = "_text", "FALSE"
-    if kind == "piece" and "lineSep" in _text_options(source, "json"):
-        # The cut has taken the brace from each piece but a file's first.
-        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
-        text = f"IF(_text RLIKE {is_first}, _text, concat('{{', _text))"
-    elif kind == "piece" and source.layout == "lines" and not source.is_whole:
-        is_indented = "_text RLIKE '^[ \\\\t]'"
+    cut = _text_options(source, "json") if kind == "piece" else {"wholetext": "true"}
+    is_by_line = not cut and source.layout == "lines" and not source.is_whole
+    is_indented = "_text RLIKE '^[ \\\\t]'" if is_by_line else "FALSE"
     explode = "explode_outer" if kind == "message" else "explode"
-    records = pieces.selectExpr(
-        f"{explode}({_records_in(text, source)}) AS _raw_record",
-        f"{is_indented} AS _is_indented",
-        "_is_sound_utf8",
-        "_source_file",
+    kept = ("_is_indented", "_is_sound_utf8", "_source_file")
+    df = pieces.withColumn("_is_indented", F.expr(is_indented))
+    df = df.selectExpr(
+        f"{explode}({_values_in(source, 'lineSep' in cut)}) AS _value", *kept
     )
+    if source.records:
+        df = df.withColumn(
+            "_value", F.expr(_list_in_envelope("_value", [*source.records]))
+        )
+    records = df.selectExpr(f"{explode}({_records_in(source)}) AS _raw_record", *kept)
     cause = f"""CASE
         WHEN _raw_record IS NULL THEN 'the message is empty'
         WHEN {_is_misencoded("_raw_record")} OR contains(_raw_record, '\\u0000')
@@ -510,11 +522,19 @@ def _any_spelling(names: Iterable[str]) -> str:
     return f"{gap}(?iu:{'|'.join(words)}){gap}"
 
 
+def _any_of(texts: Iterable[str]) -> str:
+    """A Java pattern for the texts. Java tries each in turn, so many are grouped by their starts."""
+    ordered = sorted(set(texts))
+    if len(ordered) <= 8:
+        return "|".join(map(re.escape, ordered))
+    parts = []
+    for first, group in groupby(ordered, key=lambda text: text[:1]):
+        rests = [text[1:] for text in group]
+        parts.append(f"{re.escape(first)}(?:{_any_of(rests)})")
+    return "|".join(parts)
+
+
 _JSON_NUMBER = r"-?\d[\d.eE+-]*+"
-
-
-# A member that is added to each record.
-_END = "_purec_end"
 
 
 # No text has this character, so it can mark a string that was a number.
@@ -553,18 +573,18 @@ def _key_text(name: str) -> str:
 
 def _misspelt_key(names: set[str]) -> str:
     """A Java pattern for a key that is one of the names, but spelt otherwise."""
-    exact = "|".join(re.escape(_key_text(name)) for name in sorted(names))
+    exact = _any_of(map(_key_text, names))
     return rf'(?!{exact})"({_any_spelling(names)})"\s*+:'
 
 
 def _needs_care(written: T.DataType, names: set[str]) -> str:
     """Whether a key may be misspelt, or a string's field may hold numbers."""
     holders = {
-        re.escape(_key_text(field.name))
+        _key_text(field.name)
         for field in _fields_in(written)
         if isinstance(_innermost(field.dataType), T.StringType)
     }
-    keys = "|".join(sorted(holders)) or "(?!)"
+    keys = _any_of(holders) or "(?!)"
     no_string = rf"(?:{keys})\s*+:\s*+(?:\[(?:{_JSON_STRING}|[\s,])*+)?+[-\d{{\[]"
     pattern = rf"[{{,]\s*+(?:{no_string}|{_misspelt_key(names)})"
     return f"_json RLIKE {_literal(pattern)}"
@@ -643,7 +663,7 @@ def _json_fault(written: T.StructType, source: _Source) -> str:
     tests: list[tuple[T.DataType, str]] = [(T.StructType(), "it is not a JSON object")]
     tests += [(narrow, _unfit(".".join(path))) for path, narrow in parts]
     branches = (
-        f"WHEN {_from_json('_json', _with_fields(narrow, _END, '_corrupt_record'), source)}"
+        f"WHEN {_from_json('_json', _with_fields(narrow, _MARK, '_corrupt_record'), source)}"
         f"._corrupt_record IS NOT NULL THEN {_literal(fault)}"
         for narrow, fault in tests
     )
@@ -651,13 +671,11 @@ def _json_fault(written: T.StructType, source: _Source) -> str:
 
 
 def _parsed(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
-    """Add `_parsed`. A member is added last, and is found only if no text follows the record."""
-    ended = f"concat(left(_json, length(_json) - 1), ',\"{_END}\":1}}')"
-    is_empty = "_json RLIKE '^[{]\\\\s*+[}]\\\\z'"
-    text = f"""CASE WHEN NOT endswith(_json, '}}') THEN _json
-        WHEN NOT startswith(_json, '{{"') AND {is_empty} THEN '{{"{_END}":1}}'
-        ELSE {ended} END"""
-    struct = _with_fields(written, _END, "_corrupt_record")
+    """Add `_parsed`. Its `after` is found only if no text follows the record."""
+    text = """concat('{"record":', _json, ',"after":1}')"""
+    struct = _with_fields(
+        T.StructType().add("record", written), "after", "_corrupt_record"
+    )
     df = df.withColumn("_parsed", F.expr(_from_json(text, struct, source)))
     if not source.takes_whole_floats:
         return df
@@ -702,15 +720,20 @@ def _json_fields(
 def _unpacked(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
     fields = {}
     for field, own in zip(_raw_schema(source), written, strict=True):
-        typed, text = f"_parsed.{_quoted(own.name)}", f"_texts.{_quoted(own.name)}"
+        typed, text = (
+            f"_parsed.record.{_quoted(own.name)}",
+            f"_texts.{_quoted(own.name)}",
+        )
         plain = f"CAST({typed} AS {_type_sql(field.dataType)})"
         merged = _merged(typed, text, field.dataType, source, f"{field.name}.")
         fields[field.name] = (
             plain if merged == plain else f"IF(_needs_care, {merged}, {plain})"
         )
-    is_sound = f"_parsed._corrupt_record IS NULL AND _parsed.{_END} IS NOT NULL"
+    is_sound = "_parsed._corrupt_record IS NULL AND _parsed.after IS NOT NULL AND _parsed.record IS NOT NULL"
     fault = _json_fault(written, source) if source.trace else "''"
-    has_none = " AND ".join(f"_parsed.{_quoted(f.name)} IS NULL" for f in written)
+    has_none = " AND ".join(
+        f"_parsed.record.{_quoted(f.name)} IS NULL" for f in written
+    )
     inner = rf':\s*+\[\s*+[{{][^{{}}]*?"{_any_spelling(written.names)}"\s*+:'
     is_envelope = "TRUE" if source.records else f"_raw_record RLIKE {_literal(inner)}"
     cause = f"""CASE WHEN _cause IS NULL AND {has_none} AND {is_sound} AND {is_envelope}
@@ -766,8 +789,9 @@ def _named_cells(source: _Source) -> str:
         cell = f"get(_cells, _places[{index}] - 1)"
         if field.dataType != T.StringType():
             cell = f"trim({cell})"
-        is_null = f"{cell} IN ({_literals(['', *source.nulls])})"
-        cells[field.name] = f"IF({is_null}, NULL, {cell})"
+        for word in ("", *source.nulls):
+            cell = f"nullif({cell}, {_literal(word)})"
+        cells[field.name] = cell
     return _struct_sql(cells)
 
 
@@ -889,12 +913,15 @@ _OF_HEADER = (
 def _csv_rows_of_files(pieces: DataFrame, source: _Source) -> DataFrame:
     """Each piece is a whole file, which its own header describes."""
     delimiter, quote, quoted = _csv_patterns(source)
-    above = rf"^\ufeff?(?:[^\r\n]*+(?:\r\n?|\n)){{{source.skip_lines}}}|^\ufeff|\x1a\z"
+    text = "_text"
+    if source.skip_lines:
+        above = _literal(rf"^(?:[^\r\n]*+(?:\r\n?|\n)){{{source.skip_lines}}}")
+        text = f"regexp_replace(_text, {above}, '')"
     row = _literal(
-        rf"(?![ ]*+(?:[\r\n]|\z))"
-        rf"(?:[^{quote}\r\n]++|(?<=^|[\r\n]|{delimiter}){quoted}|{quote})++"
+        rf"(?!^\ufeff|[ ]*+(?:[\r\n]|\x1a?\z))"
+        rf"(?:[^{quote}\r\n]+(?<!\x1a\z)|(?<=^|[\r\n\ufeff]|{delimiter}){quoted}|{quote})++"
     )
-    rows = f"regexp_extract_all(regexp_replace(_text, {_literal(above)}, ''), {row}, 0)"
+    rows = f"regexp_extract_all({text}, {row}, 0)"
     df = pieces.withColumn("_rows", F.expr(rows))
     df = df.withColumn("_header_text", F.expr("get(_rows, 0)"))
     df = df.withColumn("_header", F.expr(_cells_of("_header_text", source)))
@@ -1074,6 +1101,11 @@ def _instant(text: str) -> str:
     return f"try_cast(regexp_replace({text}, {has_no_offset}, '$0Z') AS TIMESTAMP)"
 
 
+def _with_folders(value: str, otherwise: str) -> str:
+    """Spark compiles no lambda. So code that few rows need cannot make a Java method too large to optimize."""
+    return f"IF(_folders IS NULL, {otherwise}, transform(array(_folders), folders -> {value})[0])"
+
+
 def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     """A folder gives the values that `_fields` lacks. Spark would let it replace the others."""
     fields = _folder_names(source)
@@ -1085,7 +1117,7 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     values = {name: f"_fields.{_quoted(name)}" for name in source.schema.names}
     conflicts = []
     for name, field in fields.items():
-        text, own = f"_folders[{_literal(name)}]", values[field.name]
+        text, own = f"folders[{_literal(name)}]", values[field.name]
         given = f"try_cast({text} AS {_type_sql(field.dataType)})"
         values[field.name] = f"coalesce({own}, {given})"
         agrees = f"{text} IS NULL OR coalesce({values[field.name]} = {given}, FALSE)"
@@ -1093,8 +1125,8 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
             agrees += f" OR coalesce({_instant(own)} = {_instant(text)}, FALSE)"
         cause = f"concat({_literal(f'{field.name} does not agree with its folder, {name}=')}, {text})"
         conflicts.append(f"WHEN NOT ({agrees}) THEN {cause}")
-    cause = f"CASE WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause {' '.join(conflicts)} END"
-    merged = f"IF(_folders IS NULL, _fields, {_struct_sql(values)})"
+    cause = _with_folders(f"coalesce(_cause, CASE {' '.join(conflicts)} END)", "_cause")
+    merged = _with_folders(_struct_sql(values), "_fields")
     return df.withColumns({"_fields": F.expr(merged), "_cause": F.expr(cause)})
 
 

@@ -23,8 +23,40 @@ _pieces AS (
   FROM
     team_source
 ),
--- A row for each whole value, for each item of a list, and for each damaged line. Cutting the
--- file took the brace from each piece but its first.
+-- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace
+-- from each piece but its first.
+_values AS (
+  SELECT
+    explode(
+      CASE
+        WHEN startswith(_text, '"')
+          AND NOT contains(_text, '\n')
+          AND (endswith(_text, '}') OR endswith(_text, '}\r'))
+          AND (
+            (NOT contains(_text, '{') AND NOT contains(_text, '['))
+            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+        ELSE regexp_extract_all(
+          CASE
+            WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
+            ELSE concat('{', _text)
+          END,
+          concat(
+            repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+            '(?!)',
+            repeat(')*+[}\\]]', 64),
+            '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
+          ),
+          0
+        )
+      END
+    ) AS _value,
+    _is_sound_utf8,
+    _source_file
+  FROM
+    _pieces
+),
+-- A row for each record, also in a list.
 _records AS (
   SELECT
     _raw_record,
@@ -38,48 +70,31 @@ _records AS (
     (
       SELECT
         explode(
-          flatten(
-            transform(
-              regexp_extract_all(
-                CASE
-                  WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text
-                  ELSE concat('{', _text)
-                END,
-                concat(
-                  repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                  '(?!)',
-                  repeat(')*+[}\\]]', 64),
-                  '(?=[ \\t]*+(?:[{\\[\\x1a\\x1e\\ufeff]|\\z|[\\r\\n]\\s*+(?![,:}\\]])))|[^\\s\\x1a\\x1e\\ufeff][^\\r\\n]*+(?:[\\r\\n]++(?:[ \\t]++\\S|[,"}\\]])[^\\r\\n]*+)*+'
-                ),
-                0
+          CASE
+            WHEN startswith(_value, '[')
+              AND _value RLIKE concat(
+                '^(?=\\[\\s*+[{\\]])',
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '\\z'
+              ) THEN regexp_extract_all(
+              substring(_value, 2, length(_value) - 2),
+              concat(
+                repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
+                '(?!)',
+                repeat(')*+[}\\]]', 64),
+                '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
               ),
-              json -> CASE
-                WHEN startswith(json, '[')
-                  AND json RLIKE concat(
-                    '^(?=\\[\\s*+[{\\]])',
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '\\z'
-                  ) THEN regexp_extract_all(
-                  substring(json, 2, length(json) - 2),
-                  concat(
-                    repeat('[{\\[](?:[^{}\\[\\]"]++|"(?:[^"\\\\\\n]++|\\\\.)*+"|', 64),
-                    '(?!)',
-                    repeat(')*+[}\\]]', 64),
-                    '|"(?:[^"\\\\\\n]++|\\\\.)*+"|[^\\s,]++'
-                  ),
-                  0
-                )
-                ELSE array(json)
-              END
+              0
             )
-          )
+            ELSE array(_value)
+          END
         ) AS _raw_record,
         _is_sound_utf8,
         _source_file
       FROM
-        _pieces
+        _values
     )
 ),
 -- A record needs care if a key may be spelt otherwise, or a string may hold numbers.
@@ -88,7 +103,7 @@ _matched AS (
     *,
     _raw_record AS _json,
     _raw_record RLIKE replace(
-      '[{,]\\s*+(?:(?:"name"|"parent"|"notes"|"login")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:)',
+      '[{,]\\s*+(?:(?:"name"|"parent"|"notes"|"login")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
     ) AS _needs_care
@@ -104,7 +119,7 @@ _examined AS (
       WHEN regexp_extract(
         _json,
         replace(
-          '(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
+          '(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
@@ -145,7 +160,7 @@ _examined AS (
         regexp_extract(
           _json,
           replace(
-            '(?!"id"|"maxSeniority"|"unit"|"name"|"parent"|"notes"|"members"|"login"|"seniority")"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
+            '(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
             '~',
             '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
           ),
@@ -196,16 +211,12 @@ _examined AS (
         _matched
     )
 )
--- A member is added last, and is found only if no text follows the record.
+-- The member "after" is found only if no text follows the record.
 SELECT
   *,
   from_json(
-    CASE
-      WHEN NOT endswith(_json, '}') THEN _json
-      WHEN NOT startswith(_json, '{"') AND _json RLIKE '^\\{\\s*+\\}\\z' THEN '{"_purec_end":1}'
-      ELSE concat(left(_json, length(_json) - 1), ',"_purec_end":1}')
-    END,
-    'STRUCT<id: BIGINT, maxSeniority: BIGINT, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: BIGINT>>, _purec_end: STRING, _corrupt_record: STRING>',
+    concat('{"record":', _json, ',"after":1}'),
+    'STRUCT<record: STRUCT<id: BIGINT, maxSeniority: BIGINT, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: BIGINT>>>, after: STRING, _corrupt_record: STRING>',
     map(
       'columnNameOfCorruptRecord', '_corrupt_record',
       'allowSingleQuotes', 'false',
@@ -224,13 +235,14 @@ _unpacked AS (
     _raw_record,
     CASE
       WHEN _cause IS NULL
-        AND _parsed.id IS NULL
-        AND _parsed.maxSeniority IS NULL
-        AND _parsed.unit IS NULL
-        AND _parsed.notes IS NULL
-        AND _parsed.members IS NULL
+        AND _parsed.record.id IS NULL
+        AND _parsed.record.maxSeniority IS NULL
+        AND _parsed.record.unit IS NULL
+        AND _parsed.record.notes IS NULL
+        AND _parsed.record.members IS NULL
         AND _parsed._corrupt_record IS NULL
-        AND _parsed._purec_end IS NOT NULL
+        AND _parsed.after IS NOT NULL
+        AND _parsed.record IS NOT NULL
         AND _json RLIKE replace(
           ':\\s*+\\[\\s*+\\{[^{}]*?"~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~o~t~e~s|m~e~m~b~e~r~s)~"\\s*+:',
           '~',
@@ -245,26 +257,29 @@ _unpacked AS (
     _texts,
     _parsed,
     named_struct(
-      'id', _parsed.id,
-      'maxSeniority', _parsed.maxSeniority,
+      'id', _parsed.record.id,
+      'maxSeniority', _parsed.record.maxSeniority,
       'unit', CASE
         WHEN _needs_care THEN CASE
-          WHEN _parsed.unit IS NOT NULL THEN named_struct(
-            'name', coalesce(_texts.unit.name, _parsed.unit.name),
+          WHEN _parsed.record.unit IS NOT NULL THEN named_struct(
+            'name', coalesce(_texts.unit.name, _parsed.record.unit.name),
             'parent', CASE
-              WHEN _parsed.unit.parent IS NOT NULL THEN named_struct(
-                'name', coalesce(_texts.unit.parent.name, _parsed.unit.parent.name),
-                'parent', coalesce(_texts.unit.parent.parent, _parsed.unit.parent.parent)
+              WHEN _parsed.record.unit.parent IS NOT NULL THEN named_struct(
+                'name', coalesce(_texts.unit.parent.name, _parsed.record.unit.parent.name),
+                'parent', coalesce(
+                  _texts.unit.parent.parent,
+                  _parsed.record.unit.parent.parent
+                )
               )
             END
           )
         END
-        ELSE _parsed.unit
+        ELSE _parsed.record.unit
       END,
-      'notes', coalesce(_texts.notes, _parsed.notes),
+      'notes', coalesce(_texts.notes, _parsed.record.notes),
       'members', CASE
         WHEN _needs_care THEN transform(
-          _parsed.members,
+          _parsed.record.members,
           (item, at) -> CASE
             WHEN item IS NOT NULL THEN named_struct(
               'login', coalesce(get(_texts.members, at).login, item.login),
@@ -272,12 +287,13 @@ _unpacked AS (
             )
           END
         )
-        ELSE _parsed.members
+        ELSE _parsed.record.members
       END
     ) AS _fields,
     CASE
       WHEN _parsed._corrupt_record IS NULL
-      AND _parsed._purec_end IS NOT NULL THEN CAST(NULL AS STRING)
+      AND _parsed.after IS NOT NULL
+      AND _parsed.record IS NOT NULL THEN CAST(NULL AS STRING)
       ELSE ''
     END AS _fault
   FROM
@@ -289,32 +305,41 @@ _placed AS (
   SELECT
     _raw_record,
     CASE
-      WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause
-      WHEN try_element_at(_folders, 'id') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'id') AS BIGINT) IS NULL
-          OR _fields.id <> try_cast(try_element_at(_folders, 'id') AS BIGINT)
-        ) THEN concat(
-        'id does not agree with its folder, id=',
-        try_element_at(_folders, 'id')
-      )
-      WHEN try_element_at(_folders, 'maxseniority') IS NOT NULL
-        AND (
-          try_cast(try_element_at(_folders, 'maxseniority') AS BIGINT) IS NULL
-          OR _fields.maxSeniority <> try_cast(
-            try_element_at(_folders, 'maxseniority') AS BIGINT
-          )
-        ) THEN concat(
-        'maxSeniority does not agree with its folder, maxseniority=',
-        try_element_at(_folders, 'maxseniority')
-      )
-      WHEN try_element_at(_folders, 'notes') IS NOT NULL
-        AND (
-          try_element_at(_folders, 'notes') IS NULL
-          OR _fields.notes <> try_element_at(_folders, 'notes')
-        ) THEN concat(
-        'notes does not agree with its folder, notes=',
-        try_element_at(_folders, 'notes')
+      WHEN _folders IS NULL THEN _cause
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> CASE
+            WHEN _cause IS NOT NULL THEN _cause
+            WHEN try_element_at(folders, 'id') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+              ) THEN concat(
+              'id does not agree with its folder, id=',
+              try_element_at(folders, 'id')
+            )
+            WHEN try_element_at(folders, 'maxseniority') IS NOT NULL
+              AND (
+                try_cast(try_element_at(folders, 'maxseniority') AS BIGINT) IS NULL
+                OR _fields.maxSeniority <> try_cast(
+                  try_element_at(folders, 'maxseniority') AS BIGINT
+                )
+              ) THEN concat(
+              'maxSeniority does not agree with its folder, maxseniority=',
+              try_element_at(folders, 'maxseniority')
+            )
+            WHEN try_element_at(folders, 'notes') IS NOT NULL
+              AND (
+                try_element_at(folders, 'notes') IS NULL
+                OR _fields.notes <> try_element_at(folders, 'notes')
+              ) THEN concat(
+              'notes does not agree with its folder, notes=',
+              try_element_at(folders, 'notes')
+            )
+          END
+        ),
+        0
       )
     END AS _cause,
     _source_file,
@@ -325,15 +350,21 @@ _placed AS (
     _parsed,
     CASE
       WHEN _folders IS NULL THEN _fields
-      ELSE named_struct(
-        'id', coalesce(_fields.id, try_cast(try_element_at(_folders, 'id') AS BIGINT)),
-        'maxSeniority', coalesce(
-          _fields.maxSeniority,
-          try_cast(try_element_at(_folders, 'maxseniority') AS BIGINT)
+      ELSE get(
+        transform(
+          array(_folders),
+          folders -> named_struct(
+            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+            'maxSeniority', coalesce(
+              _fields.maxSeniority,
+              try_cast(try_element_at(folders, 'maxseniority') AS BIGINT)
+            ),
+            'unit', _fields.unit,
+            'notes', coalesce(_fields.notes, try_element_at(folders, 'notes')),
+            'members', _fields.members
+          )
         ),
-        'unit', _fields.unit,
-        'notes', coalesce(_fields.notes, try_element_at(_folders, 'notes')),
-        'members', _fields.members
+        0
       )
     END AS _fields,
     _fault,

@@ -107,14 +107,11 @@ export function rowsOfFiles(entity: NamedEntity): Stage[] {
     working(name, TEXTS),
   ) as [Working, Working, Working];
   const hasHeader = working("_has_header", BOOLEAN);
-  const skipped = raw`^\ufeff?(?:[^\r\n]*+(?:\r\n?|\n)){${source.skipLines}}|`;
-  const body = text(
-    "regexp_replace",
-    PIECE,
-    raw`${source.skipLines > 0 ? skipped : ""}^\ufeff|\x1a\z`,
-    "",
-  );
-  const row = raw`(?![ ]*+(?:[\r\n]|\z))(?:[^${quote}\r\n]++|(?<=^|[\r\n]|${delimiter})${quoted}|${quote})++`;
+  const above = raw`^(?:[^\r\n]*+(?:\r\n?|\n)){${source.skipLines}}`;
+  const body = source.skipLines > 0 ? text("regexp_replace", PIECE, above, "") : PIECE;
+  const row =
+    raw`(?!^\ufeff|[ ]*+(?:[\r\n]|\x1a?\z))` +
+    raw`(?:[^${quote}\r\n]+(?<!\x1a\z)|(?<=^|[\r\n\ufeff]|${delimiter})${quoted}|${quote})++`;
   const found = texts("array_compact", names);
   const orDeclared = (own: Working, declared: Expr): plans.Selected =>
     setTo(own, sql.when(hasHeader, own, declared));

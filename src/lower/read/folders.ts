@@ -10,6 +10,7 @@ import {
   escapeRegex,
   FILE,
   firstOf,
+  giving,
   matches,
   number,
   type Stage,
@@ -66,9 +67,15 @@ export function folders(
   { source, input }: NamedEntity,
   column: Working & { readonly type: StructType },
 ): Stage[] {
+  const found = sql.variable("folders", FOLDERS.type);
+  // Spark compiles no lambda. So code that few rows need cannot make a Java method too large to optimize.
+  const withFolders = (value: Expr, otherwise: Expr): Expr => {
+    const once = sql.overItems("transform", sql.array([FOLDERS]), found, value);
+    return sql.when(sql.isNull(FOLDERS), otherwise, giving(otherwise.type)("get", once, 0));
+  };
   const all = column.type.fields.map((field) => {
     const name = headingOf(source, field).toLowerCase();
-    const [own, written] = [sql.field(column, field.name), text("try_element_at", FOLDERS, name)];
+    const [own, written] = [sql.field(column, field.name), text("try_element_at", found, name)];
     const isScalar = !("element" in field.type) && field.type.kind !== "struct";
     return { field, name, own, written, isScalar, given: sql.tryCast(written, field.type) };
   });
@@ -103,11 +110,8 @@ export function folders(
       "A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it replace the record's own.",
       [setTo(FOLDERS, sql.when(hasSome, folderValues()))],
       [
-        setTo(column, sql.when(sql.isNull(FOLDERS), column, sql.struct(merged))),
-        setTo(
-          CAUSE,
-          firstOf([sql.or(sql.isNull(FOLDERS), sql.isNotNull(CAUSE)), CAUSE], ...conflicts),
-        ),
+        setTo(column, withFolders(sql.struct(merged), column)),
+        setTo(CAUSE, withFolders(firstOf([sql.isNotNull(CAUSE), CAUSE], ...conflicts), CAUSE)),
       ],
     ),
   ];

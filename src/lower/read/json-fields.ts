@@ -37,22 +37,19 @@ import {
   firstOf,
   giving,
   matches,
-  minus,
   NO_TEXT,
-  number,
   RECORD,
   type Stage,
   setTo,
   setting,
-  test,
   text,
   unfit,
   type Working,
   working,
 } from "./stage.ts";
 
-/** A member that is added to each record. */
-const END = "_purec_end";
+/** The members of the object in which a record is parsed. */
+const [WRAPPED, AFTER] = ["record", "after"];
 const JSON_TEXT = working("_json");
 const NEEDS_CARE = working("_needs_care", BOOLEAN);
 const AS_TEXT = working("_as_text");
@@ -103,7 +100,14 @@ class Parser {
       ...given,
     ]);
     this.#written = asWritten(false);
-    this.#parsed = working("_parsed", withTexts(this.#written, END, CORRUPT_RECORD.name));
+    this.#parsed = working(
+      "_parsed",
+      withTexts(
+        structOf([fieldOf({ name: WRAPPED, type: this.#written })]),
+        AFTER,
+        CORRUPT_RECORD.name,
+      ),
+    );
     this.#texts = { ...working("_texts"), type: asWritten(true) };
   }
 
@@ -155,18 +159,9 @@ class Parser {
   }
 
   parsing(): Stage[] {
-    const body = text("left", JSON_TEXT, minus(number("length", JSON_TEXT), 1));
-    const isEmpty = sql.and(
-      sql.not(test("startswith", JSON_TEXT, '{"')),
-      matches(JSON_TEXT, String.raw`^\{\s*+\}\z`),
-    );
-    const branches = [
-      { when: sql.not(test("endswith", JSON_TEXT, "}")), value: JSON_TEXT },
-      { when: isEmpty, value: sql.string(`{"${END}":1}`) },
-    ];
-    const ended = sql.caseWhen(branches, text("concat", body, `,"${END}":1}`));
+    const ended = text("concat", `{"${WRAPPED}":`, JSON_TEXT, `,"${AFTER}":1}`);
     const parse = sql.fromJson(ended, this.#parsed.type, this.#options);
-    const comment = "A member is added last, and is found only if no text follows the record.";
+    const comment = 'The member "after" is found only if no text follows the record.';
     const first = setting("_parsed_once", comment, [setTo(this.#parsed, parse)]);
     const takesFloats = this.#parsing.isFromRow || this.#entity.json?.takesWholeFloats;
     if (!takesFloats || !containsType(this.#written, isInteger)) return [first];
@@ -225,7 +220,7 @@ class Parser {
       return sql.isNotNull(sql.field(parsed, CORRUPT_RECORD.name));
     };
     return firstOf(
-      [fails(withTexts(structOf([]), END)), "it is not a JSON object"],
+      [fails(withTexts(structOf([]), AFTER)), "it is not a JSON object"],
       ...parts.map(([path, type]) => [fails(type), unfit(path.join("."))] as const),
       [sql.TRUE, "it is not exactly one JSON object"],
     );
@@ -234,9 +229,10 @@ class Parser {
   unpacking(): Stage {
     const { source } = this.#entity;
     const column = fieldsColumn(this.#parsing.fields);
-    const typed = (field: Field): Expr => sql.field(this.#parsed, headingOf(source, field));
+    const record = sql.field(this.#parsed, WRAPPED);
+    const typed = (field: Field): Expr => sql.field(record, headingOf(source, field));
     const values = column.type.fields.map((field) => {
-      const merged = this.#member(this.#parsed, this.#texts, field, "");
+      const merged = this.#member(record, this.#texts, field, "");
       const isLoop =
         field.type.kind !== "string" && containsType(field.type, ({ kind }) => kind === "string");
       return [
@@ -246,7 +242,8 @@ class Parser {
     });
     const isSound = sql.and(
       sql.isNull(sql.field(this.#parsed, CORRUPT_RECORD.name)),
-      sql.isNotNull(sql.field(this.#parsed, END)),
+      sql.isNotNull(sql.field(this.#parsed, AFTER)),
+      sql.isNotNull(record),
     );
     const names = this.#written.fields.map(({ name }) => name);
     const inner = withSpellings((any) => String.raw`:\s*+\[\s*+\{[^{}]*?"${any(names)}"\s*+:`);

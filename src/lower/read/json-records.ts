@@ -4,7 +4,7 @@ import * as sql from "../../ir/build.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import * as plans from "../../ir/plan.ts";
-import { BOOLEAN } from "../../ir/types.ts";
+import { BOOLEAN, STRING } from "../../ir/types.ts";
 import {
   CAUSE,
   eachOf,
@@ -55,42 +55,44 @@ function listInEnvelope(value: Expr, names: readonly string[]): Expr {
   return text("coalesce", text("nullif", found, ""), value);
 }
 
-/** The values of a piece, and the items of those that are lists. */
-function recordsIn(piece: Expr, entity: NamedEntity): Expr {
-  const { records } = entity.source;
-  const [layout, isWhole] = [jsonLayout(entity), entity.json?.isWhole];
-  if (isWhole && layout === "lines")
-    return sql.eachItem("filter", sql.array([piece]), (line) => matches(line, raw`\S`), "line");
-  const found = texts("regexp_extract_all", piece, aroundNested("", `${ENDS_VALUE}|${DAMAGED}`), 0);
-  const values =
-    records.length > 0
-      ? sql.eachItem("transform", found, (each) => listInEnvelope(each, records), "envelope")
-      : found;
-  if (isWhole && layout === "objects") return values;
-  const start = layout === "array" || records.length > 0 ? raw`\[` : raw`\[\s*+[{\]]`;
-  const itemsOf = (value: Expr): Expr =>
-    sql.when(
-      sql.and(
-        test("startswith", value, "["),
-        matches(value, aroundNested(`^(?=${start})`, raw`\z`)),
-      ),
-      texts(
-        "regexp_extract_all",
-        inside(value),
-        aroundNested("", raw`|${JSON_STRING}|[^\s,]++`),
-        0,
-      ),
-      sql.array([value]),
-    );
-  return texts("flatten", sql.eachItem("transform", values, itemsOf, "json"));
+const VALUE = working("_value");
+
+/** A line that plainly has one object needs no search. */
+function valuesIn(entity: NamedEntity, isCutAtBrace: boolean): Expr {
+  if (entity.json?.isWhole && jsonLayout(entity) === "lines")
+    return sql.when(matches(PIECE, raw`\S`), sql.array([PIECE]), sql.array([], STRING));
+  const line = isCutAtBrace ? text("concat", "{", PIECE) : PIECE;
+  const isFirst = matches(PIECE, raw`^[\s\x1e\ufeff]*+(?:[{\[]|\z)`);
+  const whole = isCutAtBrace ? sql.when(isFirst, PIECE, line) : PIECE;
+  const has = (part: string): Expr => test("contains", PIECE, part);
+  const isPlain = sql.and(
+    test("startswith", PIECE, isCutAtBrace ? '"' : "{"),
+    sql.not(has("\n")),
+    sql.or(test("endswith", PIECE, "}"), test("endswith", PIECE, "}\r")),
+    sql.not(sql.and(sql.or(has("{"), has("[")), matches(PIECE, raw`\}[\s\x1e\ufeff]*+[{\[]`))),
+  );
+  const found = texts("regexp_extract_all", whole, aroundNested("", `${ENDS_VALUE}|${DAMAGED}`), 0);
+  return sql.when(isPlain, sql.array([text("replace", line, "}\r", "}")]), found);
+}
+
+/** The items of a value that is a list of records, or else the value itself. */
+function recordsIn(entity: NamedEntity): Expr {
+  const layout = jsonLayout(entity);
+  if (entity.json?.isWhole && layout !== "array") return sql.array([VALUE]);
+  const start = layout === "array" || entity.source.records.length > 0 ? raw`\[` : raw`\[\s*+[{\]]`;
+  const isList = matches(VALUE, aroundNested(`^(?=${start})`, raw`\z`));
+  const item = aroundNested("", raw`|${JSON_STRING}|[^\s,]++`);
+  return sql.when(
+    sql.and(test("startswith", VALUE, "["), isList),
+    texts("regexp_extract_all", inside(VALUE), item, 0),
+    sql.array([VALUE]),
+  );
 }
 
 /** A message gives a row even if it is empty. */
 export function jsonRecords(entity: NamedEntity): Stage[] {
   const isMessage = entity.source.format === "kafka";
   const cut = isMessage ? "file" : cutOf(entity);
-  const isFirst = matches(PIECE, raw`^[\s\x1e\ufeff]*+(?:[{\[]|\z)`);
-  const piece = cut === "brace" ? sql.when(isFirst, PIECE, text("concat", "{", PIECE)) : PIECE;
   const isByLine = cut === "line" && entity.source.layout === "lines" && !entity.json?.isWhole;
   const isIndented = working("_is_indented", BOOLEAN);
   const cause = firstOf(
@@ -105,18 +107,27 @@ export function jsonRecords(entity: NamedEntity): Stage[] {
   const kept = [...(isByLine ? [isIndented] : []), IS_SOUND, FILE];
   const brace =
     cut === "brace" ? " Cutting the file took the brace from each piece but its first." : "";
+  const { records } = entity.source;
+  const unwrapped = records.length > 0 ? [setTo(VALUE, listInEnvelope(VALUE, records))] : [];
+  const columns = [
+    setTo(RECORD, isMessage ? text("coalesce", RECORD, "") : RECORD),
+    setTo(CAUSE, cause),
+    plans.passThrough(FILE),
+  ];
   return [
     {
+      name: "_values",
+      comment: `A row for each whole JSON value, and for each damaged line.${brace}`,
+      apply: (input) =>
+        eachOf(plans.set(input, marks), VALUE, valuesIn(entity, cut === "brace"), kept, isMessage),
+    },
+    {
       name: "_records",
-      comment: `A row for each whole value, for each item of a list, and for each damaged line.${brace}`,
+      comment: "A row for each record, also in a list.",
       apply: (input) =>
         plans.project(
-          eachOf(plans.set(input, marks), RECORD, recordsIn(piece, entity), kept, isMessage),
-          [
-            setTo(RECORD, isMessage ? text("coalesce", RECORD, "") : RECORD),
-            setTo(CAUSE, cause),
-            plans.passThrough(FILE),
-          ],
+          eachOf(plans.set(input, unwrapped), RECORD, recordsIn(entity), kept, isMessage),
+          columns,
         ),
     },
   ];

@@ -11,6 +11,7 @@ import {
   type StructType,
   WIDE_DECIMAL,
 } from "../../ir/types.ts";
+import { groupBy } from "../../text.ts";
 import { JSON_STRING } from "./json-records.ts";
 import { lookUp, plainNameOf, withSpellings } from "./names.ts";
 import { escapeRegex, matches, number, test, text, texts } from "./stage.ts";
@@ -32,8 +33,19 @@ export function namesIn({ fields }: StructType): string[] {
   return [...new Set(fieldsByPath(fields).map(([, { name }]) => name))];
 }
 
+/** Java tries each alternative in turn, so many are grouped by their starts. Each text is a list of characters. */
+function anyOf(choices: readonly (readonly string[])[]): string {
+  if (choices.length <= 8) return choices.map((each) => escapeRegex(each.join(""))).join("|");
+  const groups = [...groupBy(choices, ([first = ""]) => first)];
+  const parts = groups.map(([first, group]) => {
+    if (group.length <= 8) return anyOf(group);
+    return escapeRegex(first) + anyOf(group.map((each) => each.slice(1)));
+  });
+  return parts.length > 1 ? `(?:${parts.join("|")})` : parts.join("");
+}
+
 function anyKey(names: readonly string[]): string {
-  return [...new Set(names)].map((name) => escapeRegex(JSON.stringify(name))).join("|");
+  return anyOf([...new Set(names)].map((name) => [...JSON.stringify(name)]));
 }
 
 function misspeltKey(

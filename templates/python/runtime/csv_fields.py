@@ -49,8 +49,9 @@ def _named_cells(source: _Source) -> str:
         cell = f"get(_cells, _places[{index}] - 1)"
         if field.dataType != T.StringType():
             cell = f"trim({cell})"
-        is_null = f"{cell} IN ({_literals(['', *source.nulls])})"
-        cells[field.name] = f"IF({is_null}, NULL, {cell})"
+        for word in ("", *source.nulls):
+            cell = f"nullif({cell}, {_literal(word)})"
+        cells[field.name] = cell
     return _struct_sql(cells)
 
 

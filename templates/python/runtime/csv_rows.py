@@ -99,12 +99,15 @@ _OF_HEADER = (
 def _csv_rows_of_files(pieces: DataFrame, source: _Source) -> DataFrame:
     """Each piece is a whole file, which its own header describes."""
     delimiter, quote, quoted = _csv_patterns(source)
-    above = rf"^\ufeff?(?:[^\r\n]*+(?:\r\n?|\n)){{{source.skip_lines}}}|^\ufeff|\x1a\z"
+    text = "_text"
+    if source.skip_lines:
+        above = _literal(rf"^(?:[^\r\n]*+(?:\r\n?|\n)){{{source.skip_lines}}}")
+        text = f"regexp_replace(_text, {above}, '')"
     row = _literal(
-        rf"(?![ ]*+(?:[\r\n]|\z))"
-        rf"(?:[^{quote}\r\n]++|(?<=^|[\r\n]|{delimiter}){quoted}|{quote})++"
+        rf"(?!^\ufeff|[ ]*+(?:[\r\n]|\x1a?\z))"
+        rf"(?:[^{quote}\r\n]+(?<!\x1a\z)|(?<=^|[\r\n\ufeff]|{delimiter}){quoted}|{quote})++"
     )
-    rows = f"regexp_extract_all(regexp_replace(_text, {_literal(above)}, ''), {row}, 0)"
+    rows = f"regexp_extract_all({text}, {row}, 0)"
     df = pieces.withColumn("_rows", F.expr(rows))
     df = df.withColumn("_header_text", F.expr("get(_rows, 0)"))
     df = df.withColumn("_header", F.expr(_cells_of("_header_text", source)))

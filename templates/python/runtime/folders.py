@@ -41,6 +41,11 @@ def _instant(text: str) -> str:
     return f"try_cast(regexp_replace({text}, {has_no_offset}, '$0Z') AS TIMESTAMP)"
 
 
+def _with_folders(value: str, otherwise: str) -> str:
+    """Spark compiles no lambda. So code that few rows need cannot make a Java method too large to optimize."""
+    return f"IF(_folders IS NULL, {otherwise}, transform(array(_folders), folders -> {value})[0])"
+
+
 def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     """A folder gives the values that `_fields` lacks. Spark would let it replace the others."""
     fields = _folder_names(source)
@@ -52,7 +57,7 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     values = {name: f"_fields.{_quoted(name)}" for name in source.schema.names}
     conflicts = []
     for name, field in fields.items():
-        text, own = f"_folders[{_literal(name)}]", values[field.name]
+        text, own = f"folders[{_literal(name)}]", values[field.name]
         given = f"try_cast({text} AS {_type_sql(field.dataType)})"
         values[field.name] = f"coalesce({own}, {given})"
         agrees = f"{text} IS NULL OR coalesce({values[field.name]} = {given}, FALSE)"
@@ -60,6 +65,6 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
             agrees += f" OR coalesce({_instant(own)} = {_instant(text)}, FALSE)"
         cause = f"concat({_literal(f'{field.name} does not agree with its folder, {name}=')}, {text})"
         conflicts.append(f"WHEN NOT ({agrees}) THEN {cause}")
-    cause = f"CASE WHEN _folders IS NULL OR _cause IS NOT NULL THEN _cause {' '.join(conflicts)} END"
-    merged = f"IF(_folders IS NULL, _fields, {_struct_sql(values)})"
+    cause = _with_folders(f"coalesce(_cause, CASE {' '.join(conflicts)} END)", "_cause")
+    merged = _with_folders(_struct_sql(values), "_fields")
     return df.withColumns({"_fields": F.expr(merged), "_cause": F.expr(cause)})

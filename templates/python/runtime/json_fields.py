@@ -1,7 +1,6 @@
 """From the text of a JSON record to its fields."""
 
 import json
-import re
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
@@ -9,15 +8,11 @@ from pyspark.sql import types as T
 
 from .json_records import _JSON_STRING
 from .json_types import _as_written, _fields_in, _innermost, _retyped, _single_fields
-from .names import _any_spelling, _by_plain_name, _plain_name, _plain_name_sql
+from .names import _any_of, _any_spelling, _by_plain_name, _plain_name, _plain_name_sql
 from .quote import _literal, _map_sql, _quoted, _struct_sql, _type_sql
 from .source import _heading, _option, _raw_schema, _Source
 
 _JSON_NUMBER = r"-?\d[\d.eE+-]*+"
-
-
-# A member that is added to each record.
-_END = "_purec_end"
 
 
 # No text has this character, so it can mark a string that was a number.
@@ -56,18 +51,18 @@ def _key_text(name: str) -> str:
 
 def _misspelt_key(names: set[str]) -> str:
     """A Java pattern for a key that is one of the names, but spelt otherwise."""
-    exact = "|".join(re.escape(_key_text(name)) for name in sorted(names))
+    exact = _any_of(map(_key_text, names))
     return rf'(?!{exact})"({_any_spelling(names)})"\s*+:'
 
 
 def _needs_care(written: T.DataType, names: set[str]) -> str:
     """Whether a key may be misspelt, or a string's field may hold numbers."""
     holders = {
-        re.escape(_key_text(field.name))
+        _key_text(field.name)
         for field in _fields_in(written)
         if isinstance(_innermost(field.dataType), T.StringType)
     }
-    keys = "|".join(sorted(holders)) or "(?!)"
+    keys = _any_of(holders) or "(?!)"
     no_string = rf"(?:{keys})\s*+:\s*+(?:\[(?:{_JSON_STRING}|[\s,])*+)?+[-\d{{\[]"
     pattern = rf"[{{,]\s*+(?:{no_string}|{_misspelt_key(names)})"
     return f"_json RLIKE {_literal(pattern)}"
@@ -146,7 +141,7 @@ def _json_fault(written: T.StructType, source: _Source) -> str:
     tests: list[tuple[T.DataType, str]] = [(T.StructType(), "it is not a JSON object")]
     tests += [(narrow, _unfit(".".join(path))) for path, narrow in parts]
     branches = (
-        f"WHEN {_from_json('_json', _with_fields(narrow, _END, '_corrupt_record'), source)}"
+        f"WHEN {_from_json('_json', _with_fields(narrow, _MARK, '_corrupt_record'), source)}"
         f"._corrupt_record IS NOT NULL THEN {_literal(fault)}"
         for narrow, fault in tests
     )
@@ -154,13 +149,11 @@ def _json_fault(written: T.StructType, source: _Source) -> str:
 
 
 def _parsed(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
-    """Add `_parsed`. A member is added last, and is found only if no text follows the record."""
-    ended = f"concat(left(_json, length(_json) - 1), ',\"{_END}\":1}}')"
-    is_empty = "_json RLIKE '^[{]\\\\s*+[}]\\\\z'"
-    text = f"""CASE WHEN NOT endswith(_json, '}}') THEN _json
-        WHEN NOT startswith(_json, '{{"') AND {is_empty} THEN '{{"{_END}":1}}'
-        ELSE {ended} END"""
-    struct = _with_fields(written, _END, "_corrupt_record")
+    """Add `_parsed`. Its `after` is found only if no text follows the record."""
+    text = """concat('{"record":', _json, ',"after":1}')"""
+    struct = _with_fields(
+        T.StructType().add("record", written), "after", "_corrupt_record"
+    )
     df = df.withColumn("_parsed", F.expr(_from_json(text, struct, source)))
     if not source.takes_whole_floats:
         return df
@@ -205,15 +198,20 @@ def _json_fields(
 def _unpacked(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
     fields = {}
     for field, own in zip(_raw_schema(source), written, strict=True):
-        typed, text = f"_parsed.{_quoted(own.name)}", f"_texts.{_quoted(own.name)}"
+        typed, text = (
+            f"_parsed.record.{_quoted(own.name)}",
+            f"_texts.{_quoted(own.name)}",
+        )
         plain = f"CAST({typed} AS {_type_sql(field.dataType)})"
         merged = _merged(typed, text, field.dataType, source, f"{field.name}.")
         fields[field.name] = (
             plain if merged == plain else f"IF(_needs_care, {merged}, {plain})"
         )
-    is_sound = f"_parsed._corrupt_record IS NULL AND _parsed.{_END} IS NOT NULL"
+    is_sound = "_parsed._corrupt_record IS NULL AND _parsed.after IS NOT NULL AND _parsed.record IS NOT NULL"
     fault = _json_fault(written, source) if source.trace else "''"
-    has_none = " AND ".join(f"_parsed.{_quoted(f.name)} IS NULL" for f in written)
+    has_none = " AND ".join(
+        f"_parsed.record.{_quoted(f.name)} IS NULL" for f in written
+    )
     inner = rf':\s*+\[\s*+[{{][^{{}}]*?"{_any_spelling(written.names)}"\s*+:'
     is_envelope = "TRUE" if source.records else f"_raw_record RLIKE {_literal(inner)}"
     cause = f"""CASE WHEN _cause IS NULL AND {has_none} AND {is_sound} AND {is_envelope}

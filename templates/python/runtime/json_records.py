@@ -4,6 +4,7 @@ import json
 import re
 
 from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
 
 from .quote import _literal
 from .source import _Source
@@ -35,24 +36,35 @@ def _list_in_envelope(value: str, names: list[str]) -> str:
     return f"coalesce(nullif({found}, ''), {value})"
 
 
-def _records_in(text: str, source: _Source) -> str:
-    """SQL for the records of a piece: its values, and the items of those that are lists."""
+def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
+    """SQL for the values in `_text`. A line that plainly has one object needs no search."""
+    if source.is_whole and _json_layout(source) == "lines":
+        return "IF(_text RLIKE '\\\\S', array(_text), array())"
+    text = line = "_text"
+    is_plain = "startswith(_text, '{') AND NOT contains(_text, '\\n')"
+    if is_cut_at_brace:
+        # The cut has taken the brace from each piece but a file's first.
+        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
+        line = "concat('{', _text)"
+        text = f"IF(_text RLIKE {is_first}, _text, {line})"
+        is_plain = "startswith(_text, '\"') AND NOT contains(_text, '\\n')"
+    has_second = _literal(r"\}[\s\x1e\ufeff]*+[{\[]")
+    is_plain += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
+        AND NOT ((contains(_text, '{{') OR contains(_text, '[')) AND _text RLIKE {has_second})"""
+    found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
+    return f"IF({is_plain}, array(replace({line}, '}}\\r', '}}')), {found})"
+
+
+def _records_in(source: _Source) -> str:
+    """SQL for the items of `_value` if it is a list of records, or else for itself."""
     layout = _json_layout(source)
-    if source.is_whole and layout == "lines":
-        return f"filter(array({text}), line -> line RLIKE '\\\\S')"
-    values = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
-    if source.records:
-        values = (
-            f"transform({values}, v -> {_list_in_envelope('v', [*source.records])})"
-        )
-    if source.is_whole and layout == "objects":
-        return values
+    if source.is_whole and layout != "array":
+        return "array(_value)"
     start = r"\[" if layout == "array" or source.records else r"\[\s*+[{\]]"
     is_list = _literal(rf"^(?={start}){_JSON_NESTED}\z")
     item = _literal(rf"{_JSON_NESTED}|{_JSON_STRING}|[^\s,]++")
-    items = f"regexp_extract_all(substring(v, 2, length(v) - 2), {item}, 0)"
-    each = f"IF(startswith(v, '[') AND v RLIKE {is_list}, {items}, array(v))"
-    return f"flatten(transform({values}, v -> {each}))"
+    items = f"regexp_extract_all(substring(_value, 2, length(_value) - 2), {item}, 0)"
+    return f"IF(startswith(_value, '[') AND _value RLIKE {is_list}, {items}, array(_value))"
 
 
 def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> DataFrame:
@@ -61,20 +73,20 @@ def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> Da
     A `piece` is as `_text_options` cuts a file. A `message` is whole, and gives a row
     even if it is empty. `_cause` has a fault that the text alone does not show.
     """
-    text, is_indented = "_text", "FALSE"
-    if kind == "piece" and "lineSep" in _text_options(source, "json"):
-        # The cut has taken the brace from each piece but a file's first.
-        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
-        text = f"IF(_text RLIKE {is_first}, _text, concat('{{', _text))"
-    elif kind == "piece" and source.layout == "lines" and not source.is_whole:
-        is_indented = "_text RLIKE '^[ \\\\t]'"
+    cut = _text_options(source, "json") if kind == "piece" else {"wholetext": "true"}
+    is_by_line = not cut and source.layout == "lines" and not source.is_whole
+    is_indented = "_text RLIKE '^[ \\\\t]'" if is_by_line else "FALSE"
     explode = "explode_outer" if kind == "message" else "explode"
-    records = pieces.selectExpr(
-        f"{explode}({_records_in(text, source)}) AS _raw_record",
-        f"{is_indented} AS _is_indented",
-        "_is_sound_utf8",
-        "_source_file",
+    kept = ("_is_indented", "_is_sound_utf8", "_source_file")
+    df = pieces.withColumn("_is_indented", F.expr(is_indented))
+    df = df.selectExpr(
+        f"{explode}({_values_in(source, 'lineSep' in cut)}) AS _value", *kept
     )
+    if source.records:
+        df = df.withColumn(
+            "_value", F.expr(_list_in_envelope("_value", [*source.records]))
+        )
+    records = df.selectExpr(f"{explode}({_records_in(source)}) AS _raw_record", *kept)
     cause = f"""CASE
         WHEN _raw_record IS NULL THEN 'the message is empty'
         WHEN {_is_misencoded("_raw_record")} OR contains(_raw_record, '\\u0000')

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 
 from .quote import _literal
 
@@ -34,3 +35,15 @@ def _any_spelling(names: Iterable[str]) -> str:
     forms = sorted({_plain_name(name) for name in names})
     words = (gap.join(map(re.escape, form)) for form in forms)
     return f"{gap}(?iu:{'|'.join(words)}){gap}"
+
+
+def _any_of(texts: Iterable[str]) -> str:
+    """A Java pattern for the texts. Java tries each in turn, so many are grouped by their starts."""
+    ordered = sorted(set(texts))
+    if len(ordered) <= 8:
+        return "|".join(map(re.escape, ordered))
+    parts = []
+    for first, group in groupby(ordered, key=lambda text: text[:1]):
+        rests = [text[1:] for text in group]
+        parts.append(f"{re.escape(first)}(?:{_any_of(rests)})")
+    return "|".join(parts)
