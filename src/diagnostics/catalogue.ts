@@ -211,7 +211,7 @@ export const CATALOGUE = {
     "--json exact enforces them on Spark 4, as validate_json does; `purec explain` lists them all",
   ]),
   "kept-as-text": note((p: { path: string; reason: string }) => [
-    `${p.path} is kept as JSON text: ${p.reason}`,
+    `${p.path} is kept as text: ${p.reason}`,
     "--type chooses another type for it",
   ]),
   "members-not-stored": note((p: { path: string }) => [

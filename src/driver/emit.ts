@@ -34,7 +34,7 @@ function takenBy(
       });
       continue;
     }
-    for (const fault of faults?.(entity) ?? []) reporter.add(fault);
+    for (const fault of (settings && faults?.(entity, settings)) ?? []) reporter.add(fault);
     for (const { rule, reason } of omissions?.(entity) ?? [])
       reporter.report("rule-not-in-target", rule.span, { rule: rule.name, target, reason });
   }

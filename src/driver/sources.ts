@@ -6,7 +6,7 @@ import { withReaderOptions } from "../input/reader-options.ts";
 import { type DatePattern, parseDatePattern } from "../ir/date-pattern.ts";
 import type { Entity } from "../ir/entity.ts";
 import { PLAIN_SOURCE, type Source, type SourceFormat } from "../ir/source.ts";
-import { fieldsByPath, innermost, isTemporal } from "../ir/types.ts";
+import { type Field, fieldsByPath, innermost, isTemporal } from "../ir/types.ts";
 import { flagOf } from "../options/definitions.ts";
 import { listOf, pairsOf, splitAt } from "../options/index.ts";
 import type { Settings } from "../settings.ts";
@@ -19,12 +19,17 @@ const LAYOUTS_OF: Readonly<Partial<Record<SourceFormat, readonly Source["layout"
   kafka: [],
 };
 
-function encodingOf({ sourceEncoding = "utf-8" }: Settings, refuse: Refuse): string {
+/** The option of Spark's reader counts too. Left as an option, it would be ignored. */
+function encodingOf(settings: Settings, refuse: Refuse): string {
+  const option = pairsOf(settings.sourceOption).findLast((pair) =>
+    /^(encoding|charset)\s*=/i.test(pair),
+  );
+  const name = option?.replace(/^[^=]*=\s*/, "") ?? settings.sourceEncoding ?? "utf-8";
   try {
-    return new TextDecoder(sourceEncoding).encoding;
+    return new TextDecoder(name).encoding;
   } catch {
     const hint = "give a name such as windows-1252, utf-16le or shift_jis";
-    refuse("sourceEncoding", `'${sourceEncoding}' is not an encoding`, hint);
+    refuse(option ? "sourceOption" : "sourceEncoding", `'${name}' is not an encoding`, hint);
     return "utf-8";
   }
 }
@@ -96,6 +101,27 @@ function datePatterns(settings: Settings, refuse: Refuse): [path: string, DatePa
   });
 }
 
+/** One key of a record can fill only one field. */
+function checkHeadings(
+  fields: ReadonlyMap<string, Field>,
+  headings: ReadonlyMap<string, string>,
+  refuse: Refuse,
+): void {
+  const owners = new Map<string, string>();
+  for (const [path, { name }] of fields) {
+    const heading = headings.get(path) ?? name;
+    const place = JSON.stringify([path.slice(0, path.length - name.length), heading]);
+    const other = owners.get(place);
+    if (other !== undefined && (headings.has(path) || headings.has(other)))
+      refuse(
+        "sourceHeading",
+        `${other} and ${path} would both be read from '${heading}'`,
+        "give each field a heading of its own",
+      );
+    owners.set(place, path);
+  }
+}
+
 /**
  * A setting that names a field applies to each entity that has the field. `areAll` is false if the
  * run has further entities, whose fields the settings may name.
@@ -129,6 +155,7 @@ export function withSources<Table extends Entity>(
         );
     }
     const own = new Map(headings.filter(([path]) => fields.has(path)));
+    checkHeadings(fields, own, refuse);
     return { ...entity, source: { ...shared, headings: own, dates } };
   });
   if (!areAll) return sourced;

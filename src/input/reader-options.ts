@@ -5,16 +5,16 @@ import { decodeWindows1252 } from "./decode.ts";
 const MULTI_BYTE = /^(utf-|gb|big5|euc-|iso-2022|shift_jis)/;
 
 function upperHalfOf(encoding: string): string | undefined {
-  if (MULTI_BYTE.test(encoding)) return undefined;
+  if (MULTI_BYTE.test(encoding) || knownEncoding(encoding) === undefined) return undefined;
   const bytes = Uint8Array.from({ length: 128 }, (_, at) => 128 + at);
   return encoding === "windows-1252"
     ? decodeWindows1252(bytes)
     : new TextDecoder(encoding).decode(bytes);
 }
 
-function knownEncoding(name: string | undefined): string | undefined {
+function knownEncoding(name: string): string | undefined {
   try {
-    return name && new TextDecoder(name).encoding;
+    return new TextDecoder(name).encoding;
   } catch {
     return undefined;
   }
@@ -30,7 +30,9 @@ export function withReaderOptions(source: Source): Source {
     return value;
   };
   const delimiter = take("sep", "delimiter")?.replaceAll("\\t", "\t") ?? source.delimiter;
-  const encoding = knownEncoding(take("encoding", "charset")) ?? source.encoding;
+  const named = take("encoding", "charset") ?? source.encoding;
+  // Java knows more encodings than Node, such as IBM850, and raises on a name that it lacks.
+  const encoding = knownEncoding(named) ?? named.toLowerCase();
   const nulls = [...source.nulls, take("nullvalue") ?? ""].filter(Boolean);
   const upperHalf = upperHalfOf(encoding);
   return { ...source, delimiter, encoding, upperHalf, nulls, options: Object.fromEntries(options) };

@@ -51,7 +51,7 @@ export interface TargetDefinition {
   /** Its rules see the table's columns, and never a record as it arrived. */
   readonly seesOnlyTheTable?: true;
   /** What is wrong with an entity for this target alone. */
-  readonly faults?: (entity: NamedEntity) => readonly Finding[];
+  readonly faults?: (entity: NamedEntity, settings: Settings) => readonly Finding[];
   /** The rules that it cannot enforce. A target that holds no rules at all has no such function. */
   readonly omissions?: (entity: Entity) => readonly Omission[];
   /** The files that `--deploy` adds. `fileOf` gives the file that holds an entity. */

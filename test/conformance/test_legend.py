@@ -2,9 +2,11 @@
 
 import json
 import re
+import shutil
 from collections import Counter
 
 import pytest
+from harness.pipelines import run_python
 from harness.purec import generate, load, purec, records, run_script
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -105,24 +107,18 @@ def test_delta_employee(spark, legend):
 
 
 def test_delta_employee_2021(spark, legend, tmp_path):
+    """Its data is indented objects, one after another."""
     project = legend / "delta-employee-2021"
-    # The file is objects one after another over many lines, which Spark's reader cannot split.
-    objects = re.findall(
-        r"\{.*?\}",
-        (project / "data/MOCK_DATA.json").read_text(encoding="utf-8"),
-        re.DOTALL,
-    )
-    (tmp_path / "rows.json").write_text(
-        "\n".join(json.dumps(json.loads(each)) for each in objects)
-    )
-    module = load(
-        generate(project, "--compat", "legend-delta-2021", "--target", "pyspark")
-    )
-    rows = records(module.validate(module.transform(module.read(spark, str(tmp_path)))))
+    landing = shutil.copytree(project / "data", tmp_path / "landing")
+    flags = ("--compat", "legend-delta-2021", "--table", "staff")
+    code = generate(project, *flags, "--source-path", landing, "--target", "dlt")
+    run_python(spark, code, tmp_path / "checkpoints")
+    rejected = sorted(records(spark.table("staff_quarantine")), key=lambda r: r["id"])
     failing = [
-        row["id"] for row in rows if "[age] should be > 20" in row["_violations"]
+        row["id"] for row in rejected if "[age] should be > 20" in row["_violations"]
     ]
-    assert (len(rows), len(failing), failing[:4]) == (1000, 69, [10, 18, 20, 27])
+    rows = spark.table("staff").count() + len(rejected)
+    assert (rows, len(failing), failing[:4]) == (1000, 69, [10, 18, 20, 27])
 
 
 def test_each_cdm_constraint_runs_or_is_named(default_spark, legend, tmp_path):

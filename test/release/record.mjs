@@ -16,7 +16,7 @@ writeFileSync(join(folder, "interface.txt"), `${interfaceOf(checkout, project).j
 // The older Delta writes the table, so that both can read it.
 for (const [version, test] of [
   ["3.5", "record_keyed_table"],
-  ["4.2", "record_modules"],
+  ["4.2", "record_modules or record_pipeline"],
 ])
   run(spark(version)("python"), ["-m", "pytest", "test/release/record.py", "-k", test], {
     PUREC_CHECKOUT: checkout,

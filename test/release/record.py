@@ -15,6 +15,12 @@ def test_record_modules(default_spark, tmp_path):
     (RELEASE.folder / "modules.txt").write_text("\n".join(sorted(facts)) + "\n")
 
 
+def test_record_pipeline():
+    code = RELEASE.code("parcel.pure", "dlt")
+    assert code
+    (RELEASE.folder / "pipeline.py").write_text(code)
+
+
 def test_record_keyed_table(default_spark):
     loader = RELEASE.loader()
     for name, time in MESSAGES.items():

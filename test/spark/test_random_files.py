@@ -4,12 +4,14 @@ import csv
 import gzip
 import io
 import json
+import os
 import random
 
 import pytest
 from harness.landing import File, Landing
 from harness.purec import purec
 
+SEED = int(os.environ.get("PUREC_SEED", "17"))
 MODEL = """
 Class t::Line [positive: $this.quantity > 0] { quantity: Integer[1]; unitName: String[0..1]; }
 Class t::Sale [cheap: $this.unitPrice < 900]
@@ -130,9 +132,9 @@ def random_files(seed, file_format):
 @pytest.mark.parametrize("file_format", ["json", "csv"])
 @pytest.mark.slow
 def test_every_record_is_valid_or_rejected_and_validate_agrees(
-    default_spark, tmp_path, file_format, seed=17
+    default_spark, tmp_path, file_format
 ):
-    files = random_files(seed, file_format)
+    files = random_files(SEED, file_format)
     flags = ["--source-format", file_format, "--entity", "Sale"]
     landing = Landing("sale", MODEL, flags, files).compile(tmp_path, default_spark)
     for target in ("pyspark", "spark-sql"):

@@ -5,6 +5,8 @@ from decimal import Decimal
 
 import pytest
 from harness.fixtures import IS_SPARK_4
+from harness.pipelines import run_python
+from harness.purec import records
 from harness.release import EXACT, MESSAGES, RELEASES
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda r: r.folder.name)
@@ -52,3 +54,24 @@ def test_a_keyed_table_opens_whole_and_takes_more(default_spark, tmp_path, relea
         ("GNT", 3, "north", None, None),
         ("LIL", 7, None, "SMALL", 4),
     ]
+
+
+@pytest.mark.slow
+def test_a_pipeline_goes_on_where_the_releases_stopped(
+    default_spark, tmp_path, release
+):
+    spark, landing = default_spark, tmp_path / "landing"
+    (landing / "size=SMALL").mkdir(parents=True)
+    shutil.copy(release.data / "parcel.jsonl", landing / "size=SMALL")
+    spark.conf.set("parcel.source_path", str(landing))
+    try:
+        run_python(spark, (release.folder / "pipeline.py").read_text(), tmp_path)
+        later = '[{"depot":"LIL","number":2},{"depot":"LIL"}]'
+        (landing / "size=SMALL/later.json").write_text(later)
+        run_python(spark, release.code("parcel.pure", "dlt"), tmp_path)
+    finally:
+        spark.conf.unset("parcel.source_path")
+    valid = spark.table("parcel").select("depot", "number", "size").collect()
+    assert sorted(valid) == [("GNT", 1, "SMALL"), ("LIL", 2, "SMALL")]
+    rejected = records(spark.table("parcel_quarantine").sort("depot"))
+    assert [row.get("_raw_record") for row in rejected] == [None, '{"depot":"LIL"}']

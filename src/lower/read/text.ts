@@ -12,6 +12,8 @@ export const PIECE: Working = working("_text");
 export const IS_SOUND: Working = working("_is_sound_utf8", BOOLEAN);
 export const MISENCODED = "its bytes are not text in the source's encoding; set --source-encoding";
 
+const WIDE_ENCODING = /^utf-(16|32)/;
+
 /** In lower case. Spark ignores the case of an option's name. */
 export function optionOf({ options }: Source, name: string): string | undefined {
   const found = Object.entries(options).find(([key]) => key.toLowerCase() === name.toLowerCase());
@@ -32,7 +34,7 @@ export function jsonLayout({ source, json }: NamedEntity): Source["layout"] {
 export function cutOf(entity: NamedEntity): "file" | "line" | "brace" {
   const { format, layout, encoding } = entity.source;
   const own = format === "json" ? jsonLayout(entity) : (layout ?? "array");
-  if (encoding.startsWith("utf-16")) return "file";
+  if (WIDE_ENCODING.test(encoding)) return "file";
   return own === undefined ? "brace" : own === "lines" ? "line" : "file";
 }
 
@@ -40,7 +42,7 @@ export function cutOf(entity: NamedEntity): "file" | "line" | "brace" {
 function decoded(value: Expr, { encoding, upperHalf }: Source): Expr {
   const bytes = sql.cast(value, BINARY);
   if (encoding === "utf-8") return value;
-  if (encoding.startsWith("utf-16")) return text("decode", bytes, encoding.toUpperCase());
+  if (WIDE_ENCODING.test(encoding)) return text("decode", bytes, encoding.toUpperCase());
   if (upperHalf === undefined) {
     const escaped = text("regexp_replace", text("hex", value), "..", "%$0");
     return text("reflect", "java.net.URLDecoder", "decode", escaped, encoding);

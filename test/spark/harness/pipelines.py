@@ -24,6 +24,10 @@ def enforce(df, action, name, predicate):
 
 def declare(spark, name, columns, layout, properties, df):
     """As Databricks does, demand that a declared schema is that of the query."""
+    if spark.catalog.tableExists(f"`{name}`"):
+        # A table of an earlier run may gain columns, and keeps its own.
+        assert set(spark.table(f"`{name}`").dtypes) <= set(df.dtypes)
+        return
     clause = properties and f"TBLPROPERTIES ({properties})"
     spark.sql(f"CREATE TABLE `{name}` ({columns}) USING DELTA {layout} {clause}")
     assert spark.table(f"`{name}`").dtypes == df.dtypes
@@ -74,6 +78,7 @@ def run_python(spark, code, checkpoints):
                 continue
             writer = df.writeStream.format("delta").trigger(availableNow=True)
             writer = writer.option("checkpointLocation", str(checkpoints / name))
+            writer = writer.option("mergeSchema", "true")
             writer.toTable(f"`{name}`").awaitTermination()
     return module
 
