@@ -157,6 +157,10 @@ export const CATALOGUE = {
     `the ${p.target} target does not enforce the rule '${p.rule}': ${p.reason}`,
     "write to the table through the pyspark, spark-sql or a pipeline target, which do",
   ]),
+  "files-not-matched": warning((p: { format: string; target: string }) => [
+    `the ${p.target} target reads ${p.format} files with the model's names and types: a column that is spelt otherwise is NULL`,
+    "if the files have exactly those, say so with --source-layout typed; the pyspark target reads others too",
+  ]),
   "column-left-out": warning((p: { property: string; entity: string; reason: string }) => [
     `${p.property} has no column in ${p.entity}: ${p.reason}`,
     "only what one row of one table holds is written and checked",

@@ -1,11 +1,14 @@
 """The generated readers, on files as they land."""
 
 import json
+import os
 
 import pytest
+from harness.acon import a_load, job, output, source
 from harness.fixtures import IS_SPARK_4
 from harness.landing import File, Landing, run_sdp
 from harness.landings import LANDINGS, ORDER, ids, stored
+from harness.pipelines import run_python
 from harness.purec import compile_text, load, records
 
 BY_NAME = {landing.name: landing for landing in LANDINGS}
@@ -70,6 +73,28 @@ if IS_SPARK_4:
                 tmp_path / "spark-warehouse" / t for t in (name, f"{name}_quarantine")
             )
             landing.assert_rows(*(session.read.parquet(str(each)) for each in folders))
+
+
+def test_a_stream_reads_a_late_file_with_an_old_time(default_spark, tmp_path):
+    (tmp_path / "in").mkdir()
+    flags = ("--source-path", tmp_path / "in")
+    code = compile_text("Class t::Late { id: Integer[1]; }", "sdp", *flags)
+    for number, days in enumerate([0, 30]):
+        file = tmp_path / f"in/{number}.json"
+        file.write_text(json.dumps({"id": number}))
+        os.utime(file, (0, file.stat().st_mtime - days * 86400))
+        run_python(default_spark, code, tmp_path)
+    assert records(default_spark.table("late").sort("id")) == ids(0, 1)
+
+
+@pytest.mark.parametrize("encoding", ["IBM850", "UTF-32"])
+def test_an_acon_may_name_any_encoding_of_javas(default_spark, tmp_path, encoding):
+    (tmp_path / "a.pure").write_text("Class t::A { name: String[1]; }")
+    (tmp_path / "a.csv").write_bytes("name\ncafé".encode(encoding))
+    places = {"location": str(tmp_path / "a.csv"), "model": str(tmp_path / "a.pure")}
+    rows = source("rows", "csv", options={"encoding": encoding}, **places)
+    frames = job(a_load([rows], [output("rows")])).run(default_spark)
+    assert records(frames["rows"]) == [{"name": "café"}]
 
 
 @pytest.mark.parametrize("file_format", ["parquet", "orc", "avro"])

@@ -196,6 +196,12 @@ const CASES: Case[] = [
     "recursive",
   ],
   [
+    "files-not-matched",
+    "Class »a::C { d: Date[1]; }",
+    "reads orc files with the model's names",
+    { target: "dlt-sql", sourceFormat: "orc" },
+  ],
+  [
     "rule-not-in-target",
     "Class a::C [»c: $this.d < today()] { d: Date[1]; }",
     "reads the clock",

@@ -19,9 +19,9 @@ _pieces AS (
       '${contact.source_path}',
       format => 'text',
       schema => 'value STRING',
+      schemaEvolutionMode => 'none',
       recursiveFileLookup => 'true',
-      lineSep => '\n{',
-      schemaEvolutionMode => 'none'
+      lineSep => '\n{'
     )
 ),
 -- A row for each whole JSON value, and for each damaged line. Cutting the file took the brace

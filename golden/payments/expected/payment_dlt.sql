@@ -19,9 +19,9 @@ _pieces AS (
       '${payment.source_path}',
       format => 'text',
       schema => 'value STRING',
+      schemaEvolutionMode => 'none',
       recursiveFileLookup => 'true',
-      wholetext => 'true',
-      schemaEvolutionMode => 'none'
+      wholetext => 'true'
     )
 ),
 -- The rows of each file. A cell in quotes may span lines.

@@ -1399,6 +1399,8 @@ def _stream_files(
 
     def reader_for(file_format: str, source: _Source) -> DataStreamReader:
         reader = SparkSession.active().readStream.format(file_format)
+        # Spark would pass over a file that is a week older than the newest one it has seen.
+        reader = reader.option("maxFileAge", "36500d")
         if source.max_files:
             reader = reader.option("maxFilesPerTrigger", source.max_files)
         return reader

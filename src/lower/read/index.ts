@@ -70,7 +70,7 @@ function typedRows(entity: NamedEntity, reader: Reader, origin: Expr, column: Wo
       plans.project(rows, [
         setTo(RECORD, json),
         setTo(FILE, origin),
-        setTo(CAUSE, NO_TEXT),
+        setTo(CAUSE, reader.cause ?? NO_TEXT),
         ...typed,
       ]),
   };

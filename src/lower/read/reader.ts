@@ -17,6 +17,8 @@ export interface Reader {
   /** Absent where Spark is to take the source's own. */
   readonly fields: readonly Field[] | undefined;
   readonly options: Readonly<Record<string, string>>;
+  /** Why a row with types of its own is malformed, where the reader can tell. */
+  readonly cause?: Expr;
 }
 
 /** The one column of Spark's text source. */

@@ -22,7 +22,7 @@ import { text } from "../../lower/read/stage.ts";
 import { isRejected, rejectingRules, validRows } from "../../lower/split.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
-import { sourceFault } from "../shared/sql-source.ts";
+import { matchingFaults, sourceFault } from "../shared/sql-source.ts";
 import { needsColumnMapping, sourcePathOf } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing } from "../target.ts";
@@ -61,7 +61,8 @@ function engineReader(entity: NamedEntity): Reader {
   return entity.source.format === "csv" ? csvParser(entity) : readerOf(entity);
 }
 
-function faults({ source }: NamedEntity): Finding[] {
+function faults(entity: NamedEntity): Finding[] {
+  const { source } = entity;
   const isJson = source.format === "json";
   const refused = {
     "--source-format": !FILE_FORMATS.some((format) => format === source.format),
@@ -71,9 +72,12 @@ function faults({ source }: NamedEntity): Finding[] {
     "--source-encoding": isJson && source.encoding !== "utf-8",
   };
   const hint = "leave out the target acon, or read the source with the target pyspark";
-  return Object.entries(refused).flatMap(([option, isRefused]) =>
+  const errors = Object.entries(refused).flatMap(([option, isRefused]) =>
     isRefused ? sourceFault(option, "the Lakehouse Engine's readers cannot follow it", hint) : [],
   );
+  return errors.length > 0
+    ? errors
+    : matchingFaults(entity, engineReader(readableByEngine(entity)), "acon");
 }
 
 function input(entity: NamedEntity, { sourcePath }: Settings): object {
@@ -85,6 +89,8 @@ function input(entity: NamedEntity, { sourcePath }: Settings): object {
     data_format: format === "text" ? "csv" : format,
     options: {
       ...(format === "text" && AS_TEXT),
+      // Spark would pass over a file that is a week older than the newest one it has seen.
+      maxFileAge: "36500d",
       ...options,
       ...(maxFiles && { maxFilesPerTrigger: String(maxFiles) }),
     },

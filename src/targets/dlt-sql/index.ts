@@ -4,7 +4,7 @@ import { constraintNames } from "../../emit/spark/constraint-names.ts";
 import { printSql } from "../../emit/spark/dialect.ts";
 import { formatQuery } from "../../emit/spark/format.ts";
 import { comment, identifier, string } from "../../emit/spark/quote.ts";
-import { columnDefinition, typeName } from "../../emit/spark/types.ts";
+import { columnDefinition } from "../../emit/spark/types.ts";
 import { fill } from "../../emit/templates.ts";
 import type { Action, NamedEntity } from "../../ir/entity.ts";
 import * as plans from "../../ir/plan.ts";
@@ -14,21 +14,14 @@ import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
 import { readStages } from "../../lower/read/index.ts";
-import { METADATA, METADATA_FILE, type Reader, readerOf } from "../../lower/read/reader.ts";
+import { METADATA, METADATA_FILE } from "../../lower/read/reader.ts";
 import { hasValidInput, isRejected, rejectedRows, validRows } from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
 import { indent } from "../../text.ts";
 import { bundleResource } from "../shared/deploy.ts";
 import { cdcTarget, duplicatesTarget, keyList } from "../shared/keyed.ts";
-import {
-  connectionFaults,
-  optionLiteral,
-  originOf,
-  pathLiteral,
-  sourceFault,
-  tableReference,
-} from "../shared/sql-source.ts";
+import { connectionFaults, matchingFaults, originOf, sourceFault } from "../shared/sql-source.ts";
 import { formatStages } from "../shared/sql-stages.ts";
 import {
   bronzeProperties,
@@ -38,6 +31,7 @@ import {
 } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing, script } from "../target.ts";
+import { pipelineReader, streamOf } from "./reader.ts";
 
 const ON_VIOLATION: Readonly<Record<Action, string>> = {
   log: "",
@@ -60,36 +54,12 @@ function properties(fields: readonly Field[], quality: string, own = {}): string
   return propertyList({ ...tableProperties(fields, quality), ...own }).join(", ");
 }
 
-function streamOf(entity: NamedEntity, reader: Reader, sourcePath: string | undefined): string {
-  const { format, fields } = reader;
-  if (format === "table") return `STREAM(${tableReference(entity, sourcePath)})`;
-  const path = pathLiteral(entity, sourcePath);
-  const schema = fields
-    ?.map(({ name, type }) => `${identifier(name)} ${typeName(type)}`)
-    .join(", ");
-  const { maxFiles } = entity.source;
-  const { "kafka.bootstrap.servers": bootstrapServers = "", ...ofKafka } = reader.options;
-  const options =
-    format === "kafka"
-      ? { bootstrapServers, ...ofKafka }
-      : {
-          format,
-          ...(schema && { schema }),
-          ...reader.options,
-          ...(maxFiles && { maxFilesPerTrigger: String(maxFiles) }),
-          schemaEvolutionMode: "none",
-        };
-  const args = [
-    format === "kafka" ? `subscribe => ${path}` : path,
-    ...Object.entries(options).map(
-      ([key, value]) => `${identifier(key)} => ${optionLiteral(value)}`,
-    ),
-  ];
-  return `STREAM read_${format === "kafka" ? "kafka" : "files"}(\n${indent(args.join(",\n"))}\n)`;
-}
-
 function faults(entity: NamedEntity): Finding[] {
-  if (entity.source.format !== "jdbc") return connectionFaults(entity);
+  if (entity.source.format !== "jdbc")
+    return [
+      ...connectionFaults(entity),
+      ...matchingFaults(entity, pipelineReader(entity), "dlt-sql"),
+    ];
   const hint = "use the target dlt, or copy the data into a table and give --source-format table";
   return [sourceFault("--source-format", "a pipeline in SQL cannot read JDBC", hint)];
 }
@@ -98,7 +68,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
   const { sourcePath } = settings;
   const { entity, stamps } = withFixedClock(original);
   const { stem } = entity;
-  const [reader, trace] = [readerOf(entity), traceOf(entity, true)];
+  const [reader, trace] = [pipelineReader(entity), traceOf(entity, true)];
   const columns = [...tableColumns(entity), ...stamps];
   const source = plans.scanAtLeast(
     streamOf(entity, reader, sourcePath),

@@ -7,7 +7,7 @@ import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import type { SourceFormat } from "../../ir/source.ts";
 import { STRING } from "../../ir/types.ts";
-import { KAFKA_PLACE } from "../../lower/read/reader.ts";
+import { KAFKA_PLACE, type Reader } from "../../lower/read/reader.ts";
 import { text } from "../../lower/read/stage.ts";
 import { optionOf } from "../../lower/read/text.ts";
 import { sourcePathOf } from "./tables.ts";
@@ -53,4 +53,14 @@ export function connectionFaults({ source }: NamedEntity): Finding[] {
   if (needed === undefined || optionOf(source, needed) !== undefined) return [];
   const hint = `add --source-option ${needed}=...`;
   return [sourceFault("--source-format", `${source.format} needs the option ${needed}`, hint)];
+}
+
+/** For a reader of typed files that must be told their schema, though the source does not promise it. */
+export function matchingFaults(
+  { source: { format, layout }, span }: NamedEntity,
+  { gives, fields }: Reader,
+  target: string,
+): Finding[] {
+  const isAssumed = gives === "rows" && fields !== undefined && layout !== "typed";
+  return isAssumed ? [finding("files-not-matched", span, { format, target })] : [];
 }

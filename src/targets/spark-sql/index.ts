@@ -22,6 +22,7 @@ import { indent, NamePool } from "../../text.ts";
 import { mergeView } from "../shared/keyed.ts";
 import {
   connectionFaults,
+  matchingFaults,
   optionLiteral,
   originOf,
   pathLiteral,
@@ -87,7 +88,6 @@ function views(entity: NamedEntity, settings: Settings): object {
     merge: settings.merge === true && entity.key.length > 0 && mergeView(entity, settings),
     needsPath: sourcePath === undefined,
     source: source.startsWith("\n") ? source : ` ${source}`,
-    hasOneSchema: entity.source.format === "avro",
     input: formatStages(
       plans.scan(`${stem}_source`, reader.fields),
       readStages(entity, reader, origin, trace),
@@ -109,7 +109,10 @@ export const sparkSqlTarget: TargetDefinition = {
   ),
   datasets: () => ["source", "input", "transformed", "checked", "valid", "rejected"],
   options: ["merge"],
-  faults: connectionFaults,
+  faults: (entity) => [
+    ...connectionFaults(entity),
+    ...matchingFaults(entity, readerOf(entity), "spark-sql"),
+  ],
   omissions: omittingNothing,
   jobs: sqlJobs,
 };

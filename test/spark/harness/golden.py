@@ -64,7 +64,9 @@ class Golden:
             (row.get(self.key), sorted(row.get("_violations", []))) for row in rows
         ]
         wanted = [(id_of(case), sorted(case["fails"])) for case in cases]
-        assert sorted(found, key=repr) == sorted(wanted, key=repr)
+        assert sorted(found, key=repr) == sorted(wanted, key=repr), [
+            each for each in found if each not in wanted
+        ]
 
     def assert_split(self, valid, rejected):
         """Each row is in exactly one of the two, with its reasons and its values."""

@@ -109,6 +109,9 @@ def run_sql(spark, script):
         columns = ", ".join(f"{text} AS `{key}`" for key, text in pairs)
         options = spark.sql(f"SELECT {match[1]} AS path, {columns}").first().asDict()
         files = spark.read.load(**options)
+        if "rescuedDataColumn" in options:
+            nothing = F.lit(None).cast("string")
+            files = files.withColumn(options["rescuedDataColumn"], nothing)
         # A view hides `_metadata`, and `read_files` has it apart from `*`.
         files.select("*", "_metadata").createOrReplaceTempView("files")
         return "files"
