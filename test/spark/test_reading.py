@@ -132,7 +132,11 @@ def read(spark, module, folder, files, file_format, **options):
     return sorted(rows, key=lambda row: row.get("id", 0))
 
 
-def test_without_a_trace_the_cause_follows_the_text(default_spark, module, tmp_path):
+@pytest.mark.parametrize("whole_up_to", [2**20, 1], ids=["whole", "split"])
+def test_without_a_trace_the_cause_follows_the_text(
+    default_spark, module, tmp_path, monkeypatch, whole_up_to
+):
+    monkeypatch.setattr(module, "_MAX_WHOLE_FILE", whole_up_to)
     files = {"a.csv": "id,unitName\n1,café\n2,a,b".encode("cp1252")}
     first, second = read(default_spark, module, tmp_path, files, "csv")
     assert first["_corrupt_record"].startswith("1,caf\ufffd <- its bytes are not text")

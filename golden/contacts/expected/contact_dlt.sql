@@ -11,7 +11,7 @@ WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
   SELECT
-    value AS _text,
+    CAST(encode(value, 'UTF-8') AS STRING) AS _text,
     encode(value, 'UTF-8') = CAST(value AS BINARY) AS _is_sound_utf8,
     _metadata.file_path AS _source_file
   FROM

@@ -317,6 +317,10 @@ _MISENCODED = _literal(
 )
 
 
+# Spark hands on bytes that are not UTF-8 as they are. This turns them into U+FFFD.
+_AS_UTF8 = "CAST(encode(value, 'UTF-8') AS STRING)"
+
+
 def _json_layout(source: _Source) -> str | None:
     if source.records or _option(source, "multiLine") == "true":
         return "array" if source.is_whole else "objects"
@@ -351,7 +355,7 @@ def _as_unicode(encoding: str) -> str:
     codec = codecs.lookup(encoding.replace("windows-874", "cp874"))
     content = "CAST(value AS BINARY)"
     if codec.name == "utf-8":
-        return "value"
+        return _AS_UTF8
     if codec.name.startswith("utf-"):
         return f"decode({content}, {_literal(codec.name.upper().replace('6-', '6'))})"
     upper = bytes(range(128, 256))
@@ -373,7 +377,7 @@ def _pieces(df: DataFrame, source: _Source, origin: str) -> DataFrame:
     is_sound = "encode(value, 'UTF-8') = CAST(value AS BINARY)"
     return df.selectExpr(
         f"{text} AS _text",
-        f"{is_sound if text == 'value' else 'FALSE'} AS _is_sound_utf8",
+        f"{is_sound if text == _AS_UTF8 else 'FALSE'} AS _is_sound_utf8",
         f"{origin} AS _source_file",
     )
 

@@ -5,7 +5,7 @@ import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import * as plans from "../../ir/plan.ts";
 import type { Source } from "../../ir/source.ts";
-import { BINARY, BOOLEAN } from "../../ir/types.ts";
+import { BINARY, BOOLEAN, STRING } from "../../ir/types.ts";
 import { FILE, giving, type Stage, setTo, test, text, type Working, working } from "./stage.ts";
 
 export const PIECE: Working = working("_text");
@@ -38,10 +38,15 @@ export function cutOf(entity: NamedEntity): "file" | "line" | "brace" {
   return own === undefined ? "brace" : own === "lines" ? "line" : "file";
 }
 
+/** Spark hands on bytes that are not UTF-8 as they are. This turns them into U+FFFD. */
+function asUtf8(value: Expr): Expr {
+  return giving(BINARY)("encode", value, "UTF-8");
+}
+
 /** Spark 4's `decode` knows only a few encodings. */
 function decoded(value: Expr, { encoding, upperHalf }: Source): Expr {
   const bytes = sql.cast(value, BINARY);
-  if (encoding === "utf-8") return value;
+  if (encoding === "utf-8") return sql.cast(asUtf8(value), STRING);
   if (WIDE_ENCODING.test(encoding)) return text("decode", bytes, encoding.toUpperCase());
   if (upperHalf === undefined) {
     const escaped = text("regexp_replace", text("hex", value), "..", "%$0");
@@ -55,9 +60,10 @@ function decoded(value: Expr, { encoding, upperHalf }: Source): Expr {
 }
 
 export function pieces(source: Source, value: Expr, origin: Expr): Stage {
-  const again = giving(BINARY)("encode", value, "UTF-8");
   const isSound =
-    source.encoding === "utf-8" ? sql.compare(again, "=", sql.cast(value, BINARY)) : sql.FALSE;
+    source.encoding === "utf-8"
+      ? sql.compare(asUtf8(value), "=", sql.cast(value, BINARY))
+      : sql.FALSE;
   const columns = [
     setTo(PIECE, decoded(value, source)),
     setTo(IS_SOUND, isSound),

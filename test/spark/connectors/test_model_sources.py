@@ -65,11 +65,16 @@ def test_a_topic_and_a_database(default_spark, tmp_path, monkeypatch):
         tmp_path / "jdbc", spark
     )
     run_everywhere(spark, database, ["pyspark", "spark-sql", "dlt"])
-    values = [json.dumps([*VALID, {"id": -1}], indent=0), "{", None]
-    problems = ["it is not a JSON object", "the message is empty"]
+    listed = json.dumps([*VALID, {"id": -1}], indent=0).encode()
+    values = [listed, b"{", None, '{"id":2,"unitName":"é"}'.encode("cp1252")]
+    problems = [
+        "it is not a JSON object",
+        "the message is empty",
+        "its bytes are not text in the source's encoding; set --source-encoding",
+    ]
     with kafka(tmp_path) as address:
         server = {"kafka.bootstrap.servers": address}
-        messages = spark.createDataFrame([(value,) for value in values], "value STRING")
+        messages = spark.createDataFrame([(value,) for value in values], "value BINARY")
         messages.write.format("kafka").options(**server).save(topic="scans")
         topic = Elsewhere("from_kafka", "scans", "kafka", **server).compile(
             tmp_path / "kafka", spark
@@ -82,4 +87,4 @@ def test_a_topic_and_a_database(default_spark, tmp_path, monkeypatch):
         )
         _, rejected = secret.run(spark, "pyspark")
         places = sorted(row["_source_file"] for row in records(rejected))
-        assert places == ["scans:0:0", "scans:0:1", "scans:0:2"]
+        assert places == [f"scans:0:{offset}" for offset in range(4)]

@@ -125,9 +125,9 @@ JSON_FILES = {
         ["at has"],
     ),
     "latin.json": File(
-        '{"id":42,"unitName":"café"}\n{"id":43}'.encode("cp1252"),
+        ('{"id":42,"unitName":"café"}\n' * 3 + '{"id":43}').encode("cp1252"),
         ids(43),
-        ["--source-encoding"],
+        ["--source-encoding"] * 3,
     ),
     "replacement.json": File(
         '{"id":44,"unitName":"\ufffd"}', [{"id": 44, "unitName": "\ufffd"}]
