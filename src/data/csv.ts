@@ -47,9 +47,9 @@ function checkOrder(
   else remarks.needs({ path, line }, what, { sourceColumns: names });
 }
 
-function unclosed(path: string, line: number): DataError {
+function unclosed(path: string, line: number, problem = "row is never closed"): DataError {
   const hint = "close it, or double it if it is part of the text";
-  return new DataError("unreadable-input", path, line, "a quote in this row is never closed", hint);
+  return new DataError("unreadable-input", path, line, `a quote in this ${problem}`, hint);
 }
 
 /** Nothing, if no line looks like its header. In a worksheet, rows are numbered and may be short. */
@@ -76,6 +76,7 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
     }
   };
   const [top] = isAbsent ? [] : rows();
+  if (top?.fault) throw unclosed(path, top.line, "header does not end its cell");
   const names = top?.cells ?? columns;
   const line = top?.line ?? 1;
   const width = names.findLastIndex((name) => name.trim() !== "") + 1;

@@ -179,6 +179,7 @@ describe("files as people save them", () => {
 
   test.each([
     ["a.csv", 'id,place\n1,a\n2,"b\n', 3, "never closed"],
+    ["a.csv", 'id,place,"day\n1,a,\n2,"b",\n', 1, "this header"],
     ["a.csv", "x,y\n1,2\n", 1, "no column"],
     ["a.csv", "place,ID ,Id\n1,2,3\n", 1, "two columns"],
     ["a.parquet", "PAR1 and no more", 1, "Parquet"],

@@ -842,7 +842,9 @@ def _with_places(df: DataFrame, source: _Source) -> DataFrame:
     cause = f"""CASE WHEN size({found}) = 0 THEN 'the header has no field of the model; \
 set --source-delimiter, --source-skip-lines or --source-columns'
         WHEN size({found}) > size(array_distinct({found}))
-        THEN 'the header has a field twice; set --source-heading' END"""
+        THEN 'the header has a field twice; set --source-heading'
+        WHEN array_contains(_header, '\\u0000') IS NULL
+        THEN 'a quote in the header is not closed, or text follows it' END"""
     columns = {
         "_places": f"transform({headings}, n -> int(array_position(_names, n)))",
         "_width": "size(_header)",
@@ -1446,7 +1448,9 @@ def _read_csv(spark: SparkSession, path: str, source: _Source) -> DataFrame:
 def _header_of(spark: SparkSession, file: str, source: _Source) -> tuple[str, ...]:
     lines = _pieces(spark.read.text(file), source, "''").where("trim(_text) <> ''")
     (cells,) = lines.selectExpr(_cells_of("_text", source)).take(1)[0]
-    return tuple(cell or "" for cell in cells)
+    if None in cells:
+        raise ValueError(f"A quote in the header of {file} does not end its cell")
+    return tuple(cells)
 
 
 def _read_large_csv(

@@ -155,6 +155,7 @@ _layouts AS (
       WHEN array_size(array_compact(_names)) > array_size(
         array_distinct(array_compact(_names))
       ) THEN 'the header has a field twice; set --source-heading'
+      WHEN array_contains(_header, '\u0000') IS NULL THEN 'a quote in the header is not closed, or text follows it'
     END AS _cause
   FROM
     _headers

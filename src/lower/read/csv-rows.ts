@@ -136,6 +136,10 @@ export function rowsOfFiles(entity: NamedEntity): Stage[] {
       sql.compare(sql.size(found), ">", sql.size(texts("array_distinct", found))),
       "the header has a field twice; set --source-heading",
     ],
+    [
+      sql.isNull(test("array_contains", header, "\0")),
+      "a quote in the header is not closed, or text follows it",
+    ],
   );
   const isHeader = sql.isIn(ROW, [HEADER_TEXT, text("concat", "\ufeff", HEADER_TEXT)]);
   const isRow = sql.or(

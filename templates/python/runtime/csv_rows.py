@@ -75,7 +75,9 @@ def _with_places(df: DataFrame, source: _Source) -> DataFrame:
     cause = f"""CASE WHEN size({found}) = 0 THEN 'the header has no field of the model; \
 set --source-delimiter, --source-skip-lines or --source-columns'
         WHEN size({found}) > size(array_distinct({found}))
-        THEN 'the header has a field twice; set --source-heading' END"""
+        THEN 'the header has a field twice; set --source-heading'
+        WHEN array_contains(_header, '\\u0000') IS NULL
+        THEN 'a quote in the header is not closed, or text follows it' END"""
     columns = {
         "_places": f"transform({headings}, n -> int(array_position(_names, n)))",
         "_width": "size(_header)",

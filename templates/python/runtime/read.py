@@ -103,7 +103,9 @@ def _read_csv(spark: SparkSession, path: str, source: _Source) -> DataFrame:
 def _header_of(spark: SparkSession, file: str, source: _Source) -> tuple[str, ...]:
     lines = _pieces(spark.read.text(file), source, "''").where("trim(_text) <> ''")
     (cells,) = lines.selectExpr(_cells_of("_text", source)).take(1)[0]
-    return tuple(cell or "" for cell in cells)
+    if None in cells:
+        raise ValueError(f"A quote in the header of {file} does not end its cell")
+    return tuple(cells)
 
 
 def _read_large_csv(

@@ -259,6 +259,7 @@ CSV_FILES = {
     "semicolons.csv": File("id;amount\n29;1\n", [], ["--source-delimiter"] * 2),
     "title.csv": File("Orders\nid\n30\n", [], ["--source-skip-lines"] * 3),
     "twice.csv": File("ID,Id\n31,32\n", [], ["twice"]),
+    "open header.csv": File('id,"amount\n35,-1\n', [], ["quote in the header"]),
     "header only.csv": File("id,amount\n"),
     "empty.csv": File(""),
     "2024/day=2024-03-01/a.txt": File(
