@@ -40,12 +40,12 @@ export const KAFKA_PLACE: readonly Field[] = [
 ];
 
 /** The model's types under the source's headings. */
-export function storedFields({ input, source }: NamedEntity): readonly Field[] {
+function storedFields({ input, source }: NamedEntity): readonly Field[] {
   return retyped(structOf(input), (field, path) => headingOf(source, field, path)).fields;
 }
 
 /** The source's options win, whatever the case of their names. */
-export function withOptions(
+function withOptions(
   { source }: NamedEntity,
   own: Readonly<Record<string, string>>,
 ): Record<string, string> {
