@@ -108,6 +108,8 @@ class Sample:
         assert records(valid) == [self.good]
         (row,) = records(rejected)
         assert set(row.pop("_violations")) == self.failures
+        if row.pop("_ingested_at", None):
+            assert json.loads(row.pop("_raw_record")) and row.pop("_source_file")
         assert row == self.bad
 
     def assert_comments(self, schema):

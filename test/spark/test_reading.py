@@ -192,6 +192,14 @@ def test_a_large_csv_file_is_split_and_read_by_its_header(
     assert (len(rows), rows[-1]["unitName"]) == (90, "a\n" + "b" * 30)
 
 
+@pytest.mark.parametrize("layout", ["lines", "objects"])
+def test_a_declared_layout_rejects_a_lone_brace(default_spark, tmp_path, layout):
+    flags = ("--source-layout", layout)
+    module = load(compile_text("Class t::A { id: Integer[1]; }", "pyspark", *flags))
+    rows = read(default_spark, module, tmp_path, {"a": '{"id":1}\n{'}, "json")
+    assert rows == [{"_corrupt_record": "{"}, {"id": 1}]
+
+
 def test_a_split_file_with_another_header_stops_the_read(default_spark, tmp_path):
     flags = ("--source-format", "csv", "--source-layout", "lines")
     module = load(

@@ -11,7 +11,7 @@ from harness.acon import a_load, call, output, quality, query, source
 from harness.pipelines import run_python
 from harness.purec import ROOT, generate
 
-RECORDS = '{"id": 1, "lines": [{"quantity": 2}]}\n{"id": 2, "status": "LOST"}\n{'
+RECORDS = '{"id": 1, "lines": [{"quantity": 2}]}\n{"id": 2, "status": "LOST"}\n{"'
 NOT_NULL = call("expect_column_values_to_not_be_null", column="id")
 CHECKED = a_load(
     [query("t", "SELECT CAST(NULL AS INT) AS id")],

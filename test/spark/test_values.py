@@ -151,10 +151,10 @@ def test_no_text_overflows_a_check(default_spark):
     properties = {"slug": {"pattern": SLUG}, "never": {"not": {"pattern": HARD}}}
     typed = {name: each | {"type": "string"} for name, each in properties.items()}
     schema = json.dumps({"type": "object", "properties": typed})
-    run_script(default_spark, compile_text(schema, "delta", name="t.json"))
+    run_script(default_spark, compile_text(schema, "delta", name="slugs.json"))
     with pytest.raises(Exception, match="CHECK constraint never"):
         default_spark.sql(
-            f"INSERT INTO t VALUES ('{LONG_SLUG}', 'c'), ('a', '{LONG_MATCH}')"
+            f"INSERT INTO slugs VALUES ('{LONG_SLUG}', 'c'), ('a', '{LONG_MATCH}')"
         )
 
 

@@ -36,7 +36,9 @@ def session(tmp_path_factory):
         "spark.driver.host": "127.0.0.1",
         "spark.driver.memory": "4g",
         # The runs are short, so the optimizing compiler costs more than it gains.
-        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m",
+        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m -Xms4g",
+        # Delta's own queries come back often, and ours would push their classes out.
+        "spark.sql.codegen.cache.maxEntries": "1000",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         "spark.log.level": "OFF",
