@@ -16,9 +16,9 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_load_87cb5b import LoadError as LoadError
-from purec_load_87cb5b import Outcome as Outcome
-from purec_load_87cb5b import (
+from purec_load_5a797a import LoadError as LoadError
+from purec_load_5a797a import Outcome as Outcome
+from purec_load_5a797a import (
     _apply,
     _as_of,
     _current,

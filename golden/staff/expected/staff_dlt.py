@@ -538,7 +538,8 @@ def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
     is_plain += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
         AND NOT ((contains(_text, '{{') OR contains(_text, '[')) AND _text RLIKE {has_second})"""
     found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
-    return f"IF({is_plain}, array(replace({line}, '}}\\r', '}}')), {found})"
+    bare = f"IF(endswith(_text, '}}'), {line}, replace({line}, '}}\\r', '}}'))"
+    return f"IF({is_plain}, array({bare}), {found})"
 
 
 def _records_in(source: _Source) -> str:

@@ -36,7 +36,12 @@ _values AS (
           AND (
             (NOT contains(_text, '{') AND NOT contains(_text, '['))
             OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
-          ) THEN array(replace(concat('{', _text), '}\r', '}'))
+          ) THEN array(
+          CASE
+            WHEN endswith(_text, '}') THEN concat('{', _text)
+            ELSE replace(concat('{', _text), '}\r', '}')
+          END
+        )
         ELSE regexp_extract_all(
           CASE
             WHEN _text RLIKE '^[\\s\\x1e\\ufeff]*+(?:[{\\[]|\\z)' THEN _text

@@ -72,7 +72,8 @@ function valuesIn(entity: NamedEntity, isCutAtBrace: boolean): Expr {
     sql.not(sql.and(sql.or(has("{"), has("[")), matches(PIECE, raw`\}[\s\x1e\ufeff]*+[{\[]`))),
   );
   const found = texts("regexp_extract_all", whole, aroundNested("", `${ENDS_VALUE}|${DAMAGED}`), 0);
-  return sql.when(isPlain, sql.array([text("replace", line, "}\r", "}")]), found);
+  const bare = sql.when(test("endswith", PIECE, "}"), line, text("replace", line, "}\r", "}"));
+  return sql.when(isPlain, sql.array([bare]), found);
 }
 
 /** The items of a value that is a list of records, or else the value itself. */

@@ -25,7 +25,7 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_runtime_aba960 import _MALFORMED, _failed_rules, _literal, _quoted
+from purec_runtime_640613 import _MALFORMED, _failed_rules, _literal, _quoted
 
 
 class _Field(NamedTuple):
