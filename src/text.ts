@@ -83,3 +83,8 @@ export function digest(text: string): string {
 export function wrapWords(text: string, width: number): string[] {
   return text.match(new RegExp(String.raw`\S.{0,${width - 1}}(?= |$)|\S+`, "g")) ?? [];
 }
+
+/** A pattern that matches just the text, outside a class of characters. */
+export function regexLiteral(text: string): string {
+  return text.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");
+}

@@ -1,6 +1,8 @@
 /** Options as command-line flags. */
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { MESSAGE_ACTIONS } from "../commands/validate/message/actions.ts";
+import { knownEncoding } from "../input/decode.ts";
 import { flagOf, type OptionDefinition } from "../options/definitions.ts";
 import { FORMATS } from "./report.ts";
 
@@ -47,12 +49,10 @@ function textFile(path: string): string {
   return path;
 }
 
-function knownEncoding(name: string): string {
-  try {
-    return new TextDecoder(name).encoding;
-  } catch {
-    throw new InvalidArgumentError("Give a name such as windows-1250 or shift_jis.");
-  }
+function encodingArgument(name: string): string {
+  const encoding = knownEncoding(name);
+  if (encoding !== undefined) return encoding;
+  throw new InvalidArgumentError("Give a name such as windows-1250 or shift_jis.");
 }
 
 export function addValidateFlags(command: Command): Command {
@@ -105,7 +105,7 @@ export function addValidateFlags(command: Command): Command {
     .option(
       "--encoding <name>",
       "the encoding, if not UTF-8, UTF-16 or Windows-1252",
-      knownEncoding,
+      encodingArgument,
     );
 }
 

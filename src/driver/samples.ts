@@ -7,7 +7,7 @@ import type { Reporter } from "../diagnostics/reporter.ts";
 import { type Input, normalizePath } from "../input/sources.ts";
 import type { NamedEntity } from "../ir/entity.ts";
 import type { Settings } from "../settings.ts";
-import { groupBy } from "../text.ts";
+import { groupBy, regexLiteral } from "../text.ts";
 import { withSources } from "./sources.ts";
 
 const TABLE = "{table}";
@@ -21,10 +21,7 @@ export interface Samples {
 
 /** Whether a path is the sample, or lies in its folder. Pure text is never data. */
 export function isSampleOf(like: string): (path: string) => boolean {
-  const pattern = normalizePath(like)
-    .split(TABLE)
-    .map((part) => part.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&"))
-    .join("[a-z0-9_]+");
+  const pattern = normalizePath(like).split(TABLE).map(regexLiteral).join("[a-z0-9_]+");
   const sample = new RegExp(`^${pattern}(/|$)`);
   return (path) => sample.test(normalizePath(path)) && !/\.pure$/i.test(path);
 }

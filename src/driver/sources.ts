@@ -2,6 +2,7 @@
 
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
+import { knownEncoding } from "../input/decode.ts";
 import { withReaderOptions } from "../input/reader-options.ts";
 import { type DatePattern, parseDatePattern } from "../ir/date-pattern.ts";
 import type { Entity } from "../ir/entity.ts";
@@ -25,13 +26,11 @@ function encodingOf(settings: Settings, refuse: Refuse): string {
     /^(encoding|charset)\s*=/i.test(pair),
   );
   const name = option?.replace(/^[^=]*=\s*/, "") ?? settings.sourceEncoding ?? "utf-8";
-  try {
-    return new TextDecoder(name).encoding;
-  } catch {
-    const hint = "give a name such as windows-1252, utf-16le or shift_jis";
-    refuse(option ? "sourceOption" : "sourceEncoding", `'${name}' is not an encoding`, hint);
-    return "utf-8";
-  }
+  const encoding = knownEncoding(name);
+  if (encoding !== undefined) return encoding;
+  const hint = "give a name such as windows-1252, utf-16le or shift_jis";
+  refuse(option ? "sourceOption" : "sourceEncoding", `'${name}' is not an encoding`, hint);
+  return "utf-8";
 }
 
 /** What does not depend on the entity. */

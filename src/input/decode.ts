@@ -36,3 +36,12 @@ export function decodeText(content: string | Uint8Array): string {
   const text = typeof content === "string" ? content : decodeBytes(content);
   return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
 }
+
+/** The standard name of an encoding, if Node can decode it. */
+export function knownEncoding(name: string): string | undefined {
+  try {
+    return new TextDecoder(name).encoding;
+  } catch {
+    return undefined;
+  }
+}

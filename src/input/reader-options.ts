@@ -1,6 +1,6 @@
 /** Options of Spark's readers that a source has settings of its own for. */
 import type { Source } from "../ir/source.ts";
-import { decodeWindows1252 } from "./decode.ts";
+import { decodeWindows1252, knownEncoding } from "./decode.ts";
 
 const MULTI_BYTE = /^(utf-|gb|big5|euc-|iso-2022|shift_jis)/;
 
@@ -10,14 +10,6 @@ function upperHalfOf(encoding: string): string | undefined {
   return encoding === "windows-1252"
     ? decodeWindows1252(bytes)
     : new TextDecoder(encoding).decode(bytes);
-}
-
-function knownEncoding(name: string): string | undefined {
-  try {
-    return new TextDecoder(name).encoding;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Such an option becomes the setting, so that it holds however the files are read. */

@@ -1,5 +1,7 @@
 /** Patterns such as `dd.MM.yyyy`, as regular expressions. Spark's own parser raises on some bad values. */
 
+import { regexLiteral } from "../text.ts";
+
 export const MONTHS: readonly string[] = "jan feb mar apr may jun jul aug sep oct nov dec".split(
   " ",
 );
@@ -42,10 +44,7 @@ const NUMBERS: Readonly<Record<string, DatePart>> = {
 const SERIAL = String.raw`(\d{5}(?:[.,]\d+)?)`;
 
 function literal(text: string): string {
-  return text
-    .toLowerCase()
-    .replace(/[\\^$.|?*+()[\]{}]/g, "\\$&")
-    .replace(/ +/g, SPACE);
+  return regexLiteral(text.toLowerCase()).replace(/ +/g, SPACE);
 }
 
 /** `isPacked`: a number follows or comes before with nothing between, so each needs both its digits. */

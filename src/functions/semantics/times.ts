@@ -1,4 +1,5 @@
 /** Dates, as days since 1970, and times, as microseconds, to and from text as Spark has them in UTC. */
+import { regexLiteral } from "../../text.ts";
 import { trimmed } from "./scalars.ts";
 import { unsupported } from "./unsupported.ts";
 
@@ -107,8 +108,7 @@ export function timeParser(pattern: string): (text: string) => bigint | null {
   const source = pattern.replace(
     /'([^']+)'|([A-Za-z])\2*|[\s\S]/g,
     (run, quoted?: string, letter?: string) => {
-      if (letter === undefined && !/^['[\]]$/.test(run))
-        return (quoted ?? run).replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");
+      if (letter === undefined && !/^['[\]]$/.test(run)) return regexLiteral(quoted ?? run);
       const field = letter === "S" ? String.raw`\d{1,${run.length}}` : FIELDS[run];
       if (field === undefined || letters.includes(letter ?? ""))
         unsupported(`the time pattern ${pattern}`);
