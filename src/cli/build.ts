@@ -1,26 +1,28 @@
 /** `purec build`: brings every output folder up to date with its models. */
 
-import { existsSync, readFileSync, realpathSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, normalize, resolve } from "node:path";
 import type { Diagnostic } from "../api.ts";
 import type { Model } from "../config/read.ts";
 import { finding, Reporter } from "../diagnostics/reporter.ts";
 import { emit } from "../driver/emit.ts";
 import { isSharedFile } from "../emit/python/link.ts";
 import { startOf } from "../ir/span.ts";
+import { listOf } from "../options/index.ts";
 import { groupBy } from "../text.ts";
 import type { Invocation } from "./commands.ts";
 import { CommandError } from "./errors.ts";
 import { differencesText } from "./file-diff.ts";
-import { filesInGit } from "./git.ts";
+import { filesInGit, uncommittedFiles } from "./git.ts";
 import { MANIFEST_NAME, parseManifest } from "./manifest.ts";
-import { type FileChange, OutputFolder } from "./output-folder.ts";
-import { type OutputFile, writeOutputs } from "./outputs.ts";
+import { type FileChange, OutputFolder, type Scope } from "./output-folder.ts";
+import { canonicalPath } from "./paths.ts";
 import { Progress } from "./progress.ts";
 import { diagnosticsOf, openProject, openSession, type Project } from "./project.ts";
 import { aboutFiles, deliver, hasErrors, type Report } from "./report.ts";
 import { counted, paintFor } from "./terminal.ts";
 import type { Tree } from "./tree.ts";
+import { type OutputFile, Writer } from "./writer.ts";
 
 /** What is built when neither a config nor a flag says otherwise. */
 export const BY_DEFAULT = { target: ["delta", "dlt"], out: "generated" } as const;
@@ -35,13 +37,6 @@ interface Generated extends OutputFile {
   readonly model: string;
 }
 
-/** One folder has one path, however it is spelt or linked, and whether or not it exists yet. */
-function canonicalPath(path: string): string {
-  const real = (each: string): string =>
-    existsSync(each) ? realpathSync(each) : join(real(dirname(each)), basename(each));
-  return relative("", real(resolve(path))) || ".";
-}
-
 function withDefaults({ source }: Project, model: Model): Model {
   if (source === "config") return model;
   const out = join(model.out ?? BY_DEFAULT.out, model.name);
@@ -49,8 +44,8 @@ function withDefaults({ source }: Project, model: Model): Model {
 }
 
 /** The folders that this config built before, and that may no longer be in it. */
-function earlierFolders({ root, config }: Project): string[] {
-  if (config === undefined) return [];
+function earlierFolders({ root, config, omitted }: Project): string[] {
+  if (config === undefined || omitted.length > 0) return [];
   return (filesInGit(root, `*${MANIFEST_NAME}`) ?? []).flatMap((found) => {
     const path = join(root, found);
     const owner = existsSync(path) ? parseManifest(readFileSync(path, "utf8")).owner : undefined;
@@ -102,6 +97,37 @@ function reportClashes(files: readonly Generated[], reporter: Reporter): void {
   }
 }
 
+function scopeOf(project: Project, { paths, options }: Invocation, folder: string): Scope {
+  const { root, config, source, omitted } = project;
+  const isShared = omitted.some(({ out }) => out && canonicalPath(resolve(root, out)) === folder);
+  const isNarrowed = options.entity ?? options.mapping ?? (config && options.target);
+  const origin = {
+    paths: source === "folder" ? ["."] : paths.map(canonicalPath).sort(),
+    targets: listOf(options.target ?? BY_DEFAULT.target).toSorted(),
+  };
+  return {
+    config: config && canonicalPath(join(root, config)),
+    origin: config === undefined ? origin : undefined,
+    isNamed: source === "arguments",
+    isPartial: isShared || isNarrowed !== undefined,
+  };
+}
+
+/** A hook fails once when it writes files, and `git commit -a` would then leave the new ones behind. */
+function unstaged(folders: readonly OutputFolder[]): Omit<Report, "diagnostics"> | undefined {
+  const generated = new Set(folders.flatMap(({ paths }) => paths));
+  const paths = uncommittedFiles([...new Set([...generated].map(dirname))]).filter((path) =>
+    generated.has(normalize(path)),
+  );
+  if (paths.length === 0) return undefined;
+  const listed = paths.slice(0, MAX_LISTED).map((path) => `not staged: ${path}\n`);
+  return {
+    json: { files: [], unstaged: paths },
+    verdicts: aboutFiles(paths.map((path) => finding("output-not-staged", startOf(path), {}))),
+    summary: `${listed.join("")}${counted(paths.length, "generated file")} would be missing from the commit; run \`git add\``,
+  };
+}
+
 function actionOf({ before, after }: FileChange): "created" | "updated" | "removed" {
   return before === undefined ? "created" : after === undefined ? "removed" : "updated";
 }
@@ -144,7 +170,10 @@ export function buildCommand(
   flags: BuildFlags,
   treeAt?: (root: string) => Tree,
 ): number {
-  const project = openProject(invocation, treeAt);
+  const project = openProject(
+    { ...invocation, prefersModels: invocation.out === undefined },
+    treeAt,
+  );
   if (project.source === "config" && invocation.out !== undefined)
     throw new CommandError("with a config, each model has its own `out`; leave out --out", 2);
   const generated = generate(project);
@@ -157,20 +186,31 @@ export function buildCommand(
     ...new Map(generated.files.map((file) => [join(file.folder, file.path), file])).values(),
   ];
   const byFolder = groupBy(files, ({ folder }) => folder);
-  const config = project.config && canonicalPath(join(project.root, project.config));
+  const writer = new Writer(project.tree.inputs);
   const others =
     project.source === "folder"
       ? [canonicalPath(invocation.out ?? BY_DEFAULT.out)]
       : earlierFolders(project);
   const folders = [...new Set([...generated.folders, ...others])].map(
-    (folder) => new OutputFolder(folder, byFolder.get(folder) ?? [], config, reporter),
+    (folder) =>
+      new OutputFolder(
+        folder,
+        byFolder.get(folder) ?? [],
+        scopeOf(project, invocation, folder),
+        writer,
+        reporter,
+      ),
   );
   const diagnostics = [...generated.diagnostics, ...aboutFiles(reporter.findings)];
   if (reporter.hasErrors) return deliver({ diagnostics, json: { files: [] } }, invocation.format);
   if (!flags.check) {
-    writeOutputs(folders.flatMap(({ writes }) => writes));
+    writer.write(folders.flatMap(({ writes }) => writes));
     for (const folder of folders) folder.finish();
   }
   const changes = folders.flatMap((folder) => folder.changes);
-  return deliver({ ...outcome(changes, files.length, flags), diagnostics }, invocation.format);
+  const lacking = flags.failOnChange && changes.length === 0 ? unstaged(folders) : undefined;
+  return deliver(
+    { ...(lacking ?? outcome(changes, files.length, flags)), diagnostics },
+    invocation.format,
+  );
 }

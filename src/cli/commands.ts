@@ -1,16 +1,21 @@
 /** The commands that read models and keep no state: compiling, `import`, `list`, `check` and `explain`. */
 
+import { join } from "node:path";
+import type { GeneratedFile } from "../api.ts";
 import { explain } from "../commands/explain/index.ts";
 import { importModels, type ModelKind } from "../commands/import/index.ts";
+import type { Finding } from "../diagnostics/reporter.ts";
 import { emit } from "../driver/emit.ts";
 import { type Host, Session } from "../driver/session.ts";
 import { tableFrontEnd } from "../frontends/table/index.ts";
 import { explanationText } from "./explanation.ts";
-import { inFolder, type OutputFile, refuseToReplace, writeOutputs } from "./outputs.ts";
+import { conflictAt, isOutputOf, textAt } from "./generated-files.ts";
+import { withPlainLineEnds } from "./manifest.ts";
 import { Progress } from "./progress.ts";
 import { diagnosticsOf, openProject, openSession, type Request } from "./project.ts";
-import { deliver, type Format, type Report } from "./report.ts";
+import { aboutFiles, deliver, type Format, type Report } from "./report.ts";
 import { counted, paintFor, printable } from "./terminal.ts";
+import { inFolder, type OutputFile, Writer } from "./writer.ts";
 
 export interface Invocation extends Request {
   readonly format: Format;
@@ -21,7 +26,7 @@ function gather<Item>(
   request: Request,
   work: (session: Session) => readonly Item[],
   host: Host = {},
-): Pick<Report, "diagnostics"> & { items: Item[] } {
+): Pick<Report, "diagnostics"> & { items: Item[]; writer: Writer } {
   const project = openProject(request);
   const progress = new Progress();
   const results = project.models.map((model) => {
@@ -30,6 +35,7 @@ function gather<Item>(
   });
   progress.clear();
   return {
+    writer: new Writer(project.tree.inputs),
     items: results.flatMap(({ items }) => items),
     diagnostics: [...project.diagnostics, ...results.flatMap(({ diagnostics }) => diagnostics)],
   };
@@ -43,9 +49,11 @@ function concatenated(files: readonly OutputFile[]): string {
     .join("\n");
 }
 
+/** `write` is for `--out`. */
 function handOver(
   files: readonly OutputFile[],
   out: string | undefined,
+  write: (files: readonly OutputFile[]) => void,
 ): Omit<Report, "diagnostics"> {
   if (out === undefined) {
     const summary =
@@ -54,17 +62,34 @@ function handOver(
         : undefined;
     return { text: concatenated(files), json: { files }, summary };
   }
-  writeOutputs(inFolder(out, files));
+  write(inFolder(out, files));
   return {
     json: { files: files.map((file) => ({ ...file, content: undefined })) },
     summary: `Wrote ${counted(files.length, "file")} to ${out}`,
   };
 }
 
+function conflictsIn(folder: string, files: readonly GeneratedFile[], writer: Writer): Finding[] {
+  return files.flatMap(({ path: name, content, target }) => {
+    const path = join(folder, name);
+    const before = textAt(path);
+    const isGenerated =
+      before === undefined ||
+      before === withPlainLineEnds(content) ||
+      (before !== null && isOutputOf([target], path, before));
+    return conflictAt(path, isGenerated, writer) ?? [];
+  });
+}
+
 export function compileCommand(invocation: Invocation): number {
   const { out, format } = invocation;
-  const { items, diagnostics } = gather(invocation, (session) => emit(session, out === undefined));
-  return deliver({ ...handOver(items, out), diagnostics }, format);
+  const { items, diagnostics, writer } = gather(invocation, (session) =>
+    emit(session, out === undefined),
+  );
+  const conflicts = out === undefined ? [] : aboutFiles(conflictsIn(out, items, writer));
+  if (conflicts.length > 0)
+    return deliver({ diagnostics: [...diagnostics, ...conflicts], json: { files: [] } }, format);
+  return deliver({ ...handOver(items, out, (files) => writer.write(files)), diagnostics }, format);
 }
 
 /** `text` is the schema itself, in place of paths. A model is edited after it is imported, so one that exists is never replaced. */
@@ -83,8 +108,8 @@ export function importCommand(
   const { items, diagnostics } = session
     ? { items: importModels(session, kind), diagnostics: session.diagnostics }
     : gather({ ...invocation, options }, (each) => importModels(each, kind), host);
-  if (out !== undefined) refuseToReplace(inFolder(out, items));
-  return deliver({ ...handOver(items, out), diagnostics }, format);
+  const create = (files: readonly OutputFile[]): void => new Writer([]).create(files);
+  return deliver({ ...handOver(items, out, create), diagnostics }, format);
 }
 
 export function listCommand(invocation: Invocation): number {

@@ -7,8 +7,9 @@ import { namesIn } from "./inputs.ts";
 import type { Tree } from "./tree.ts";
 
 /** The paths of the files that pass, in folders that are not hidden, links that loop excepted. */
-function walk(
+export function walk(
   tree: Tree,
+  top: string,
   isWanted: (path: string) => boolean,
   within?: readonly string[],
 ): string[] {
@@ -27,7 +28,7 @@ function walk(
     seen.add(entry.identity);
     return namesIn(tree, path).flatMap((name) => visit(posix.join(path, name)));
   };
-  return visit(".");
+  return visit(top);
 }
 
 /**
@@ -40,7 +41,7 @@ export function discover(
 ): Map<string, string[]> {
   const isCandidate = (path: string): boolean =>
     mayBeModel(path) && posix.basename(path) !== CONFIG_NAME;
-  const paths = walk(tree, isCandidate, tracked?.filter(isCandidate));
+  const paths = walk(tree, ".", isCandidate, tracked?.filter(isCandidate));
   // Other tools have a `project.json` too, but only Legend's gives a structure.
   const isLegendProject = (path: string): boolean =>
     posix.basename(path) === "project.json" &&

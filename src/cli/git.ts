@@ -30,6 +30,18 @@ export function filesInGit(folder: string, ...patterns: string[]): string[] | un
   return output && [...new Set(records(output))];
 }
 
+/**
+ * The files below these folders that the next commit would lack. Changes that are not staged count only
+ * inside a commit hook, since anywhere else the models' own changes are not staged either.
+ */
+export function uncommittedFiles(folders: readonly string[]): string[] {
+  const kinds = ["--others", ...(process.env.GIT_INDEX_FILE ? ["--modified"] : [])];
+  return folders.flatMap((folder) => {
+    const args = ["--literal-pathspecs", "ls-files", "-z", ...kinds, "--exclude-standard"];
+    return records(git(".", [...args, "--", folder]) ?? Buffer.alloc(0));
+  });
+}
+
 interface Stored {
   readonly mode: string;
   readonly id: string;
@@ -41,6 +53,7 @@ const MAX_LINKS = 40;
 const MAX_PREFETCHED_BYTES = 2 ** 20;
 
 export class GitTree implements Tree {
+  readonly inputs: ReadonlySet<string> = new Set();
   readonly #root: string;
   readonly #prefix: string;
   readonly #entries = new Map<string, Stored>([[".", { mode: FOLDER, id: "", size: 0 }]]);

@@ -6,23 +6,26 @@ import { CONFIG_NAME } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { modelPaths } from "../driver/front-ends.ts";
 import { fill } from "../emit/templates.ts";
-import { groupBy, NamePool, snakeCase } from "../text.ts";
+import { NamePool, snakeCase } from "../text.ts";
 import { BY_DEFAULT } from "./build.ts";
 import { discover } from "./discover.ts";
 import { filesInGit } from "./git.ts";
 import { InputReader } from "./inputs.ts";
-import { refuseToReplace, writeOutputs } from "./outputs.ts";
 import { DiskTree } from "./tree.ts";
+import { Writer } from "./writer.ts";
 
 const SAMPLE = "models/order.pure";
 const EDITOR_SCHEMA = "./node_modules/purec/purec.config.schema.json";
 
-/** A glob for each folder and extension, so that a new file joins its model. */
-function globsFor(paths: readonly string[]): string[] {
-  const escaped = (text: string): string => text.replace(/[!()*?[\]{}]/g, "\\$&");
+const escaped = (text: string): string => text.replace(/[!()*?[\]{}]/g, "\\$&");
+
+/** A glob for each folder and extension, so that a new file joins its model. The other files that it would match are left out. */
+function globsFor(models: readonly string[], all: readonly string[] = []): string[] {
   const globOf = (path: string): string =>
     posix.join(escaped(posix.dirname(path)), `*${posix.extname(path)}`);
-  return [...groupBy(paths, globOf).keys()];
+  const [globs, isModel] = [new Set(models.map(globOf)), new Set(models)];
+  const others = all.filter((path) => !isModel.has(path) && globs.has(globOf(path)));
+  return [...globs, ...others.map((path) => `!${escaped(path)}`)];
 }
 
 export function initCommand(): number {
@@ -30,7 +33,7 @@ export function initCommand(): number {
   const found = [...discover(tree, filesInGit("."))].flatMap(([folder, paths]) => {
     const reader = new InputReader(tree, new Reporter());
     for (const path of paths) reader.found(path, () => true);
-    const input = globsFor(modelPaths(reader.inputs));
+    const input = globsFor(modelPaths(reader.inputs), paths);
     return input.length > 0 ? { folder, input } : [];
   });
   const names = new NamePool();
@@ -49,8 +52,7 @@ export function initCommand(): number {
     },
     ...(found.length > 0 ? [] : [{ path: SAMPLE, content: fill("sample.pure", {}) }]),
   ];
-  refuseToReplace(files);
-  writeOutputs(files);
+  new Writer([]).create(files);
   process.stderr.write(
     `Wrote ${files.map(({ path }) => path).join(" and ")}. Now run \`purec build\`.\n`,
   );

@@ -15,14 +15,15 @@ const ARCHIVE = /\.(jar|zip)$/i;
 /** The names in a folder, without what is hidden or generated. Maven's `target` holds copies of the entities. */
 export function namesIn(tree: Tree, folder: string): string[] {
   const names = tree.list(folder);
-  const generated = names.includes(MANIFEST_NAME)
-    ? parseManifest(Buffer.from(tree.read(posix.join(folder, MANIFEST_NAME))).toString()).files
-    : undefined;
+  const manifest = names.includes(MANIFEST_NAME)
+    ? Buffer.from(tree.read(posix.join(folder, MANIFEST_NAME))).toString()
+    : "";
+  const generated = new Set(parseManifest(manifest).files.map(({ name }) => name));
   const isSkipped = (name: string): boolean =>
     name.startsWith(".") ||
     name === "node_modules" ||
     (name === "target" && names.includes("pom.xml")) ||
-    generated?.has(name) === true;
+    generated.has(name);
   return names.filter((name) => !isSkipped(name)).sort();
 }
 
@@ -32,10 +33,16 @@ export class InputReader {
   readonly #reporter: Reporter;
   /** So that a file named twice, or a link that loops, is read once. */
   readonly #seen = new Set<string>();
-  readonly #isSample: (path: string) => boolean;
+  readonly #isLeftOut: (path: string, isNamed: boolean) => boolean;
+  /** A glob is being followed. */
+  #isMatching = false;
 
-  constructor(tree: Tree, reporter: Reporter, isSample = (_path: string): boolean => false) {
-    this.#isSample = isSample;
+  constructor(
+    tree: Tree,
+    reporter: Reporter,
+    isLeftOut = (_path: string, _isNamed: boolean): boolean => false,
+  ) {
+    this.#isLeftOut = isLeftOut;
     this.#tree = tree;
     this.#reporter = reporter;
   }
@@ -56,12 +63,17 @@ export class InputReader {
     }
   }
 
-  /** A file that is passed over if it is no model. */
-  found(path: string, isWanted: (path: string) => boolean, depth = Number.POSITIVE_INFINITY): void {
+  /** A file that is passed over if it is no model. False if there is nothing at the path. */
+  found(
+    path: string,
+    isWanted: (path: string) => boolean,
+    depth = Number.POSITIVE_INFINITY,
+  ): boolean {
     try {
       const entry = this.#tree.stat(path);
       if (entry?.kind === "folder" && depth > 0) this.#walk(path, entry, isWanted, depth);
       else if (entry?.kind === "file" && isWanted(path)) this.#take(path, entry, true);
+      return entry !== undefined;
     } catch (error) {
       if (error instanceof CommandError) throw error;
       const problem = `this cannot be read: ${reasonOf(error)}`;
@@ -69,6 +81,7 @@ export class InputReader {
         problem,
         hint: "check its permissions",
       });
+      return true;
     }
   }
 
@@ -92,7 +105,9 @@ export class InputReader {
         !isOmitted(path) &&
         (mayBeModel(posix.basename(path)) || ARCHIVE.test(path) || pattern.endsWith(".py")) &&
         ++count > 0;
+      this.#isMatching = true;
       this.found(base || ".", isWanted, rest.includes("**") ? undefined : rest.split("/").length);
+      this.#isMatching = false;
       return count === 0;
     });
   }
@@ -105,27 +120,36 @@ export class InputReader {
   ): void {
     if (this.#seen.has(identity)) return;
     this.#seen.add(identity);
-    for (const name of namesIn(this.#tree, folder))
-      this.found(posix.join(folder, name), isWanted, depth - 1);
+    for (const name of namesIn(this.#tree, folder)) {
+      const path = posix.join(folder, name);
+      if (!this.found(path, isWanted, depth - 1) && isWanted(path))
+        this.#reporter.report("unreadable-input", startOf(path), {
+          problem: "this link leads nowhere",
+          hint: "mend it, or remove it",
+        });
+    }
     // Another glob may want other files of it.
     this.#seen.delete(identity);
   }
 
   #take(path: string, { size, identity }: Entry, discovered: boolean): void {
-    if (this.#isSample(path)) return;
-    const isLargeTable = discovered && size > 2 ** 20 && /\.[ct]sv$/i.test(path);
+    if (this.#isLeftOut(path, !discovered)) return;
+    const isMatched = this.#isMatching;
+    const isLargeTable = discovered && !isMatched && size > 2 ** 20 && /\.[ct]sv$/i.test(path);
     // A large CSV file in a folder is passed over unread, unless it starts as a sheet does.
     if (isLargeTable && findHeader(this.#tree.head(path).replaceAll("\0", "")) === undefined)
       return;
     if (this.#seen.has(identity)) return;
     this.#seen.add(identity);
     const limit = ARCHIVE.test(path) ? LIMITS.archiveBytes : LIMITS.fileBytes;
-    if (size <= limit) this.inputs.push({ path, content: this.#tree.read(path), discovered });
+    if (size <= limit)
+      this.inputs.push({ path, content: this.#tree.read(path), discovered, isMatched });
     // Any other large file in a folder is data.
     else if (
       !discovered ||
+      isMatched ||
       /\.pure$/i.test(path) ||
-      /"(_type|classifierPath)"/.test(this.#tree.head(path))
+      /"(_type|classifierPath|\$schema)"/.test(this.#tree.head(path))
     )
       reportTooLarge(path, limit, this.#reporter);
   }

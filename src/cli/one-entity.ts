@@ -13,6 +13,8 @@ interface Chosen {
   readonly session: Session | undefined;
   readonly diagnostics: () => Diagnostic[];
   readonly placeOf: (span: Span) => string;
+  /** The full paths of the files that were read. */
+  readonly inputs: ReadonlySet<string>;
 }
 
 /** Of a project's models, those that lack the entity are passed over. */
@@ -48,5 +50,6 @@ export function chooseEntity(invocation: Invocation): Chosen {
     session,
     diagnostics,
     placeOf,
+    inputs: project.tree.inputs,
   };
 }

@@ -18,6 +18,7 @@ import { type DiffFlags, diffCommand } from "./diff.ts";
 import { CommandError } from "./errors.ts";
 import { addFlags, addValidateFlags, formatFlag, givenFlags } from "./flags.ts";
 import { initCommand } from "./init.ts";
+import { fromHome } from "./paths.ts";
 import { paintFor } from "./terminal.ts";
 import type { ValidateFlags } from "./validate.ts";
 import { watch } from "./watch.ts";
@@ -63,8 +64,8 @@ interface Subcommand {
 function onProject(command: Command, generates = false): Command {
   command
     .argument(
-      "[file|folder...]",
-      `${INPUTS} (default: the config's models, or else those in this folder)`,
+      "[file|folder|model...]",
+      `${INPUTS}, or models of the config (default: the config's models, or else those in this folder)`,
     )
     .option("--config <file>", "the config (default: purec.config.yaml, here or above)");
   return addFlags(command, OPTIONS, (_, { outputOnly }) => generates || !outputOnly).addOption(
@@ -209,7 +210,13 @@ function invoke(command: Command, run: Subcommand["run"]): ReturnType<Subcommand
     Object.fromEntries(entries.filter(([key]) => Object.hasOwn(OPTIONS, key) === isOption)),
   );
   return run(
-    { paths: command.args, options, format, out, config } as Invocation,
+    {
+      paths: command.args,
+      options,
+      format,
+      out: out && fromHome(String(out)),
+      config,
+    } as Invocation,
     flags as OwnFlags,
   );
 }

@@ -1,16 +1,20 @@
 /** The models that a command works on: those of its arguments, of the config, or of the folder. */
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import type { Diagnostic, Options } from "../api.ts";
+import type { Diagnostic, Options, Target } from "../api.ts";
 import { CONFIG_NAME, type Model, readConfig } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { isSampleOf } from "../driver/samples.ts";
 import { type Host, Session } from "../driver/session.ts";
 import { mayBeModel } from "../input/sources.ts";
+import { listOf, pairsOf } from "../options/index.ts";
+import { listed } from "../text.ts";
 import { discover } from "./discover.ts";
 import { CommandError } from "./errors.ts";
+import { isOutputOf, textAt } from "./generated-files.ts";
 import { filesInGit } from "./git.ts";
 import { InputReader, readReferenced } from "./inputs.ts";
+import { canonicalPath, fromHome } from "./paths.ts";
 import { DiskTree, type Tree } from "./tree.ts";
 
 export interface Request {
@@ -18,6 +22,10 @@ export interface Request {
   readonly options: Options;
   readonly out?: string | undefined;
   readonly config?: string | undefined;
+  /** A path that is also the name of one of the config's models stands for that model. */
+  readonly prefersModels?: boolean;
+  /** Files that an earlier run of this command wrote, which are no inputs where a folder or a glob has them. */
+  readonly isOwnOutput?: (path: string) => boolean;
 }
 
 export interface Project {
@@ -28,22 +36,62 @@ export interface Project {
   /** From the root. */
   readonly config?: string | undefined;
   readonly models: readonly Model[];
+  /** The config's models that were not asked for. */
+  readonly omitted: readonly Model[];
+  readonly isOwnOutput?: Request["isOwnOutput"] | undefined;
   /** Those of the config. With an error there are no models. */
   readonly diagnostics: readonly Diagnostic[];
 }
 
 /** In the working directory or above it, but not above the repository. */
-function findConfig(): string | undefined {
+export function findConfig(): string | undefined {
   for (let folder = process.cwd(); ; folder = dirname(folder)) {
     if (existsSync(join(folder, CONFIG_NAME))) return relative("", join(folder, CONFIG_NAME));
     if (existsSync(join(folder, ".git")) || dirname(folder) === folder) return undefined;
   }
 }
 
-function configOf({ paths, config }: Request): string | undefined {
-  if (paths.length > 0 && config !== undefined)
-    throw new CommandError("give either files or --config, not both", 2);
-  return paths.length > 0 ? undefined : (config ?? findConfig());
+/** The config's models that the paths name, if they all name one. */
+function namedModels(request: Request, treeAt: (root: string) => Tree): Project | undefined {
+  const { paths, config, prefersModels } = request;
+  const mayBeNames =
+    config !== undefined || prefersModels || !paths.some((path) => existsSync(path));
+  const path = mayBeNames ? (config ?? findConfig()) : undefined;
+  if (path === undefined) return undefined;
+  const project = configuredProject(dirname(path), basename(path), treeAt(dirname(path)), request);
+  const names = project.models.map(({ name }) => name);
+  const isChosen = ({ name }: Model): boolean => paths.includes(name);
+  if (paths.every((each) => names.includes(each))) {
+    const omitted = project.models.filter((model) => !isChosen(model));
+    return { ...project, models: project.models.filter(isChosen), omitted };
+  }
+  const unknown = paths.find((each) => !names.includes(each) && !existsSync(each));
+  // The config's own errors then say why it has no such model.
+  if (names.length === 0 && (config !== undefined || (unknown && !/[./\\]/.test(unknown))))
+    return project;
+  if (unknown !== undefined && !/[./\\]/.test(unknown))
+    throw new CommandError(
+      `there is no file, folder or model '${unknown}'; the models of ${path} are ${listed(names, 20)}`,
+      2,
+    );
+  if (config !== undefined) throw new CommandError("give either files or --config, not both", 2);
+  return undefined;
+}
+
+/** The config's paths, with `~` expanded. */
+function withHome(model: Model): Model {
+  const { sourceLike, ref } = model.options;
+  const inRef = (pair: string): string => pair.replace(/(?<==).*/s, fromHome);
+  return {
+    ...model,
+    input: model.input.map((pattern) => pattern.replace(/[^!].*/s, fromHome)),
+    out: model.out && fromHome(model.out),
+    options: {
+      ...model.options,
+      ...(sourceLike && { sourceLike: fromHome(sourceLike) }),
+      ...(ref && { ref: pairsOf(ref).map(inRef) }),
+    },
+  };
 }
 
 /** Flags win over the config. */
@@ -51,14 +99,14 @@ export function configuredProject(
   root: string,
   config: string,
   tree: Tree,
-  { options }: Request,
+  { options, isOwnOutput }: Request,
 ): Project {
   if (tree.stat(config)?.kind !== "file")
     throw new CommandError(`cannot read ${join(root, config)}: no such file`, 2);
-  const { models, diagnostics } = readConfig(config, tree.read(config));
+  const { models, diagnostics } = readConfig(config, tree.read(config), options.strict);
   // A flag's path starts from the working directory, and the config's paths from its folder.
   const like = options.sourceLike && { sourceLike: relative(root, options.sourceLike) || "." };
-  const withFlags = models.map((model) => ({
+  const withFlags = models.map(withHome).map((model) => ({
     ...model,
     options: { ...model.options, ...options, ...like },
   }));
@@ -68,12 +116,14 @@ export function configuredProject(
     source: "config",
     config,
     models: withFlags,
+    omitted: [],
+    isOwnOutput,
     diagnostics: shownFrom(root, diagnostics),
   };
 }
 
 export function unconfiguredProject(
-  { paths, options, out }: Request,
+  { paths, options, out, isOwnOutput }: Request,
   tree: Tree,
   tracked?: readonly string[],
 ): Project {
@@ -90,6 +140,8 @@ export function unconfiguredProject(
     tree,
     source: paths.length > 0 ? "arguments" : "folder",
     models,
+    omitted: [],
+    isOwnOutput,
     diagnostics: [],
   };
 }
@@ -98,14 +150,13 @@ export function openProject(
   request: Request,
   treeAt = (root: string): Tree => new DiskTree(root),
 ): Project {
-  const config = configOf(request);
+  if (request.paths.length > 0) {
+    return namedModels(request, treeAt) ?? unconfiguredProject(request, treeAt("."));
+  }
+  const config = request.config ?? findConfig();
   if (config !== undefined)
     return configuredProject(dirname(config), basename(config), treeAt(dirname(config)), request);
-  return unconfiguredProject(
-    request,
-    treeAt("."),
-    request.paths.length > 0 ? undefined : filesInGit("."),
-  );
+  return unconfiguredProject(request, treeAt("."), filesInGit("."));
 }
 
 /** A path from the project's root, as seen from the working directory. */
@@ -119,6 +170,12 @@ export function shownFrom(root: string, diagnostics: readonly Diagnostic[]): Dia
   return diagnostics.map((each) => ({ ...each, file: each.file && shownPath(root, each.file) }));
 }
 
+/** What `--out` wrote before may lie among the models, and some targets write models. */
+function isEarlierOutput(path: string, out: string, targets: readonly Target[]): boolean {
+  const text = canonicalPath(dirname(path)) === out && textAt(path);
+  return typeof text === "string" && isOutputOf(targets, path, text);
+}
+
 /** `mayBeMissing` is for an old version, which need not have every input yet. */
 export function openSession(
   project: Project,
@@ -130,7 +187,16 @@ export function openSession(
   const reporter = new Reporter();
   const like = model.options.sourceLike;
   const isSample = like ? isSampleOf(resolve(root, like)) : undefined;
-  const reader = new InputReader(tree, reporter, (path) => !!isSample?.(resolve(root, path)));
+  const out = model.out && canonicalPath(resolve(root, model.out));
+  const reader = new InputReader(tree, reporter, (given, isNamed) => {
+    const path = resolve(root, given);
+    if (isSample?.(path)) return true;
+    if (isNamed || host.isLenient) return false;
+    return (
+      project.isOwnOutput?.(path) === true ||
+      (out !== undefined && isEarlierOutput(path, out, listOf(model.options.target)))
+    );
+  });
   if (source === "folder") for (const path of model.input) reader.found(path, mayBeModel);
   const missing =
     source === "config"

@@ -7,7 +7,8 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
+import { MANIFEST_NAME } from "./manifest.ts";
 
 export interface Entry {
   readonly kind: "file" | "folder" | "other";
@@ -18,6 +19,8 @@ export interface Entry {
 
 /** Files by their paths from one folder, on disk or in a commit. */
 export interface Tree {
+  /** The full paths of the files on disk that have been read, which no output may replace. */
+  readonly inputs: ReadonlySet<string>;
   stat(path: string): Entry | undefined;
   list(folder: string): string[];
   read(path: string): Uint8Array;
@@ -31,6 +34,7 @@ export const HEAD_BYTES = 4096;
 const CHUNK_BYTES = 2 ** 18;
 
 export class DiskTree implements Tree {
+  readonly inputs = new Set<string>();
   readonly #root: string;
 
   constructor(root: string) {
@@ -58,11 +62,17 @@ export class DiskTree implements Tree {
   }
 
   read(path: string): Uint8Array {
-    return readFileSync(this.resolve(path));
+    return readFileSync(this.#noted(path));
+  }
+
+  /** The manifest is read only to leave generated files out. */
+  #noted(path: string): string {
+    if (basename(path) !== MANIFEST_NAME) this.inputs.add(this.resolve(path));
+    return this.resolve(path);
   }
 
   *chunks(path: string): Generator<Uint8Array> {
-    const descriptor = openSync(this.resolve(path), "r");
+    const descriptor = openSync(this.#noted(path), "r");
     try {
       for (;;) {
         const chunk = Buffer.allocUnsafe(CHUNK_BYTES);

@@ -1,6 +1,5 @@
 /** `purec validate`: runs one entity's rules on files of data. */
 
-import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import type { DuckDb } from "../commands/validate/database.ts";
 import { type Request, validate } from "../commands/validate/index.ts";
@@ -13,15 +12,16 @@ import { DataError, type ReadingFlags } from "../data/source.ts";
 import { Unsupported } from "../functions/semantics/unsupported.ts";
 import { duckdb } from "../libraries.ts";
 import type { Invocation } from "./commands.ts";
-import { checkPacking, findDataFiles } from "./data-files.ts";
+import { checkPacking, findDataFiles, isEarlierReport, splitData } from "./data-files.ts";
 import { CommandError } from "./errors.ts";
 import { chooseEntity } from "./one-entity.ts";
-import { Draft, writeOutputs } from "./outputs.ts";
+import { fromHome } from "./paths.ts";
 import { Progress } from "./progress.ts";
 import { deliver } from "./report.ts";
 import { paintFor } from "./terminal.ts";
 import { rowDiagnostics, validationJson } from "./validation-json.ts";
 import { validationText } from "./validation-text.ts";
+import { fileAt, Writer } from "./writer.ts";
 
 export interface ValidateFlags extends ReadingFlags {
   readonly data?: readonly string[] | undefined;
@@ -50,17 +50,18 @@ export async function validateCommand(
   invocation: Invocation,
   flags: ValidateFlags,
 ): Promise<number> {
-  const { data = [], rejected, html, samples = 3 } = flags;
+  const { samples = 3 } = flags;
+  const [rejected, html] = [flags.rejected, flags.html].map((path) => path && fromHome(path));
   const outputs = [rejected, html].flatMap((path) => path ?? []);
-  const taken = outputs.find((path, index) =>
-    [...invocation.paths, ...outputs.slice(0, index)].some(
-      (other) => resolve(other) === resolve(path),
-    ),
-  );
-  if (taken !== undefined)
-    throw new CommandError(`${taken} is named twice, and a report would replace it`, 2);
-  const files = findDataFiles(data, outputs);
-  const { entity, session, diagnostics, placeOf } = chooseEntity(invocation);
+  if (new Set(outputs.map(fileAt)).size < outputs.length)
+    throw new CommandError(`${html} is named twice, and one report would replace the other`, 2);
+  const isOwnOutput = isEarlierReport(outputs);
+  const { paths, data } = splitData(invocation.paths, flags.data ?? []);
+  const files = findDataFiles(data, isOwnOutput);
+  const chosen = chooseEntity({ ...invocation, paths, isOwnOutput });
+  const { entity, session, diagnostics, placeOf } = chosen;
+  const writer = new Writer([...chosen.inputs, ...files.map(({ fullPath }) => fullPath)]);
+  const [draft, page] = [rejected, html].map((path) => (path ? writer.open(path) : undefined));
   if (entity === undefined || session === undefined)
     return deliver({ diagnostics: diagnostics() }, invocation.format);
   if (flags.message && entity.key.length === 0)
@@ -69,7 +70,6 @@ export async function validateCommand(
       2,
     );
   const api = loadDuckDb();
-  const draft = rejected === undefined ? undefined : new Draft(rejected);
   const progress = new Progress();
   try {
     await checkPacking(files);
@@ -92,9 +92,9 @@ export async function validateCommand(
       if (unchecked)
         session.reporter.report("rule-unchecked", span, { rule: name, reason: unchecked });
     const remarks = session.judged(validation.remarks);
-    if (html !== undefined)
-      writeOutputs([{ path: html, content: pageOf(validation, remarks, placeOf) }]);
+    page?.append(pageOf(validation, remarks, placeOf));
     draft?.finish();
+    page?.finish();
     const text = validationText(validation, placeOf, paintFor(process.stdout));
     const summary = outputs.length > 0 ? `Wrote ${outputs.join(" and ")}` : undefined;
     const report = {
@@ -116,5 +116,6 @@ export async function validateCommand(
     return deliver({ diagnostics: [...diagnostics(), error.diagnostic] }, invocation.format);
   } finally {
     draft?.discard();
+    page?.discard();
   }
 }

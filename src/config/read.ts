@@ -6,6 +6,7 @@ import { type Finding, finding, Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import { decodeText } from "../input/decode.ts";
 import { type JsonDocument, pointerKeys } from "../input/json.ts";
+import { reportEncoding } from "../input/sources.ts";
 import { parseYaml } from "../input/yaml.ts";
 import type { Span } from "../ir/span.ts";
 import { configValidator } from "../libraries.ts";
@@ -119,9 +120,12 @@ function keyOf({ code, message }: Diagnostic): string {
 export function readConfig(
   file: string,
   content: Uint8Array,
+  isStrictRun = false,
 ): { models: Model[]; diagnostics: Diagnostic[] } {
-  const text = decodeText(content);
+  const decoded = decodeText(content);
+  const { text } = decoded;
   const reporter = new Reporter();
+  reportEncoding({ path: file, ...decoded }, reporter);
   const locator = new Locator(() => text);
   const json = parseYaml(file, text, reporter);
   const validate = configValidator();
@@ -169,5 +173,13 @@ export function readConfig(
       return locator.diagnostics(found.findings).map(place);
     },
   );
-  return { models: diagnostics.length > 0 ? [] : models, diagnostics };
+  const isStrict = isStrictRun || models.some(({ options }) => options.strict);
+  const warnings = locator
+    .diagnostics(reporter.findings)
+    .map((each): Diagnostic => (isStrict ? { ...each, severity: "error" } : each));
+  const all = [...warnings, ...diagnostics];
+  return {
+    models: all.some(({ severity }) => severity === "error") ? [] : models,
+    diagnostics: all,
+  };
 }

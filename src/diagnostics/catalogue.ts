@@ -61,6 +61,14 @@ export const CATALOGUE = {
     "give the full name",
   ]),
   "unreadable-input": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "model-passed-over": warning((p: { reason: string; hint: string }) => [
+    `this file is passed over: ${p.reason}`,
+    p.hint,
+  ]),
+  "encoding-guessed": warning((p: { sample: string }) => [
+    `this file is not UTF-8, so it is read as Windows-1252, which gives '${p.sample}' here`,
+    "save it as UTF-8; in another code page its letters are misread",
+  ]),
   "limit-exceeded": error((p: { what: string; limit: string; hint: string }) => [
     `${p.what} is over the limit of ${p.limit}`,
     p.hint,
@@ -302,6 +310,10 @@ export const CATALOGUE = {
   "output-out-of-date": error((p: { state: string }) => [
     `this generated file ${p.state}`,
     "run `purec build`, and commit what it writes",
+  ]),
+  "output-not-staged": error((_: object) => [
+    "this generated file is not staged, so the commit would lack it",
+    "run `git add` on it, or have git ignore the output folder",
   ]),
   "stale-file-kept": warning((_: object) => [
     "this file is no longer generated, but it was edited, so it is left",

@@ -5,7 +5,13 @@ import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
 import { concealed } from "../diagnostics/secrets.ts";
 import type { Candidate, FrontEnd, Needs } from "../frontends/frontend.ts";
-import { type Document, type Input, normalizePath, openDocuments } from "../input/sources.ts";
+import {
+  type Document,
+  type Input,
+  normalizePath,
+  openDocuments,
+  reportEncoding,
+} from "../input/sources.ts";
 import type { NamedEntity, Version } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
 import { type Span, startOf } from "../ir/span.ts";
@@ -117,7 +123,9 @@ export class Session {
       const content = opened.has(path) ? undefined : read?.(path);
       const [document] = content === undefined ? [] : openDocuments([{ path, content }], reporter);
       if (document !== undefined) opened.set(path, document);
-      return opened.get(path);
+      const found = opened.get(path);
+      if (found !== undefined) reportEncoding(found, reporter);
+      return found;
     };
     this.locator = new Locator(
       (path) => opened.get(normalizePath(path))?.text,

@@ -54,6 +54,8 @@ export const LEGEND_MARK =
 
 export interface FrontEnd {
   readonly accepts: (document: Document) => boolean;
+  /** Why a document that no front end accepts may be meant for this one. */
+  readonly doubts?: (document: Document) => string | undefined;
   /** Checks the documents as one model. */
   readonly load: (documents: readonly Document[], workspace: Workspace) => readonly Candidate[];
 }

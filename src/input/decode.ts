@@ -18,23 +18,49 @@ export function decodeWindows1252(bytes: Uint8Array): string {
   return latin1.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
 }
 
-function decodeBytes(bytes: Uint8Array): string {
-  const order = utf16Order(bytes);
-  if (order !== undefined) {
-    const units = Buffer.from(bytes.subarray(0, bytes.length & ~1));
-    return (order === "big" ? units.swap16() : units).toString("utf16le");
+/** Why the text may not be what its writer meant. */
+export interface EncodingDoubt {
+  /** `mixed`: UTF-8 with a stray byte. `guessed`: not UTF-8, so read as Windows-1252. */
+  readonly kind: "mixed" | "guessed";
+  /** Of the first such byte, in the decoded text. */
+  readonly offset: number;
+}
+
+export interface Decoded {
+  readonly text: string;
+  readonly doubt?: EncodingDoubt;
+}
+
+function plain(text: string): string {
+  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+}
+
+/** As Windows-1252, a UTF-8 file with one stray byte would have all its other accents spoilt. */
+function decodeDoubtful(bytes: Uint8Array): Decoded {
+  const lenient = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  const stray = lenient.match(/\ufffd/g)?.length ?? 0;
+  const proper = (lenient.match(/[^\0-\x7f]/gu)?.length ?? 0) - stray;
+  if (proper >= stray || lenient.startsWith("\ufeff")) {
+    const text = plain(lenient);
+    return { text, doubt: { kind: "mixed", offset: text.indexOf("\ufffd") } };
   }
-  try {
-    return utf8.decode(bytes);
-  } catch {
-    return decodeWindows1252(bytes);
-  }
+  const text = plain(decodeWindows1252(bytes));
+  return { text, doubt: { kind: "guessed", offset: text.search(/[^\0-\x7f]/) } };
 }
 
 /** Reads UTF-8, UTF-16 or Windows-1252, and gives text with no byte-order mark and `\n` line ends. */
-export function decodeText(content: string | Uint8Array): string {
-  const text = typeof content === "string" ? content : decodeBytes(content);
-  return text.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+export function decodeText(content: string | Uint8Array): Decoded {
+  if (typeof content === "string") return { text: plain(content) };
+  const order = utf16Order(content);
+  if (order !== undefined) {
+    const units = Buffer.from(content.subarray(0, content.length & ~1));
+    return { text: plain((order === "big" ? units.swap16() : units).toString("utf16le")) };
+  }
+  try {
+    return { text: plain(utf8.decode(content)) };
+  } catch {
+    return decodeDoubtful(content);
+  }
 }
 
 /** The standard name of an encoding, if Node can decode it. */

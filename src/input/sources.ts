@@ -5,17 +5,36 @@ import { startOf } from "../ir/span.ts";
 import { zip } from "../libraries.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
 import { compareText } from "../text.ts";
-import { decodeText } from "./decode.ts";
+import { type Decoded, decodeText } from "./decode.ts";
 import { WORKBOOK_PART, worksheets } from "./xlsx.ts";
 
-export interface Document {
+export interface Document extends Decoded {
   readonly path: string;
-  readonly text: string;
   /** It was found in a folder or archive, so it is passed over if it is not a model. */
   readonly discovered: boolean;
+  /** A glob found it, so it must be a model, or a file that one refers to. */
+  readonly isMatched?: boolean | undefined;
 }
 
-export type Input = Source & { readonly discovered?: boolean };
+export type Input = Source & Partial<Pick<Document, "discovered" | "isMatched">>;
+
+/** For a document that is read as a model. The encoding of any other does not matter. */
+export function reportEncoding(
+  { path, text, doubt }: Omit<Document, "discovered">,
+  reporter: Reporter,
+): void {
+  if (doubt === undefined) return;
+  const span = { file: path, start: doubt.offset, end: doubt.offset + 1 };
+  if (doubt.kind === "guessed") {
+    const line = text.slice(Math.max(doubt.offset - 20, 0), doubt.offset + 20);
+    const sample = /[\p{L}]*[^\0-\x7f][^\0-@]*/u.exec(line)?.[0] ?? "";
+    reporter.report("encoding-guessed", span, { sample });
+  } else
+    reporter.report("unreadable-input", span, {
+      problem: "this byte is not UTF-8, in a file that otherwise is",
+      hint: "type the character again, and save the file as UTF-8",
+    });
+}
 
 /** The files in a folder or archive that may be part of a model. */
 export function mayBeModel(path: string): boolean {
@@ -41,11 +60,11 @@ export function reportTooLarge(path: string, limit: number, reporter: Reporter):
 
 /** The worksheets that have a header. If only one does, it stands for the workbook. */
 function sheetsIn(
-  { path, discovered = false }: Input,
+  { path, discovered = false, isMatched }: Input,
   files: Readonly<Record<string, Uint8Array>>,
 ): Input[] {
   const sheets = worksheets(files).filter(({ text }) => findHeader(text) !== undefined);
-  if (sheets.length < 2) return [{ path, content: sheets[0]?.text ?? "", discovered }];
+  if (sheets.length < 2) return [{ path, content: sheets[0]?.text ?? "", discovered, isMatched }];
   return sheets.map(({ name, text }) => ({
     path: `${path}!/${name}.csv`,
     content: text,
@@ -89,14 +108,17 @@ function unpack(input: Input, reporter: Reporter): Input[] {
 export function openDocuments(inputs: readonly Input[], reporter: Reporter): Document[] {
   return inputs
     .flatMap((input) => (isArchive(input) ? unpack(input, reporter) : [input]))
-    .flatMap(({ path, content, discovered = false }) => {
+    .flatMap(({ path, content, discovered = false, isMatched }) => {
       if (content.length > LIMITS.fileBytes) {
         reportTooLarge(path, LIMITS.fileBytes, reporter);
         return [];
       }
-      const text = decodeText(content);
-      if (!text.slice(0, 1024).includes("\0")) return [{ path, text, discovered }];
-      if (discovered && !/\.pure$/i.test(path)) return [];
+      const decoded = decodeText(content);
+      const head = decoded.text.slice(0, 1024);
+      if (!head.includes("\0")) return [{ path, ...decoded, discovered, isMatched }];
+      // UTF-32 still shows the words of a model between its zeros.
+      const hasMarks = /\$schema|"properties"|_specs|dest_column/.test(head.replaceAll("\0", ""));
+      if (discovered && !isMatched && !hasMarks && !/\.pure$/i.test(path)) return [];
       reporter.report("unreadable-input", startOf(path), {
         problem: "this is not a text file",
         hint: /\.xls\w?$/i.test(path)

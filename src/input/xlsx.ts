@@ -67,7 +67,8 @@ export function worksheets(
     parseTagValue: false,
     htmlEntities: true,
   });
-  const part = (path: string): Element[] => elementsOf(parser.parse(decodeText(files[path] ?? "")));
+  const part = (path: string): Element[] =>
+    elementsOf(parser.parse(decodeText(files[path] ?? "").text));
   const workbook = part("xl/workbook.xml");
   const strings = named(part("xl/sharedStrings.xml"), "si").map(stringOf);
   const isDate = dateStyles(part("xl/styles.xml"));

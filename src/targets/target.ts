@@ -32,6 +32,8 @@ export interface TargetDefinition {
   /** What follows the entity's stem in the file's name. */
   readonly suffix: string;
   readonly render: (entity: NamedEntity, settings: Settings) => string;
+  /** For files that can hold no banner: whether a text has the very layout that this or an earlier release gives. */
+  readonly recognizes?: (text: string) => boolean;
   /** Several entities in one file, where the target allows that. */
   readonly combine?: (entities: readonly NamedEntity[], settings: Settings) => string;
   /** The Python package whose helpers its files use. */

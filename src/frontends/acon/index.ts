@@ -2,6 +2,7 @@
 import { Reporter } from "../../diagnostics/reporter.ts";
 import { holdsSecret, isSecretKey } from "../../diagnostics/secrets.ts";
 import { parseJson } from "../../input/json.ts";
+import { isJson } from "../../input/outline.ts";
 import type { Document } from "../../input/sources.ts";
 import { parseYaml } from "../../input/yaml.ts";
 import { type Entries, isNumeral, readsEnvironment, without } from "../../ir/data.ts";
@@ -12,7 +13,7 @@ import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
 import { Fields, NODE, OPTIONS, oneOf, someOf, TEXT, unknownName } from "./fields.ts";
 import { FILE_FUNCTIONS } from "./files.ts";
 import { JobBuilder } from "./job-builder.ts";
-import { isAcon, kindOf } from "./kinds.ts";
+import { aconDoubts, isAcon, kindOf } from "./kinds.ts";
 import { readLoad, readValidation } from "./load.ts";
 import { readMail } from "./mail.ts";
 import { invalid, type Node, nodeOf } from "./node.ts";
@@ -123,9 +124,8 @@ function aconsIn(
   { reporter }: Workspace,
 ): { readonly variable?: string; readonly node: Node }[] {
   const { path, text } = document;
-  const isJson = /\.json$/i.test(path) || (!/\.(ya?ml|py)$/i.test(path) && /^\s*\{/.test(text));
   if (!/\.py$/i.test(path)) {
-    const json = (isJson ? parseJson : parseYaml)(path, text, reporter);
+    const json = (isJson(document) ? parseJson : parseYaml)(path, text, reporter);
     return json ? [{ node: nodeOf(json, { ...startOf(path), end: 1 }) }] : [];
   }
   const found = aconsInPython(document);
@@ -170,4 +170,4 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
   });
 }
 
-export const aconFrontEnd: FrontEnd = { accepts: isAcon, load };
+export const aconFrontEnd: FrontEnd = { accepts: isAcon, doubts: aconDoubts, load };

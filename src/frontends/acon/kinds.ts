@@ -1,4 +1,6 @@
 /** An ACON has no field for its kind, so its keys have to tell. */
+import { closestName } from "../../diagnostics/suggest.ts";
+import { isJson, outlineOf } from "../../input/outline.ts";
 import type { Document } from "../../input/sources.ts";
 import type { JobKind } from "../../ir/job.ts";
 
@@ -27,20 +29,29 @@ export function kindOf(keys: readonly string[], text: string): Kind | undefined 
 const ANY_MARK =
   /\b(\w*(?:in|out)put_specs?|transform_specs|dq_spec|sensor_id|function|server|heartbeat_sensor_db_table|query_label_filter)["']?\s*:/;
 
-function topKeys(text: string): string[] {
-  if (!/^\s*\{/.test(text))
-    return [...text.matchAll(/^["']?(\w+)["']?\s*:/gm)].map(([, key = ""]) => key);
-  try {
-    return Object.keys(JSON.parse(text));
-  } catch {
-    // A damaged ACON should get its syntax error, but lines of JSON data are no ACON.
-    const isSchema = /"(\$schema|properties)"\s*:\s*("http|\{\s*"[^"]*"\s*:\s*\{)/.test(text);
-    return isSchema ? [] : (text.match(/\w*(?:in|out)put_specs?|dq_spec/g) ?? []);
-  }
+function topKeys(document: Document): string[] {
+  const { value, top, isLines } = outlineOf(document);
+  if (isLines) return [];
+  if (value !== undefined || !isJson(document)) return Object.keys(top);
+  // A damaged ACON should get its syntax error.
+  const { text } = document;
+  const isSchema = /"(\$schema|properties)"\s*:\s*("http|\{\s*"[^"]*"\s*:\s*\{)/.test(text);
+  return isSchema
+    ? []
+    : [...Object.keys(top), ...(text.match(/\w*(?:in|out)put_specs?|dq_spec/g) ?? [])];
 }
 
-export function isAcon({ path, text }: Document): boolean {
+export function isAcon(document: Document): boolean {
+  const { path, text } = document;
   if (/\.py$/i.test(path)) return true;
   if (/\.(pure|[ct]sv|xlsx)$/i.test(path) || !ANY_MARK.test(text)) return false;
-  return kindOf(topKeys(text), text) !== undefined;
+  return kindOf(topKeys(document), text) !== undefined;
+}
+
+export function aconDoubts(document: Document): string | undefined {
+  if (!/_?specs?["']?\s*:/i.test(document.text)) return undefined;
+  const key = Object.keys(outlineOf(document).top).find((each) =>
+    closestName(each, ["input_specs", "output_specs", "transform_specs"], 2),
+  );
+  return key && `it looks like an ACON, but '${key}' is no key of a load`;
 }

@@ -1,65 +1,13 @@
 import type { Document } from "../../input/sources.ts";
 import { isNumeric } from "../../ir/types.ts";
 import { namesAfterFiles } from "../file-names.ts";
-import { type Candidate, type FrontEnd, LEGEND_MARK, type Workspace } from "../frontend.ts";
-import { KEYWORDS } from "./dialects.ts";
+import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
 import { buildEntity } from "./entity.ts";
 import { UNCHECKABLE_FORMATS } from "./formats.ts";
 import { inspect } from "./inspect.ts";
+import { isSchema, resemblesSchema } from "./recognize.ts";
 import { Registry } from "./registry.ts";
 import { isObject, pointerTo, type Schema } from "./schema.ts";
-
-const DRAFT_MARK = /\$schema["']?\s*:\s*["']?https?:\/\/(json-schema\.org|iglucentral\.com)/;
-const KEYWORD_NAMES = [...KEYWORDS.keys()]
-  .filter((name) => !["id", "title", "description"].includes(name))
-  .join("|")
-  .replaceAll("$", "\\$");
-const HAS_KEYWORD = new RegExp(`(^|[{,]\\s*)["']?(${KEYWORD_NAMES})["']?\\s*:`, "m");
-
-const TOP_KEYS = [
-  "$schema",
-  "properties",
-  "$defs",
-  "definitions",
-  "allOf",
-  "anyOf",
-  "oneOf",
-  "items",
-];
-
-/** Whether the schema in the text is the whole file, and not a part of a manifest or a settings file. */
-function isSchemaAtTop(text: string): boolean {
-  if (!/^\s*[{[]/.test(text))
-    return TOP_KEYS.some((key) => `\n${text}`.replace(/["']/g, "").includes(`\n${key}:`));
-  try {
-    const value: unknown = JSON.parse(text);
-    if (!isObject(value)) return false;
-    // Settings files name a schema of their own, which is no draft.
-    if (typeof value.$schema === "string")
-      return DRAFT_MARK.test(`$schema: ${value.$schema}`) || value.type === "object";
-    return TOP_KEYS.some((key) => key in value);
-  } catch {
-    return true;
-  }
-}
-
-/** A file in a folder must look like a schema; one that is named need only be able to be one. */
-function accepts({ path, text, discovered }: Document): boolean {
-  const isStructured =
-    /\.(json|ya?ml)$/i.test(path) ||
-    (!/\.pure$/i.test(path) && (/^\s*\{/.test(text) || DRAFT_MARK.test(text)));
-  if (!isStructured) return false;
-  if (DRAFT_MARK.test(text)) return !discovered || isSchemaAtTop(text);
-  if (LEGEND_MARK.test(text)) return false;
-  if (discovered)
-    return (
-      /\btype["']?\s*:\s*["']?object\b/.test(text) &&
-      /\bproperties["']?\s*:/.test(text) &&
-      !/\b(openapi|swagger|asyncapi)["']?\s*:/.test(text) &&
-      isSchemaAtTop(text)
-    );
-  return HAS_KEYWORD.test(text) || /^\s*(true|false|\{\s*\})\s*$/.test(text);
-}
 
 /** The definitions that describe objects, which `--entity` can choose. */
 function definitionsOf(root: Schema): [string, Schema][] {
@@ -175,4 +123,11 @@ function partsAmong(roots: readonly Schema[], registry: Registry): Set<Schema> {
   return parts;
 }
 
-export const jsonSchemaFrontEnd: FrontEnd = { accepts, load };
+export const jsonSchemaFrontEnd: FrontEnd = {
+  accepts: isSchema,
+  doubts: (document) =>
+    resemblesSchema(document)
+      ? "it looks like a JSON Schema, but has no $schema and describes no object with properties"
+      : undefined,
+  load,
+};

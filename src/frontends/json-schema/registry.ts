@@ -2,6 +2,7 @@
 
 import { closestName } from "../../diagnostics/suggest.ts";
 import { type JsonDocument, parseJson, pointerKeys } from "../../input/json.ts";
+import { isJson } from "../../input/outline.ts";
 import { type Document, normalizePath } from "../../input/sources.ts";
 import { parseYaml } from "../../input/yaml.ts";
 import { metaSchemas } from "../../libraries.ts";
@@ -66,9 +67,7 @@ export class Registry {
     const path = normalizePath(document.path);
     if (!this.#files.has(path)) {
       this.#files.set(path, undefined);
-      const isJson =
-        /\.json$/i.test(path) || (/^\s*[{[]/.test(document.text) && !/\.ya?ml$/i.test(path));
-      const parse = isJson ? parseJson : parseYaml;
+      const parse = isJson({ ...document, path }) ? parseJson : parseYaml;
       const json = parse(document.path, document.text, this.#workspace.reporter);
       const local = `${LOCAL}${this.#files.size}/${"_/".repeat(LOCAL_DEPTH)}${encodeURIComponent(path.split("/").at(-1) ?? "")}`;
       if (json !== undefined) this.#index(path, json, uri ?? local, fallback);

@@ -1,4 +1,5 @@
 import { parsePure } from "../../../grammar/pure/parse.ts";
+import { isJson } from "../../input/outline.ts";
 import type { Document } from "../../input/sources.ts";
 import { type FrontEnd, LEGEND_MARK } from "../frontend.ts";
 import { candidatesOf } from "./candidates.ts";
@@ -9,13 +10,14 @@ import { resolveModel } from "./resolve.ts";
 import { holdsDirectly } from "./storage.ts";
 import { PRIMITIVES } from "./types.ts";
 
-function isJson({ path, text }: Document): boolean {
-  return /\.json$/i.test(path) || /^\s*[{[]/.test(text);
+/** Entity JSON is sometimes saved as `.pure`. */
+function isEntityJson(document: Document): boolean {
+  return isJson(document) || /^\s*[{[]/.test(document.text);
 }
 
 function accepts(document: Document): boolean {
   const { path, text, discovered } = document;
-  if (!isJson(document))
+  if (!isEntityJson(document))
     return discovered ? /\.pure$/i.test(path) : !/\.(ya?ml|csv|xlsx|py)$/i.test(path);
   // A damaged entity may have lost its mark, but other projects have folders named `entities` too.
   const mayBeEntity = discovered
@@ -43,9 +45,9 @@ export const pureFrontEnd: FrontEnd = {
     const { reporter } = workspace;
     const sections = [
       ...documents
-        .filter((document) => !isJson(document))
+        .filter((document) => !isEntityJson(document))
         .flatMap(({ path, text }) => parsePure(path, text, reporter)),
-      ...readEntities(documents.filter(isJson), reporter),
+      ...readEntities(documents.filter(isEntityJson), reporter),
     ];
     // With declarations missing, every later message would be about those.
     if (reporter.hasErrors) return [];

@@ -11,6 +11,13 @@ function accepts({ path, text, discovered }: Document): boolean {
   return findHeader(text) !== undefined || (!discovered && /\.(csv|tsv|xls[xm])$/i.test(path));
 }
 
+function doubts({ path, text }: Document): string | undefined {
+  const isNear =
+    /\.[ct]sv$/i.test(path) &&
+    /(source|dest)\w*.col|transform.func|validation.rule/i.test(text.slice(0, 1024));
+  return isNear ? "it looks like a pushcart sheet, but has no header of one" : undefined;
+}
+
 function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
   const { reporter } = workspace;
   const names = namesAfterFiles(
@@ -26,4 +33,4 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
   });
 }
 
-export const pushcartFrontEnd: FrontEnd = { accepts, load };
+export const pushcartFrontEnd: FrontEnd = { accepts, doubts, load };

@@ -22,6 +22,7 @@ import { text } from "../../lower/read/stage.ts";
 import { isRejected, rejectingRules, validRows } from "../../lower/split.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
+import { isIndentedJson } from "../shared/json.ts";
 import { matchingFaults, sourceFault } from "../shared/sql-source.ts";
 import { needsColumnMapping, sourcePathOf } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
@@ -167,8 +168,14 @@ function render(entity: NamedEntity, settings: Settings): string {
 export const aconTarget: TargetDefinition = {
   summary: "a configuration for the Lakehouse Engine",
   suffix: "_acon.json",
+  recognizes: (text) =>
+    /^\{\n {2}"input_specs": \[\n {4}\{\n {6}"spec_id": "\w+_source",/.test(text) &&
+    ["checked", "valid", "rejected"].every((step) =>
+      text.includes(`_${step}",\n      "input_id"`),
+    ) &&
+    isIndentedJson(text),
   render: (entity, settings) => render(readableByEngine(entity), settings),
   faults,
-  datasets: () => ["quarantine"],
+  datasets: () => ["quarantine", "dq"],
   omissions: omittingNothing,
 };

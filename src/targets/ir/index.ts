@@ -76,6 +76,8 @@ function entityText(entity: Entity): string {
 export const irTarget: TargetDefinition = {
   summary: "the typed IR as JSON",
   suffix: "_ir.json",
+  recognizes: (text) =>
+    text.startsWith('{\n  "name": ') && /\n {2}"(onMalformed|failureMails)": /.test(text),
   ...jsonFiles(entityText),
   needs: { exactRules: true },
   jobs: {

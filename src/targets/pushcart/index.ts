@@ -10,6 +10,7 @@ import { SHEET_COLUMNS, type SheetColumn } from "../../ir/sheet.ts";
 import { children, columnsIn } from "../../ir/traverse.ts";
 import { nameText, typeText } from "../../ir/type-text.ts";
 import { type Field, sameType } from "../../ir/types.ts";
+import { csv } from "../../libraries.ts";
 import { csvText } from "../../text.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingInputRules } from "../target.ts";
@@ -177,9 +178,23 @@ function render(entity: Entity): string {
   ]);
 }
 
+/** The steps are numbered from 0 without a gap, and no cell is quoted or padded needlessly. */
+function recognizes(text: string): boolean {
+  if (!text.startsWith(csvText([SHEET_COLUMNS]))) return false;
+  try {
+    const rows = csv().parse(text);
+    const orders = rows.slice(1).flatMap(([order]) => (order ? Number(order) : []));
+    const isNumbered = orders.sort((a, b) => a - b).every((order, index) => order === index);
+    return isNumbered && csvText(rows) === text;
+  } catch {
+    return false;
+  }
+}
+
 export const pushcartTarget: TargetDefinition = {
   summary: "a pushcart sheet, as CSV",
   suffix: "_pushcart.csv",
+  recognizes,
   render,
   needs: { writtenSteps: true },
   seesOnlyTheTable: true,

@@ -20,3 +20,12 @@ export function jsonFiles(
       `${objectText(entities.map((entity) => [entity.name, text(entity, settings)]))}\n`,
   };
 }
+
+/** Whether the text is JSON, indented as `JSON.stringify` does it by two. */
+export function isIndentedJson(text: string): boolean {
+  try {
+    return `${JSON.stringify(JSON.parse(text), null, 2)}\n` === text;
+  } catch {
+    return false;
+  }
+}

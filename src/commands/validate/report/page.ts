@@ -6,6 +6,8 @@ import type { RuleResult, Validation } from "../index.ts";
 import { diagramOf } from "./diagram.ts";
 import { evidenceOf, figure, shortened } from "./rows.ts";
 
+export const PAGE_START = /^<!doctype html>\n.*<title>.* rows rejected<\/title>/s;
+
 const MAX_BARS = 25;
 
 /** Every text of the view, so that the template cannot forget one. */

@@ -30,6 +30,9 @@ export function evidenceOf(
   return reads.slice(0, 6).map(shown).join(", ");
 }
 
+/** How a file of rejected rows starts. JSON Lines without a row is empty. */
+export const REJECTED_START = /^($|\{"_file":|_file[,\t]_line[,\t]_violations[,\t])/;
+
 export interface RejectedFormat {
   readonly header: string;
   readonly lines: (rows: readonly FailedRow[]) => string;

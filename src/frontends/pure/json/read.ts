@@ -16,6 +16,9 @@ function elementsOf(value: unknown, pointer: string): { value: unknown; pointer:
     return value.flatMap((item, index) => elementsOf(item, `${pointer}/${index}`));
   if (isObject(value) && "elements" in value && !("name" in value))
     return elementsOf(value.elements, `${pointer}/elements`);
+  // Legend Depot wraps each entity with its project's coordinates.
+  if (isObject(value) && isObject(value.entity) && !("_type" in value))
+    return elementsOf(value.entity, `${pointer}/entity`);
   if (isObject(value) && "content" in value && !("_type" in value))
     return [{ value: value.content, pointer: `${pointer}/content` }];
   return [{ value, pointer }];
