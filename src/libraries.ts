@@ -14,6 +14,8 @@ export const zip = (): typeof import("fflate/browser") => require("fflate/browse
 export const picomatch = (): typeof import("picomatch") => require("picomatch");
 export const textDiff = (): typeof import("diff") => require("diff");
 export const pythonParser = (): typeof import("@lezer/python") => require("@lezer/python");
+/** Only its time limit is used. No input is ever run. */
+export const vm = (): typeof import("node:vm") => require("node:vm");
 /** Not bundled: it is native code, and may not be installed. */
 export const duckdb = (): typeof import("@duckdb/node-api") => require("@duckdb/node-api");
 export const configValidator = (): import("ajv").ValidateFunction =>

@@ -23,6 +23,12 @@ export const LIMITS = {
   stepLayers: 100,
   yamlAliases: 1000,
   syntaxErrorsPerFile: 100,
+  /** One match of a regular expression. */
+  patternSeconds: 2,
+  /** One record of data, in UTF-16 units: a line, a row or a JSON value. */
+  recordLength: 16 * MEBIBYTE,
+  /** A JSON object that holds a list of records, in UTF-16 units. */
+  envelopeLength: 128 * MEBIBYTE,
 } as const;
 
 export function inMebibytes(bytes: number): string {

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../api.ts";
 import type { Session } from "../driver/session.ts";
-import type { NamedEntity } from "../ir/entity.ts";
+import type { NamedEntity, Rule } from "../ir/entity.ts";
 import type { Span } from "../ir/span.ts";
 import { listed } from "../text.ts";
 import type { Invocation } from "./commands.ts";
@@ -10,6 +10,8 @@ import { hasErrors } from "./report.ts";
 
 interface Chosen {
   readonly entity: NamedEntity | undefined;
+  /** Those of a JSON Schema, as they were before the passes. */
+  readonly exactRules: readonly Rule[] | undefined;
   readonly session: Session | undefined;
   readonly diagnostics: () => Diagnostic[];
   readonly placeOf: (span: Span) => string;
@@ -21,14 +23,15 @@ interface Chosen {
 export function chooseEntity(invocation: Invocation): Chosen {
   const project = openProject(invocation);
   const opened = project.models.map((model) => {
-    const session = openSession(project, model, { isAboutEntities: true });
-    return { model, session, entities: session.entities() };
+    const session = openSession(project, model, { isValidation: true });
+    return { model, session, versions: session.versions() };
   });
   const lacks = ({ session }: (typeof opened)[number]): boolean =>
     session.reporter.findings.some(({ code }) => code === "unknown-entity");
   const relevant = opened.every(lacks) ? opened : opened.filter((each) => !lacks(each));
-  const entities = relevant.flatMap((each) => each.entities);
-  const { session } = relevant.find((each) => each.entities.length > 0) ?? {};
+  const versions = relevant.flatMap((each) => each.versions);
+  const entities = versions.map(({ entity }) => entity);
+  const { session } = relevant.find((each) => each.versions.length > 0) ?? {};
   const diagnostics = (): Diagnostic[] => [
     ...project.diagnostics,
     ...relevant.flatMap((each) => diagnosticsOf(project, each.model, each.session)),
@@ -47,6 +50,7 @@ export function chooseEntity(invocation: Invocation): Chosen {
   };
   return {
     entity: hasErrors(diagnostics()) ? undefined : entities[0],
+    exactRules: versions[0]?.written.json?.rules,
     session,
     diagnostics,
     placeOf,

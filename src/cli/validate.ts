@@ -81,6 +81,7 @@ export async function validateCommand(
       source: entity.source,
       options: session.options,
       samples,
+      exactRules: chosen.exactRules,
       onRejected: draft && ((rows): void => draft.append(format.lines(rows))),
       onProgress: (path, rows) => progress.show(() => `${path}: ${figure(rows)} rows`),
     };

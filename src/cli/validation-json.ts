@@ -6,7 +6,7 @@ import { finding } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
 
 export function validationJson(
-  { entity, files, rows, rejected, rules, lines = {} }: Validation,
+  { entity, files, rows, rejected, rules, lines = {}, differences }: Validation,
   placeOf: (span: Span) => string,
 ): object {
   return {
@@ -15,6 +15,7 @@ export function validationJson(
     rows,
     valid: rows - rejected,
     rejected,
+    ...differences,
     violations: Object.fromEntries(
       rules.flatMap(({ name, count }) => (count > 0 ? [[name, count]] : [])),
     ),

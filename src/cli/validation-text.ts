@@ -1,5 +1,6 @@
-import type { RuleResult, Validation } from "../commands/validate/index.ts";
+import type { Validation } from "../commands/validate/index.ts";
 import { evidenceOf, figure, shortened } from "../commands/validate/report/rows.ts";
+import type { RuleResult } from "../commands/validate/tally.ts";
 import { linesText } from "../data/advice.ts";
 import type { Span } from "../ir/span.ts";
 import { type Paint, printable } from "./terminal.ts";
@@ -8,7 +9,7 @@ import { type Paint, printable } from "./terminal.ts";
 const MAX_PASSING = 40;
 
 export function validationText(
-  { entity, rows, rejected, rules, lines = {} }: Validation,
+  { entity, rows, rejected, rules, lines = {}, differences }: Validation,
   placeOf: (span: Span) => string,
   paint: Paint,
 ): string {
@@ -35,7 +36,8 @@ export function validationText(
   const passing = rules.filter(({ count, unchecked }) => count === 0 && !unchecked);
   const isPartial = rules.some(({ unchecked }) => unchecked);
   const config = linesText(lines).map((line) => `  ${printable(line)}`);
-  const totals = `${figure(rows)} ${rows === 1 ? "row" : "rows"}, ${figure(rows - rejected)} ${isPartial ? "pass what was checked" : "valid"}, ${figure(rejected)} rejected`;
+  const onlyTyped = differences?.passOnlyTyped ?? 0;
+  const totals = `${figure(rows)} ${rows === 1 ? "row" : "rows"}, ${figure(rows - rejected)} ${isPartial ? "pass what was checked" : "valid"}, ${figure(rejected)} rejected${onlyTyped > 0 ? `; ${figure(onlyTyped)} ${onlyTyped === 1 ? "passes" : "pass"} only because the rules are typed` : ""}`;
   return [
     ...rules.filter(({ count, unchecked }) => count > 0 || unchecked).flatMap(block),
     ...passing.slice(0, MAX_PASSING).map(heading),

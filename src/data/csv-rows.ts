@@ -1,4 +1,5 @@
 /** Cuts lines into rows of cells. csv-parse cannot be fed a file in pieces without waiting on a stream. */
+import { LIMITS } from "../limits.ts";
 
 export interface Syntax {
   /** If it ends in a space, that space may be missing. */
@@ -64,6 +65,7 @@ export function* rowsOf(lines: Iterable<string>, syntax: Syntax, skipped = 0): G
     }
     if (open !== undefined && isLines) [open, fault] = [undefined, "open"];
     if (open === undefined) yield { line: first, text: above + text, cells, fault };
+    else if (above.length > LIMITS.recordLength) break;
     else above += whole;
   }
   if (open !== undefined) yield { line: first, text: above, cells, fault: "open" };

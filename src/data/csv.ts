@@ -1,11 +1,19 @@
 /** CSV and its kin. */
 import { plainName } from "../ir/source.ts";
 import type { Field } from "../ir/types.ts";
+import { LIMITS } from "../limits.ts";
 import { findHeader, type Header } from "./csv-header.ts";
 import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
 import { headingOf, matchNames, type Subject } from "./names.ts";
 import { withoutPadding } from "./respeller.ts";
-import { DataError, type DataRecord, declared, type Found, type Table } from "./source.ts";
+import {
+  DataError,
+  type DataRecord,
+  declared,
+  type Found,
+  recordTooLong,
+  type Table,
+} from "./source.ts";
 import { damageIn, linesOf, type Text } from "./text.ts";
 
 const BOM = /^\ufeff/;
@@ -70,6 +78,7 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
   const rows = function* (): Generator<Row> {
     let breaks = 0;
     for (const row of rowsOf(linesOf(text), { delimiter, quote, isLines }, skipLines)) {
+      if (row.text.length > LIMITS.recordLength) throw recordTooLong({ path, line: row.line });
       if (row.fault === "open" && !isLines) throw unclosed(path, row.line);
       if (!isBlank(row)) yield isWorksheet ? { ...row, line: row.line - breaks } : row;
       if (isWorksheet) breaks += row.text.split(/\r\n?|\n/).length - 1;

@@ -1,6 +1,7 @@
 /** Tells how the records of a JSON file are arranged. */
+import { abridged } from "./json-parts.ts";
 import { piecesOf } from "./json-scanner.ts";
-import { isJsonObject, type JsonObject, parseJsonValue } from "./json-values.ts";
+import { isJsonObject, type JsonObject } from "./json-values.ts";
 import { countMatches } from "./names.ts";
 import { DataError, type Place } from "./source.ts";
 import { headOf, plainChunks, type Text } from "./text.ts";
@@ -22,25 +23,37 @@ function mayHaveInnerBrace(text: Text): boolean {
 }
 
 /** Nothing, if the generated reader takes the file without a layout. */
-export function layoutOf(text: Text, isWhole: boolean): Arrangement | undefined {
-  if (isWhole) {
-    // A damaged line among whole ones spoils only itself. So lines are preferred where there are some.
-    const [first = "", ...others] = headOf(text).trimStart().split("\n", 20);
-    const isValue = (line: string): boolean => parseJsonValue(line) !== undefined;
-    if (isValue(first) || !/^[[{]/.test(first)) return undefined;
-    if (first.trim().length > 1 && others.some((line) => /^\S/.test(line) && isValue(line)))
-      return undefined;
-    return { layout: first.startsWith("[") ? "array" : "objects", line: 1 };
-  }
+export function layoutOfObjects(text: Text): Arrangement | undefined {
   if (!mayHaveInnerBrace(text)) return undefined;
-  for (const { spansCut, isItem, line, text: own } of piecesOf(
-    plainChunks(text),
-    "misplaced",
-    true,
-  ))
-    if (spansCut && parseJsonValue(own) !== undefined)
+  for (const { spansCut, isItem, line, text: own } of piecesOf(text, "misplaced", true))
+    if (spansCut && abridged(own) !== undefined)
       return { layout: isItem ? "array" : "objects", line };
   return undefined;
+}
+
+/** The same, where a record may be any value. An array is then a record itself if `takesArrays`. */
+export function layoutOfValues(text: Text, takesArrays: boolean): Arrangement | undefined {
+  const [first = "", ...others] = firstLines(text);
+  const isValue = (line: string): boolean => abridged(line) !== undefined;
+  if (isValue(first) || !/^[[{]/.test(first)) return undefined;
+  // A damaged line among whole ones spoils only itself. So lines are preferred where there are some.
+  const isRecord = (line: string): boolean => /^\S/.test(line) && isValue(line);
+  if (first.trim().length > 1 && others.some(isRecord)) return undefined;
+  return { layout: first.startsWith("[") && !takesArrays ? "array" : "objects", line: 1 };
+}
+
+function firstLines(text: Text): string[] {
+  return headOf(text).trimStart().split("\n", 20);
+}
+
+/** Whether a validator would be given the file a line at a time. */
+export function isJsonLines(text: Text): boolean {
+  const [first = "", ...others] = firstLines(text);
+  const isNamedSo = /\.(jsonl|ndjson)(\.gz)?$/i.test(text.path);
+  const isAlone = others.every((line) => line.trim() === "");
+  // One line may as well be an array of records, or an envelope.
+  if (isAlone && !isNamedSo && /^(\{|\[\s*[{\]])/.test(first)) return false;
+  return layoutOfValues(text, false) === undefined;
 }
 
 /** The names that lead to the list of records. None, if the object is a record itself. */

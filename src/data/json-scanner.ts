@@ -1,4 +1,7 @@
 /** Cuts JSON text into records, as the generated readers do. A damaged one spoils as little as it can. */
+import { LIMITS } from "../limits.ts";
+import { tooLarge } from "./source.ts";
+import { plainChunks, type Text } from "./text.ts";
 
 /**
  * Where a value that is still open is given up:
@@ -21,8 +24,8 @@ export interface Piece {
 /** What the generated readers do not take, and the scanner does. */
 export type Leniency = "comma" | "cut" | "long";
 
-/** An array's items wait for its end, since one that is never closed is one record. Past this many, they go ahead. */
-const MAX_WAITING = 100_000;
+/** An array's items wait for its end, since one that is never closed is one record. Past this much, they go ahead. */
+const MAX_WAITING = { items: 100_000, length: 2 ** 26 };
 /** A byte-order mark, which joining files leaves inside, and what starts a record in a JSON text sequence. */
 const BETWEEN = " \t\n\ufeff\x1e";
 
@@ -44,10 +47,15 @@ class Scanner {
   /** Of the value or the item that is open: its line, and its text in earlier chunks. */
   #start = 0;
   #text = "";
-  #array: { line: number; waiting: Piece[]; isLong: boolean } | undefined;
+  #array: { line: number; waiting: Piece[]; length: number; isLong: boolean } | undefined;
 
   constructor(cut: Cut, splitsArrays: boolean, onLenient: (what: Leniency, line: number) => void) {
     [this.#cut, this.#splitsArrays, this.#onLenient] = [cut, splitsArrays, onLenient];
+  }
+
+  /** The value that is not yet closed. */
+  get open(): Piece {
+    return { line: this.#start || this.#line, text: this.#text };
   }
 
   feed(chunk: string): void {
@@ -117,7 +125,7 @@ class Scanner {
     [this.#depth, this.#start, this.#spansCut] = [1, this.#held?.line ?? this.#line, false];
     [this.#text, this.#held] = [this.#held?.text ?? "", undefined];
     if (character !== "[" || !this.#splitsArrays) return;
-    this.#array = { line: this.#line, waiting: [], isLong: false };
+    this.#array = { line: this.#line, waiting: [], length: 0, isLong: false };
     this.#start = 0;
   }
 
@@ -148,7 +156,9 @@ class Scanner {
       this.#giveUp(closer);
       return;
     }
-    array.isLong ||= array.waiting.length >= MAX_WAITING;
+    array.length += text.length;
+    array.isLong ||=
+      array.waiting.length >= MAX_WAITING.items || array.length >= MAX_WAITING.length;
     if (closer === "]" || array.isLong)
       for (const piece of array.waiting.splice(0)) this.ready.push(piece);
     if (closer === "]") [this.#array, this.#state] = [undefined, "between"];
@@ -169,17 +179,24 @@ class Scanner {
   }
 }
 
-/** The values at the top level of text whose lines end in `\n`, or the items of the arrays there. */
+/** The values at the top level of the text, or the items of the arrays there. */
 export function* piecesOf(
-  chunks: Iterable<string>,
+  text: Text,
   cut: Cut,
   splitsArrays: boolean,
   onLenient: (what: Leniency, line: number) => void = (): void => {},
 ): Generator<Piece> {
   const scanner = new Scanner(cut, splitsArrays, onLenient);
-  for (const chunk of chunks) {
+  for (const chunk of plainChunks(text)) {
     scanner.feed(chunk);
     yield* scanner.ready.splice(0);
+    const { line, text: held } = scanner.open;
+    const [place, hint] = [
+      { path: text.path, line },
+      "save its records as JSON Lines, or as one array",
+    ];
+    if (held.length > LIMITS.envelopeLength)
+      throw tooLarge(place, "this JSON value", LIMITS.envelopeLength, hint);
   }
   scanner.end();
   yield* scanner.ready;

@@ -1,15 +1,25 @@
 /** JSON Lines, a JSON array, JSON objects one after another, or a list in an envelope. */
 import { closestName } from "../diagnostics/suggest.ts";
-import { type Arrangement, envelopeOf, layoutOf } from "./json-layout.ts";
+import type { JsonContract } from "../ir/entity.ts";
+import { LIMITS } from "../limits.ts";
+import {
+  type Arrangement,
+  envelopeOf,
+  isJsonLines,
+  layoutOfObjects,
+  layoutOfValues,
+} from "./json-layout.ts";
+import { abridged, listAt, partsOf } from "./json-parts.ts";
 import { type Cut, type Leniency, type Piece, piecesOf } from "./json-scanner.ts";
-import { isJsonObject, jsonTextOf, memberOf, parseJsonValue } from "./json-values.ts";
+import { isJsonObject, parseJsonValue } from "./json-values.ts";
 import { jsonKeys, type KeyMatcher } from "./keys.ts";
 import { countMatches, headingOf, needHeading, type Subject } from "./names.ts";
-import type { DataRecord, Found, Table } from "./source.ts";
-import { damageIn, plainChunks, type Text } from "./text.ts";
+import { BATCH_LENGTH, type DataRecord, type Found, recordTooLong, type Table } from "./source.ts";
+import { damageIn, type Text } from "./text.ts";
 
 /** Enough to know the names that a file uses. */
 const SAMPLED = 2000;
+const NOT_JSON = "it is not JSON";
 
 const LENIENCIES: Readonly<Record<Leniency, readonly [what: string, hint: string]>> = {
   comma: ["a comma that parts no items of an array", "remove it, or put the records in an array"],
@@ -28,36 +38,56 @@ interface Form {
   readonly envelope: readonly string[];
 }
 
+function* itemsOf(envelope: Piece, names: readonly string[]): Generator<Piece> {
+  const list = listAt(envelope.text, names);
+  if (list === undefined) {
+    const isJson = abridged(envelope.text) !== undefined;
+    yield { ...envelope, problem: isJson ? `it has no list at ${names.join(".")}` : NOT_JSON };
+    return;
+  }
+  let [line, next] = [envelope.line, envelope.text.indexOf("\n")];
+  for (const { text, offset } of partsOf(list.text)) {
+    for (; next >= 0 && next < list.offset + offset; line++)
+      next = envelope.text.indexOf("\n", next + 1);
+    yield { line, text };
+  }
+}
+
 function* valuesOf(
   text: Text,
   { cut, splitsArrays, envelope }: Form,
   onLenient?: (what: Leniency, line: number) => void,
 ): Generator<Parsed> {
-  for (const piece of piecesOf(plainChunks(text), cut, splitsArrays, onLenient)) {
-    const { line, text: own, problem } = piece;
-    const value = problem ? undefined : parseJsonValue(own);
-    if (value === undefined || envelope.length === 0) {
-      yield problem ? { line, text: own, value, problem } : { line, text: own, value };
-      continue;
+  for (const piece of piecesOf(text, cut, splitsArrays, onLenient)) {
+    const isEnvelope = envelope.length > 0 && piece.problem === undefined;
+    for (const { line, text: own, problem } of isEnvelope ? itemsOf(piece, envelope) : [piece]) {
+      if (problem) yield { line, text: own, value: undefined, problem };
+      else if (own.length > LIMITS.recordLength) throw recordTooLong({ path: text.path, line });
+      else yield { line, text: own, value: parseJsonValue(own) };
     }
-    const list = envelope.reduce<unknown>(
-      (holder, key) => (isJsonObject(holder) ? memberOf(holder, key) : undefined),
-      value,
-    );
-    if (Array.isArray(list))
-      for (const item of list) yield { line, text: jsonTextOf(item), value: item };
-    else yield { ...piece, value: undefined, problem: `it has no list at ${envelope.join(".")}` };
   }
 }
 
-function firstObjects(text: Text, form: Form, count: number): Parsed[] {
+function firstObjects(text: Text, form: Form): Parsed[] {
   const objects: Parsed[] = [];
-  let seen = 0;
+  let [seen, length] = [0, 0];
   for (const parsed of valuesOf(text, form)) {
     if (isJsonObject(parsed.value)) objects.push(parsed);
-    if (objects.length >= count || ++seen >= SAMPLED) break;
+    length += parsed.text.length;
+    if (++seen >= SAMPLED || length >= BATCH_LENGTH) break;
   }
   return objects;
+}
+
+/** By the first object of the file. */
+function detectedEnvelope(text: Text, form: Form, wanted: readonly string[]): string[] {
+  let seen = 0;
+  for (const { line, text: own, problem } of piecesOf(text, form.cut, form.splitsArrays)) {
+    const value = problem ? undefined : abridged(own);
+    if (isJsonObject(value)) return envelopeOf(value, wanted, { path: text.path, line });
+    if (++seen >= SAMPLED) break;
+  }
+  return [];
 }
 
 function remarkOnForm(
@@ -79,29 +109,46 @@ function remarkOnForm(
     });
 }
 
-/** Nothing, if no key is a field. `isWhole`: a record is not an object of fields, but the value of the only one. */
-export function findJson(text: Text, subject: Subject, isWhole: boolean): Found | undefined {
-  const { path, fields, reading } = subject;
-  const { source } = reading;
-  const wanted = fields.map(({ name }) => headingOf(source.headings, name));
+function formOf(
+  text: Text,
+  { fields, reading: { source }, isExact }: Subject,
+  contract: JsonContract | undefined,
+): { form: Form; arrangement?: Arrangement | undefined } {
+  const { isWhole = false, takesArrays = false } = contract ?? {};
   const given = source.format === "json" ? source.layout : undefined;
-  const arrangement = given || source.records.length > 0 ? undefined : layoutOf(text, isWhole);
+  const isOpen = given === undefined && source.records.length === 0;
+  // A validator judges an array on a line, as it does any other value.
+  if (isExact && (isOpen ? isJsonLines(text) : given === "lines" && source.records.length === 0))
+    return { form: { cut: "line", splitsArrays: false, envelope: [] } };
+  const detect = (): Arrangement | undefined =>
+    isWhole ? layoutOfValues(text, takesArrays) : layoutOfObjects(text);
+  const arrangement = isOpen ? detect() : undefined;
   const layout = given ?? arrangement?.layout;
   const formWith = (envelope: readonly string[]): Form => {
     const isOneText = layout === undefined ? envelope.length > 0 : layout !== "lines";
     const cut = isOneText ? "misplaced" : layout === "lines" || isWhole ? "line" : "brace";
     return { cut, splitsArrays: !isWhole || layout === "array", envelope };
   };
-  const [top] = isWhole || source.records.length > 0 ? [] : firstObjects(text, formWith([]), 1);
-  const form = formWith(
-    isJsonObject(top?.value)
-      ? envelopeOf(top.value, wanted, { path, line: top.line })
-      : source.records,
-  );
-  const sample = isWhole ? [] : firstObjects(text, form, SAMPLED);
+  if (isWhole || source.records.length > 0) return { form: formWith(source.records), arrangement };
+  const wanted = fields.map(({ name }) => headingOf(source.headings, name));
+  return { form: formWith(detectedEnvelope(text, formWith([]), wanted)), arrangement };
+}
+
+/** Nothing, if no key is a field, unless the exact rules are to say what they make of that. */
+export function findJson(
+  text: Text,
+  subject: Subject,
+  contract: JsonContract | undefined,
+): Found | undefined {
+  const { path, fields, reading, isExact } = subject;
+  const [{ source }, isWhole] = [reading, contract?.isWhole === true];
+  const wanted = fields.map(({ name }) => headingOf(source.headings, name));
+  const { form, arrangement } = formOf(text, subject, contract);
+  // The exact rules take keys as they are written, so there are no headings to look for.
+  const sample = isWhole || isExact ? [] : firstObjects(text, form);
   const objects = sample.map(({ value }) => value).filter(isJsonObject);
   const keys = [...new Set(objects.flatMap(Object.keys))];
-  const matches = isWhole ? 1 : countMatches(keys, wanted);
+  const matches = isWhole || isExact ? 1 : countMatches(keys, wanted);
   if (keys.length > 0 && matches === 0) return undefined;
 
   const open = (): Table => {
@@ -160,7 +207,7 @@ function* recordsOf(
   for (const { line, text: own, value, problem: fault } of valuesOf(text, form, onLenient)) {
     const { values, problem } =
       value === undefined
-        ? { values: [], problem: fault ?? "it is not JSON" }
+        ? { values: [], problem: fault ?? NOT_JSON }
         : matcher === undefined
           ? { values: [value], problem: undefined }
           : isJsonObject(value)
@@ -172,6 +219,8 @@ function* recordsOf(
       isBare && (form.envelope.length > 0 || mayBeEnvelope(value, subject))
         ? "it has no field of the model, and may be an envelope"
         : undefined;
-    yield { line, text: own, values, problem: damageIn(text, own) ?? problem ?? hollow };
+    const damage = damageIn(text, own);
+    const isJson = value !== undefined && damage === undefined;
+    yield { line, text: own, values, problem: damage ?? problem ?? hollow, isJson };
   }
 }

@@ -15,6 +15,8 @@ export interface Subject {
   readonly inFolders: ReadonlySet<string>;
   readonly reading: Reading;
   readonly remarks: Remarks;
+  /** Its JSON is to be judged by the exact rules of a schema. */
+  readonly isExact?: boolean;
 }
 
 const MAX_REMEMBERED = 10_000;

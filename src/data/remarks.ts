@@ -20,29 +20,29 @@ export class Remarks {
     this.#hasNeeds = true;
     this.advice.add(lines);
     const hint = `add ${linesText(lines).join(" and ")} to the config, or pass --source-like`;
-    this.#add(finding("data-needs-handling", undefined, { what, hint }), place);
+    this.add(finding("data-needs-handling", undefined, { what, hint }), place);
   }
 
   /** No setting makes the generated reader read the file in this way. */
   handled(place: Place, what: string, hint: string): void {
     const found = finding("data-needs-handling", undefined, { what, hint });
     this.#lasting.add(found.message);
-    this.#add(found, place);
+    this.add(found, place);
   }
 
   lacks(place: Place, name: string, closest: string | undefined): void {
-    this.#add(finding("missing-column", undefined, { name, closest }), place);
+    this.add(finding("missing-column", undefined, { name, closest }), place);
   }
 
   foundEmpty(path: string): void {
-    this.#add(finding("no-rows", undefined, {}), { path, line: 1 });
+    this.add(finding("no-rows", undefined, {}), { path, line: 1 });
   }
 
   passedOver(path: string, reason: string): void {
-    this.#add(finding("file-passed-over", undefined, { reason }), { path, line: 1 }, path);
+    this.add(finding("file-passed-over", undefined, { reason }), { path, line: 1 }, path);
   }
 
-  #add(found: Finding, place: Place, key = found.message): void {
+  add(found: Finding, place: Place, key = found.message): void {
     if (!this.#found.has(key)) this.#found.set(key, findingAt(found, place));
   }
 

@@ -4,6 +4,7 @@ import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { type Finding, finding } from "../diagnostics/reporter.ts";
 import { PLAIN_SOURCE, type Source } from "../ir/source.ts";
 import { startOf } from "../ir/span.ts";
+import { inMebibytes, LIMITS } from "../limits.ts";
 
 export interface DataFile {
   readonly path: string;
@@ -64,6 +65,8 @@ export interface DataRecord {
   readonly values: readonly unknown[];
   /** Why it is malformed, whatever its values are. */
   readonly problem?: string | undefined;
+  /** Its text is one whole JSON value, in sound bytes. */
+  readonly isJson?: boolean;
 }
 
 /** A file, or one worksheet. */
@@ -86,6 +89,8 @@ export interface Found {
 }
 
 export const BATCH_SIZE = 20_000;
+/** Parsed records take many times the memory of their text, so only this much text is held parsed. */
+export const BATCH_LENGTH = 2 ** 23;
 
 export function findingAt(found: Finding, { path, line }: Place): Finding {
   return { ...found, span: startOf(path), line };
@@ -111,14 +116,33 @@ export class DataError extends Error {
   readonly diagnostic: Diagnostic;
 
   constructor(
-    code: "unreadable-input" | "ambiguous-data",
+    code: "unreadable-input" | "ambiguous-data" | "limit-exceeded",
     file: string,
     line: number,
     problem: string,
     hint: string,
   ) {
     super(problem);
-    this.found = findingAt(finding(code, undefined, { problem, hint }), { path: file, line });
+    this.found = findingAt({ code, span: undefined, message: problem, hint }, { path: file, line });
     this.diagnostic = atLine(this.found, file, line);
   }
+}
+
+export function tooLarge(
+  { path, line }: Place,
+  what: string,
+  size: number,
+  hint: string,
+): DataError {
+  const { message } = finding("limit-exceeded", undefined, {
+    what,
+    limit: inMebibytes(size),
+    hint,
+  });
+  return new DataError("limit-exceeded", path, line, message, hint);
+}
+
+export function recordTooLong(place: Place): DataError {
+  const hint = "check that records end with a line break, and that each quote is closed";
+  return tooLarge(place, "this record", LIMITS.recordLength, hint);
 }

@@ -45,8 +45,9 @@ function isJsonText(path: string, head: string, reading: Reading): boolean | und
   return /\.[ct]sv(\.gz)?$/i.test(path) ? false : looksSo || undefined;
 }
 
-function findInText(file: DataFile, subject: Subject, isWhole: boolean): Found[] {
+function findInText(file: DataFile, subject: Subject, contract: Entity["json"]): Found[] {
   const { path, reading, remarks, fields } = subject;
+  const isExact = contract?.isEnforced === true && !reading.isSample;
   const refuse = (problem: string): DataError =>
     new DataError("unreadable-input", path, 1, problem, "give CSV, TSV, JSON or Parquet");
   if (file.isDoubtful && DOCUMENT.test(path)) throw refuse("this is a document");
@@ -60,13 +61,17 @@ function findInText(file: DataFile, subject: Subject, isWhole: boolean): Found[]
   const isJson = isJsonText(path, head, reading);
   const asCsv = isJson ? undefined : findCsv(text, subject);
   // JSON Lines without a telling name may start with a damaged line, or hold only scalars.
-  const mayBeJson = isJson ?? (isWhole ? asCsv === undefined : /^\{"/m.test(head));
-  const asJson = mayBeJson ? findJson(text, subject, isWhole) : undefined;
+  const mayBeJson =
+    isJson ?? (contract?.isWhole || isExact ? asCsv === undefined : /^\{"/m.test(head));
+  // Exact rules judge any JSON, so a file that may be anything must first show by its keys that it is data.
+  const isForeign = (): boolean => isExact && file.isDoubtful && !findJson(text, subject, contract);
+  const asJson =
+    mayBeJson && !isForeign() ? findJson(text, { ...subject, isExact }, contract) : undefined;
   const found = asJson && asJson.matches >= (asCsv?.matches ?? 0) ? asJson : asCsv;
   const isSlight = file.isDoubtful && found === asCsv && found?.matches === 1 && fields.length > 2;
   if (found === undefined || isSlight) throw noFieldError(subject);
   const open: Found["open"] = () => {
-    remarkOnEncoding(path, text, reading, remarks);
+    remarkOnEncoding(text, reading, remarks);
     return found.open();
   };
   return [{ matches: found.matches, open }];
@@ -82,7 +87,7 @@ export function tablesIn(
   const [container, subject] = [containerOf(file), subjectOf(file, entity, reading, remarks)];
   const refuse = (problem: string, hint: string): DataError =>
     new DataError("unreadable-input", file.path, 1, problem, hint);
-  if (container === undefined) return findInText(file, subject, entity.json?.isWhole === true);
+  if (container === undefined) return findInText(file, subject, entity.json);
   if (container !== "workbook")
     throw refuse(
       `this is ${container === "orc" ? "ORC" : "Avro"}, which only the generated readers take`,

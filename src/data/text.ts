@@ -1,9 +1,11 @@
 /** A file of any size as text, in whatever encoding it was saved. */
 import { decodeWindows1252, utf16Order } from "../input/decode.ts";
+import { LIMITS } from "../limits.ts";
 import type { Remarks } from "./remarks.ts";
-import { DataError, type DataFile, declared, type Reading } from "./source.ts";
+import { DataError, type DataFile, declared, type Reading, recordTooLong } from "./source.ts";
 
 export interface Text {
+  readonly path: string;
   /** From the start, without a byte-order mark or DOS's end mark. None ends inside `\r\n`. */
   readonly chunks: () => Iterable<string>;
   /** Absent if the text is ASCII, which most encodings write alike. */
@@ -84,6 +86,7 @@ export function textOf(file: DataFile, reading: Reading): Text {
   if (chosen === undefined && kind === "other") refuseMixture(file, reading);
   const encoding = chosen ?? (kind === "other" ? "windows-1252" : "utf-8");
   return {
+    path: file.path,
     chunks: () => decoded(file, encoding),
     encoding: kind === "ascii" ? undefined : encoding,
     isDamaged: encoding === "utf-8" && kind === "other",
@@ -91,8 +94,7 @@ export function textOf(file: DataFile, reading: Reading): Text {
 }
 
 export function remarkOnEncoding(
-  path: string,
-  { encoding }: Text,
+  { path, encoding }: Text,
   { source }: Reading,
   remarks: Remarks,
 ): void {
@@ -116,14 +118,18 @@ export function* plainChunks(text: Text): Generator<string> {
 
 /** Each with its line end, if it has one. */
 export function* linesOf(text: Text): Generator<string> {
-  let rest = "";
+  let [rest, line] = ["", 1];
+  const checked = (own: string): string => {
+    if (own.length > LIMITS.recordLength) throw recordTooLong({ path: text.path, line });
+    return own;
+  };
   for (const chunk of text.chunks()) {
     let from = 0;
     for (const { 0: end, index } of chunk.matchAll(/\r\n?|\n/g)) {
-      yield rest + chunk.slice(from, index + end.length);
-      [rest, from] = ["", index + end.length];
+      yield checked(rest + chunk.slice(from, index + end.length));
+      [rest, from, line] = ["", index + end.length, line + 1];
     }
-    rest += chunk.slice(from);
+    rest = checked(rest + chunk.slice(from));
   }
   if (rest !== "") yield rest;
 }

@@ -297,6 +297,14 @@ export const CATALOGUE = {
     `the rule '${p.rule}' was not checked: ${p.reason}`,
     "rows that fail only this rule count as valid here; the generated code does enforce it",
   ]),
+  "passes-only-typed": warning((p: { rows: number; reason: string }) => [
+    `${p.rows === 1 ? "this row passes" : `${p.rows} rows pass`} only because the rules are typed: by the schema, ${p.rows === 1 ? "it" : "this first one"} fails '${p.reason}'`,
+    "--json exact rejects such rows, here and in the generated code",
+  ]),
+  "valid-but-not-stored": warning((p: { rows: number; reason: string }) => [
+    `the generated reader would reject ${p.rows === 1 ? "this valid row" : `${p.rows} valid rows, of which this is the first`}: ${p.reason}`,
+    "--type gives a column another type, and --type <path>=STRING holds any value",
+  ]),
   "read-as-message": note((p: { action: string; inserted: number; rejected: number }) => [
     `as a message to an empty table, with the action ${p.action}, this file gives inserted=${p.inserted} and rejected=${p.rejected}`,
     "--message <action> names another action, and --no-message reads the file as plain rows",

@@ -43,14 +43,15 @@ export interface Host {
   readonly isLenient?: boolean | undefined;
   /** It is the model of an ACON's input, and the options were written for the whole run. */
   readonly isEmbedded?: boolean | undefined;
-  /** ACONs are passed over. */
-  readonly isAboutEntities?: boolean | undefined;
+  /** The rules are to be run on data here: ACONs are passed over, and exact rules are built. */
+  readonly isValidation?: boolean | undefined;
   readonly onProgress?: (stage: string, done: number, total: number) => void;
 }
 
-function needsOf({ targets, actions }: Settings, { isCheck }: Host): Needs {
+function needsOf({ targets, actions }: Settings, { isCheck, isValidation }: Host): Needs {
   return {
     exactRules:
+      isValidation === true ||
       actions.size > 0 ||
       targets.length === 0 ||
       targets.some((target) => DEFINITIONS[target].needs?.exactRules),
@@ -162,13 +163,11 @@ export class Session {
   /** The chosen entities and jobs. There are none if anything has an error. */
   compile(changes?: Map<string, Change[]>): { versions: Version[]; jobs: NamedJob[] } {
     const { settings, reporter } = this;
-    const { isLenient, isEmbedded, isAboutEntities } = this.#host;
+    const { isLenient, isEmbedded, isValidation } = this.#host;
     if (settings === undefined || reporter.hasErrors) return { versions: [], jobs: [] };
     const chosen = select(this.candidates, settings, isLenient ? new Reporter() : reporter);
     const jobs =
-      reporter.hasErrors || isEmbedded || isAboutEntities
-        ? []
-        : buildJobs(chosen, settings, reporter);
+      reporter.hasErrors || isEmbedded || isValidation ? [] : buildJobs(chosen, settings, reporter);
     const tables = chosen.filter(({ build }) => build);
     const ofOptions = isLenient || isEmbedded ? new Reporter() : reporter;
     const isOnlyJobs = tables.length === 0 && chosen.length > 0;

@@ -2,6 +2,7 @@
 import { arrayOf, BINARY, BOOLEAN, INT, LONG, STRING } from "../ir/types.ts";
 import { type FunctionDefinition, type FunctionTable, typeOfFirst } from "./definition.ts";
 import { type DuckDbCall, type DuckDbForm, named, scripted } from "./duckdb/call.ts";
+import { doubleOf } from "./semantics/scalars.ts";
 import * as spark from "./semantics/texts.ts";
 import { unsupported } from "./semantics/unsupported.ts";
 
@@ -141,7 +142,15 @@ export const TEXTS = {
         ? unsupported("concat_ws of an array")
         : named("concat_ws")(call),
   },
-  format_string: { parameters: "format:text any*", returns: STRING },
+  format_string: {
+    parameters: "format:text any*",
+    returns: STRING,
+    duckdb: ({ writer, args, arg, constant, sql }) => {
+      const format = constant(0);
+      if (args.length !== 2 || arg(1).type.kind !== "double") unsupported("this format_string");
+      return writer.script((value) => spark.scientific(format, doubleOf(value)), [sql(1)], STRING);
+    },
+  },
   format_number: { parameters: "number d:int", hasOtherForms: true, returns: STRING },
   repeat: { parameters: "string int", returns: STRING, nulls: "strict", duckdb: named("repeat") },
   reverse: {

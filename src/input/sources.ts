@@ -6,7 +6,7 @@ import { zip } from "../libraries.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
 import { compareText } from "../text.ts";
 import { type Decoded, decodeText } from "./decode.ts";
-import { WORKBOOK_PART, worksheets } from "./xlsx.ts";
+import { WORKBOOK_PART, WorkbookTooLarge, worksheets } from "./xlsx.ts";
 
 export interface Document extends Decoded {
   readonly path: string;
@@ -95,6 +95,10 @@ function unpack(input: Input, reporter: Reporter): Input[] {
       .filter(([name]) => !hasEntities || name.startsWith("entities/"))
       .map(([name, content]) => ({ path: `${path}!/${name}`, content, discovered: true }));
   } catch (error) {
+    if (error instanceof WorkbookTooLarge) {
+      reportTooLarge(path, error.limit, reporter);
+      return [];
+    }
     const problem = `this archive cannot be read: ${error instanceof Error ? error.message : String(error)}`;
     reporter.report("unreadable-input", startOf(path), {
       problem,

@@ -1,5 +1,6 @@
 /** The worksheets of a workbook, as CSV text whose rows keep their numbers. */
 import { xml } from "../libraries.ts";
+import { LIMITS } from "../limits.ts";
 import { csvText } from "../text.ts";
 import { decodeText } from "./decode.ts";
 
@@ -52,6 +53,41 @@ function dateStyles(styles: readonly Element[]): boolean[] {
 export const WORKBOOK_PART =
   /^xl\/((workbook|sharedStrings|styles|worksheets\/[^/]+)\.xml|_rels\/[^/]+)$/;
 
+/** Raised for a workbook that would not fit in memory. */
+export class WorkbookTooLarge extends RangeError {
+  readonly limit: number;
+
+  constructor(what: string, limit: number) {
+    super(what);
+    this.limit = limit;
+  }
+}
+
+/** Parsed XML takes a hundred times the memory of its text, so a long list is parsed this much at a time. */
+const SLICE = 2 ** 16;
+
+/** Runs of whole elements of that name, from the first to the last. */
+function* slicesOf(text: string, name: string): Generator<string> {
+  const starts = new RegExp(String.raw`<(?:\w+:)?${name}[\s/>]|<!--|<!\[CDATA\[`, "g");
+  let from = -1;
+  for (let found = starts.exec(text); found; found = starts.exec(text)) {
+    if (found[0][1] === "!") {
+      const end = text.indexOf(found[0] === "<!--" ? "-->" : "]]>", found.index);
+      starts.lastIndex = end < 0 ? text.length : end;
+    } else if (from < 0) from = found.index;
+    else if (found.index - from >= SLICE) {
+      yield text.slice(from, found.index);
+      from = found.index;
+    }
+  }
+  if (from < 0) return;
+  const end = /<\/(?:\w+:)?(?:sheetData|sst)\s*>/g;
+  end.lastIndex = from;
+  const last = [...text.matchAll(end)].at(-1);
+  if (last === undefined) throw new SyntaxError("one of its parts is cut short");
+  yield text.slice(from, last.index);
+}
+
 const MAX_ROWS = 2 ** 20;
 const MAX_COLUMNS = 2 ** 14;
 
@@ -67,10 +103,18 @@ export function worksheets(
     parseTagValue: false,
     htmlEntities: true,
   });
-  const part = (path: string): Element[] =>
-    elementsOf(parser.parse(decodeText(files[path] ?? "").text));
+  const textOf = (path: string): string => decodeText(files[path] ?? "").text;
+  const parsed = (text: string): Element[] => {
+    if (text.length > LIMITS.recordLength)
+      throw new WorkbookTooLarge("a row or a table of styles here", LIMITS.recordLength);
+    return elementsOf(parser.parse(text));
+  };
+  const part = (path: string): Element[] => parsed(textOf(path));
+  const listed = function* (path: string, name: string): Generator<Element> {
+    for (const slice of slicesOf(textOf(path), name)) yield* named(parsed(`<_>${slice}</_>`), name);
+  };
   const workbook = part("xl/workbook.xml");
-  const strings = named(part("xl/sharedStrings.xml"), "si").map(stringOf);
+  const strings = Array.from(listed("xl/sharedStrings.xml", "si"), stringOf);
   const isDate = dateStyles(part("xl/styles.xml"));
   const daysTo1970 = /^(1|true)$/.test(named(workbook, "workbookPr")[0]?.attributes.date1904 ?? "")
     ? 24_107
@@ -99,9 +143,10 @@ export function worksheets(
   const visible = named(workbook, "sheet").filter(
     ({ attributes }) => !/hidden/i.test(attributes.state ?? ""),
   );
+  let length = 0;
   return visible.map(({ attributes: { name = "", id } }) => {
-    const rows: string[][] = [];
-    for (const row of named(part((targets.get(id) ?? "").replace(/^(\/xl\/)?/, "xl/")), "row")) {
+    const rows: string[] = [];
+    for (const row of listed((targets.get(id) ?? "").replace(/^(\/xl\/)?/, "xl/"), "row")) {
       const cells: string[] = [];
       for (const cell of named(row.children, "c")) {
         const letters = /^[A-Z]+/.exec(cell.attributes.r ?? "")?.[0];
@@ -111,9 +156,15 @@ export function worksheets(
         cells[Math.min(number, MAX_COLUMNS) - 1] = cellText(cell);
       }
       const filled = Array.from(cells, (cell) => cell ?? "");
-      if (filled.some(Boolean))
-        rows[Math.min(Number(row.attributes.r ?? rows.length + 1), MAX_ROWS) - 1] = filled;
+      if (!filled.some(Boolean)) continue;
+      // Cells share their strings, so the text may be far longer than the file.
+      length += filled.reduce((sum, cell) => sum + cell.length + 1, 0);
+      if (length > LIMITS.archiveBytes)
+        throw new WorkbookTooLarge("the text of this workbook", LIMITS.archiveBytes);
+      // A row whose number is taken, or is past the last, must not replace another.
+      const wanted = Math.min(Number(row.attributes.r), MAX_ROWS) - 1;
+      rows[wanted >= 0 && rows[wanted] === undefined ? wanted : rows.length] = csvText([filled]);
     }
-    return { name, text: csvText(Array.from(rows, (row) => row ?? [])) };
+    return { name, text: Array.from(rows, (row) => row ?? csvText([[]])).join("") };
   });
 }

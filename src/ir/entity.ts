@@ -66,6 +66,8 @@ export interface JsonContract {
   readonly isEnforced: boolean;
   /** A record is not an object of fields, so the table has it whole in its one column. */
   readonly isWhole: boolean;
+  /** The schema is meant for arrays too, so an array is one record and no list of them. */
+  readonly takesArrays: boolean;
   /** `1.0` and `1e2` are integers, as in every draft after the fourth. */
   readonly takesWholeFloats: boolean;
   /** What the rules over typed columns cannot tell, in words. */

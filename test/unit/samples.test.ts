@@ -256,7 +256,7 @@ describe("random files", () => {
     const table = fc.array(fc.array(text, { minLength: 2, maxLength: 4 }));
     const check = (rows: string[][], delimiter: string, size: number) => {
       const written = csvText(rows, delimiter);
-      const lines = linesOf({ chunks: () => inChunks(written, size) });
+      const lines = linesOf({ path: "", chunks: () => inChunks(written, size) });
       expect([...rowsOf(lines, { delimiter, quote: '"' })].map(({ cells }) => cells)).toEqual(
         parse(written, { delimiter, relax_column_count: true }),
       );
@@ -279,7 +279,9 @@ describe("random files", () => {
         .map(([each, at]) => each.slice(0, 1 + (at % (each.length - 1))).trim()),
     );
     const check = (lines: string[], cut: "line" | "brace", size: number) => {
-      const pieces = [...piecesOf(inChunks(lines.join("\n"), size), cut, true)];
+      const pieces = [
+        ...piecesOf({ path: "", chunks: () => inChunks(lines.join("\n"), size) }, cut, true),
+      ];
       expect(pieces.map((piece) => [piece.line, piece.text])).toEqual(
         lines.map((each, at) => [at + 1, each]),
       );

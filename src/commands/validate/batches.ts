@@ -2,7 +2,13 @@
 
 import { jsonKeys } from "../../data/keys.ts";
 import type { Remarks } from "../../data/remarks.ts";
-import { BATCH_SIZE, type DataRecord, type Reading, type Table } from "../../data/source.ts";
+import {
+  BATCH_LENGTH,
+  BATCH_SIZE,
+  type DataRecord,
+  type Reading,
+  type Table,
+} from "../../data/source.ts";
 import { spelledSource, surveyOf } from "../../data/spellings.ts";
 import { type FolderValue, ValueParser } from "../../data/value-parser.ts";
 import { fromJsonSql } from "../../functions/duckdb/types.ts";
@@ -17,6 +23,8 @@ export interface Batch {
   readonly source: string;
   /** By their numbers `n`, which are given in rising order. */
   readonly records: (numbers: readonly number[]) => Promise<ReadonlyMap<number, DataRecord>>;
+  /** The records of JSON text, each with the reason why it does not fit the columns. */
+  readonly json?: readonly DataRecord[];
 }
 
 /** What the tables of one file are read with. */
@@ -40,22 +48,25 @@ export async function typedBatch(
   { path, cells }: Pick<Table, "path" | "cells">,
   records: readonly DataRecord[],
   parser: ValueParser,
-  { entity: { input }, database, folders }: Run,
+  { entity, database, folders }: Run,
 ): Promise<Batch> {
+  const { input } = entity;
   const typed = records.map((record) => ({
     json: parser.record(record, input, cells !== undefined, folders),
     problem: parser.takeProblem(),
   }));
   await database.fill(typed.map(({ json, problem }, n) => [n, problem !== undefined, json]));
-  const recordAt = (n: number): [number, DataRecord] => [
-    n,
-    { ...withFolders(records[n] as DataRecord, folders), problem: typed[n]?.problem },
-  ];
+  const recordAt = (n: number): DataRecord => ({
+    ...withFolders(records[n] as DataRecord, folders),
+    problem: typed[n]?.problem,
+  });
   return {
     path,
     size: records.length,
     source: batchQuery(input),
-    records: async (numbers) => new Map(numbers.map(recordAt)),
+    records: async (numbers) => new Map(numbers.map((n) => [n, recordAt(n)])),
+    ...(records[0]?.isJson !== undefined &&
+      entity.json && { json: records.map((_, n) => recordAt(n)) }),
   };
 }
 
@@ -67,12 +78,20 @@ function batchQuery(fields: readonly Field[]): string {
 export async function* batchesOf(table: Table, run: Run): AsyncGenerator<Batch> {
   const { entity, reading, remarks } = run;
   const keys = jsonKeys(entity.input, table.headings);
-  const source = spelledSource(surveyOf(table, entity.input, reading, keys), reading, remarks);
+  // To the exact rules, a date in another spelling is a fault, and no setting would change that.
+  const source =
+    entity.json?.isEnforced && table.format === "json"
+      ? reading.source
+      : spelledSource(surveyOf(table, entity.input, reading, keys), reading, remarks);
   const takesWholeFloats = entity.json?.takesWholeFloats === true;
   const parser = new ValueParser({ source, keys, takesWholeFloats, isText: true });
   const waiting: DataRecord[] = [];
-  for (const record of table.records())
-    if (waiting.push(record) >= BATCH_SIZE)
-      yield await typedBatch(table, waiting.splice(0), parser, run);
+  let length = 0;
+  for (const record of table.records()) {
+    length += record.text.length;
+    if (waiting.push(record) < BATCH_SIZE && length < BATCH_LENGTH) continue;
+    yield await typedBatch(table, waiting.splice(0), parser, run);
+    length = 0;
+  }
   if (waiting.length > 0) yield await typedBatch(table, waiting, parser, run);
 }

@@ -2,6 +2,8 @@
 import type { DuckDBConnection, DuckDBInstance } from "@duckdb/node-api";
 import { SCRIPT_FUNCTION } from "../../functions/duckdb/writer.ts";
 import type { Script } from "../../functions/semantics/texts.ts";
+import { eachInTime, TOO_SLOW } from "../../functions/semantics/time-limit.ts";
+import { Unsupported } from "../../functions/semantics/unsupported.ts";
 
 export type DuckDb = typeof import("@duckdb/node-api");
 
@@ -20,6 +22,8 @@ export class Database {
   readonly connection: DuckDBConnection;
   readonly scripts: Script[] = [];
   readonly #instance: DuckDBInstance;
+  /** The search for the rule to blame makes each call again. */
+  readonly #slowCalls = new Set<string>();
 
   private constructor(api: DuckDb, instance: DuckDBInstance, connection: DuckDBConnection) {
     this.api = api;
@@ -38,18 +42,28 @@ export class Database {
 
   #registerScripts(): void {
     const { DuckDBScalarFunction, INTEGER, VARCHAR } = this.api;
+    const giveUp = (args: readonly unknown[]): never => {
+      this.#slowCalls.add(args.join("\0"));
+      throw new Unsupported(TOO_SLOW);
+    };
     const script = DuckDBScalarFunction.create({
       name: SCRIPT_FUNCTION,
       parameterTypes: [INTEGER],
       varArgsType: VARCHAR,
       returnType: VARCHAR,
       mainFunction: (_, input, output) => {
-        for (const [index, [id, ...args]] of input.getRows().entries()) {
-          const result = args.includes(null)
-            ? null
-            : this.scripts[Number(id)]?.(...(args as string[]));
-          output.setItem(index, result ?? null);
-        }
+        const rows = input.getRows();
+        const results: (string | null)[] = [];
+        eachInTime(
+          rows,
+          ([id, ...args], index) => {
+            const run = args.includes(null) ? undefined : this.scripts[Number(id)];
+            if (this.#slowCalls.size > 0 && this.#slowCalls.has(args.join("\0"))) giveUp(args);
+            results[index] = run?.(...(args as string[])) ?? null;
+          },
+          ([, ...args]) => giveUp(args),
+        );
+        for (const [index, result] of results.entries()) output.setItem(index, result);
         output.flush();
       },
     });

@@ -2,42 +2,15 @@
 import type { Diagnostic } from "../../api.ts";
 import type { Lines } from "../../data/advice.ts";
 import { Remarks } from "../../data/remarks.ts";
-import type { DataFile, DataRecord, Reading } from "../../data/source.ts";
-import {
-  type Action,
-  type Entity,
-  MALFORMED_RULE,
-  MALFORMED_SOURCE,
-  type Rule,
-} from "../../ir/entity.ts";
-import type { Expr } from "../../ir/expr.ts";
-import type { Span } from "../../ir/span.ts";
-import { columnsIn } from "../../ir/traverse.ts";
+import type { DataFile, Reading } from "../../data/source.ts";
+import type { Entity, Rule } from "../../ir/entity.ts";
 import { configLines } from "./agreement.ts";
 import type { Batch } from "./batches.ts";
 import { Database, type DuckDb } from "./database.ts";
+import { type Differences, ExactCheck, fails } from "./exact/index.ts";
 import { batchesIn, noDataError } from "./files.ts";
-import { RuleEvaluator, type Verdict } from "./rule-evaluator.ts";
-
-export interface FailedRow extends DataRecord {
-  readonly path: string;
-  readonly violations: readonly string[];
-}
-
-export interface RuleResult {
-  readonly name: string;
-  readonly action: Action;
-  readonly source: string;
-  readonly span: Span;
-  /** The positions of the input's fields that it depends on. */
-  readonly reads: readonly number[];
-  /** The properties from the row to what it is about. */
-  readonly path: readonly string[];
-  count: number;
-  readonly samples: FailedRow[];
-  /** Why it has no verdict, or not a whole one. */
-  unchecked?: string | undefined;
-}
+import { RuleEvaluator } from "./rule-evaluator.ts";
+import { type RuleResult, type Sampling, Tally } from "./tally.ts";
 
 export interface Validation {
   readonly entity: Entity;
@@ -49,91 +22,58 @@ export interface Validation {
   readonly remarks: readonly Diagnostic[];
   /** The settings that the files need, and the source lacks. */
   readonly lines?: Lines;
+  /** For a JSON Schema on JSON text. */
+  readonly differences?: Differences | undefined;
 }
 
-export interface Request extends Reading {
-  /** How many failing rows to keep for each rule. */
-  readonly samples: number;
-  readonly onRejected?: ((rows: readonly FailedRow[]) => void) | undefined;
+export interface Request extends Reading, Sampling {
+  /** Those of a JSON Schema, as they were before the passes. */
+  readonly exactRules?: readonly Rule[] | undefined;
   readonly onProgress?: (path: string, rows: number) => void;
 }
 
-function inputsOf(predicate: Expr, entity: Entity, isOnInput: boolean): number[] {
-  const namesIn = (expr: Expr): string[] => columnsIn(expr).map(({ name }) => name.toLowerCase());
-  const stored = namesIn(predicate);
-  const read = isOnInput
-    ? stored
-    : entity.fields.flatMap(({ name, value }) =>
-        stored.includes(name.toLowerCase()) ? namesIn(value) : [],
-      );
-  const names = new Set(read);
-  for (const { name, value } of entity.steps?.toReversed() ?? [])
-    if (names.delete(name.toLowerCase())) for (const each of namesIn(value)) names.add(each);
-  return entity.input.flatMap(({ name }, index) => (names.has(name.toLowerCase()) ? [index] : []));
-}
+/** Judges batches by the typed rules, the exact ones or both, and tallies the verdicts that count. */
+class Validator {
+  readonly tally: Tally;
+  readonly exact: ExactCheck | undefined;
+  readonly #entity: Entity;
+  readonly #database: Database;
+  #typed: RuleEvaluator | undefined;
 
-/** By name: a rule on the input and one on the table may share theirs. */
-function resultsOf(entity: Entity): Map<string, RuleResult> {
-  const results = new Map<string, RuleResult>();
-  const add = (rule: Omit<Rule, "predicate">, reads: readonly number[]): void => {
-    const { name, action, source, span, path } = rule;
-    if (!results.has(name))
-      results.set(name, { name, action, source, span, path, reads, count: 0, samples: [] });
-  };
-  for (const rule of entity.rules) add(rule, inputsOf(rule.predicate, entity, false));
-  for (const rule of entity.inputRules) add(rule, inputsOf(rule.predicate, entity, true));
-  for (const rule of entity.json?.isEnforced ? entity.json.rules : []) add(rule, []);
-  add(
-    {
-      name: MALFORMED_RULE,
-      action: entity.onMalformed,
-      source: MALFORMED_SOURCE,
-      span: entity.span,
-      path: [],
-    },
-    [],
-  );
-  return results;
-}
-
-export class Tally {
-  rows = 0;
-  rejected = 0;
-  readonly results: Map<string, RuleResult>;
-  readonly #request: Request;
-
-  constructor(entity: Entity, request: Request) {
-    this.results = resultsOf(entity);
-    this.#request = request;
+  constructor(entity: Entity, database: Database, request: Request) {
+    [this.#entity, this.#database] = [entity, database];
+    this.tally = new Tally(entity, request);
+    this.exact = request.exactRules && new ExactCheck(entity, request.exactRules);
+    if (!entity.json?.isEnforced) this.#typed = new RuleEvaluator(entity, database);
   }
 
-  async add(verdicts: readonly Verdict[], batch: Pick<Batch, "path" | "records">): Promise<void> {
-    const { samples, onRejected } = this.#request;
-    const wanted: {
-      n: number;
-      violations: string[];
-      shownFor: RuleResult[];
-      isRejected: boolean;
-    }[] = [];
-    for (const { n, isMalformed, failed } of verdicts) {
-      const violations = [
-        ...new Set([...(isMalformed ? [MALFORMED_RULE] : []), ...failed.map(({ name }) => name)]),
-      ];
-      const results = violations.flatMap((name) => this.results.get(name) ?? []);
-      const shownFor = results.filter((result) => ++result.count <= samples);
-      const isRejected = results.some(({ action }) => action !== "log");
-      if (isRejected) this.rejected += 1;
-      if (shownFor.length > 0 || (isRejected && onRejected))
-        wanted.push({ n, violations, shownFor, isRejected });
+  async add(batch: Batch): Promise<void> {
+    const [{ path, json, size }, { tally, exact }] = [batch, this];
+    if (exact && json && this.#entity.json?.isEnforced) {
+      const verdicts = exact.judge(path, json);
+      await tally.add(verdicts, { path, records: exact.evidence(json, verdicts) });
+      tally.rows += size;
+      return;
     }
-    if (wanted.length === 0) return;
-    const records = await batch.records([...new Set(wanted.map(({ n }) => n))]);
-    const rejected = wanted.flatMap(({ n, violations, shownFor, isRejected }) => {
-      const row = { ...(records.get(n) as DataRecord), path: batch.path, violations };
-      for (const result of shownFor) result.samples.push(row);
-      return isRejected ? [row] : [];
-    });
-    onRejected?.(rejected);
+    this.#typed ??= new RuleEvaluator(this.#entity, this.#database);
+    const failing = new Set<number>();
+    for await (const verdicts of this.#typed.verdicts(batch)) {
+      await tally.add(verdicts, batch);
+      if (this.#typed.explodes) tally.rows += verdicts.length;
+      for (const { n } of json ? verdicts.filter(fails) : []) failing.add(n);
+    }
+    if (!this.#typed.explodes) tally.rows += size;
+    if (json) exact?.judge(path, json, failing);
+  }
+
+  /** Each rule that counts and has no whole verdict, with the reason. */
+  get unchecked(): (readonly [Rule, string])[] {
+    const { json } = this.#entity;
+    if (!json?.isEnforced) return [...(this.#typed?.unchecked ?? [])];
+    const reason = "an exact rule needs JSON text, so only its typed form was checked";
+    return this.#typed
+      ? json.rules.map((rule) => [rule, reason])
+      : [...(this.exact?.unchecked ?? [])];
   }
 }
 
@@ -146,11 +86,8 @@ export async function validate(
 ): Promise<Validation> {
   const database = await Database.open(duckdb);
   try {
-    const [evaluator, tally, remarks] = [
-      new RuleEvaluator(entity, database),
-      new Tally(entity, request),
-      new Remarks(),
-    ];
+    const [validator, remarks] = [new Validator(entity, database, request), new Remarks()];
+    const { tally, exact } = validator;
     const read: string[] = [];
     for (const file of files) {
       const batches = batchesIn(file, { entity, database, reading: request, remarks });
@@ -158,29 +95,26 @@ export async function validate(
       read.push(file.path);
       let records = 0;
       for await (const batch of batches) {
-        for await (const verdicts of evaluator.verdicts(batch)) {
-          await tally.add(verdicts, batch);
-          if (evaluator.explodes) tally.rows += verdicts.length;
-        }
-        if (!evaluator.explodes) tally.rows += batch.size;
+        await validator.add(batch);
         request.onProgress?.(batch.path, tally.rows);
         records += batch.size;
       }
       if (records === 0) remarks.foundEmpty(file.path);
     }
     if (read.length === 0) throw noDataError(files);
-    for (const [{ name }, reason] of evaluator.unchecked)
+    exact?.remarkOn(remarks);
+    for (const [{ name }, reason] of validator.unchecked)
       Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
     const { rows, rejected, results } = tally;
-    const rules = [...results.values()].sort((a, b) => b.count - a.count);
     return {
       entity,
       files: read,
       rows,
       rejected,
-      rules,
+      rules: [...results.values()].sort((a, b) => b.count - a.count),
       lines: configLines(request, remarks),
       remarks: remarks.diagnostics,
+      differences: exact?.differences,
     };
   } finally {
     database.close();

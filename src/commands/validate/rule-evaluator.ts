@@ -4,6 +4,7 @@ import type { DuckDBMaterializedResult } from "@duckdb/node-api";
 import { DataError } from "../../data/source.ts";
 import { jsonReader } from "../../data/value-parser.ts";
 import type { Environment } from "../../functions/duckdb/writer.ts";
+import { TOO_SLOW } from "../../functions/semantics/time-limit.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
@@ -19,6 +20,7 @@ export interface Verdict {
 
 function reasonOf(error: unknown): string {
   const [line = ""] = String(error instanceof Error ? error.message : error).split("\n");
+  if (line.includes(TOO_SLOW)) return TOO_SLOW;
   return (
     /only Spark can evaluate .*/.exec(line)?.[0] ??
     `DuckDB cannot evaluate it: ${line.slice(0, 200)}`
@@ -41,9 +43,6 @@ export class RuleEvaluator {
     this.#database = database;
     this.#environment = { scripts: database.scripts, now: BigInt(Date.now()) * 1000n, jsonReader };
     this.explodes = entity.steps?.some(({ explodes }) => explodes) === true;
-    const exact = entity.json?.isEnforced ? entity.json.rules : [];
-    for (const rule of exact)
-      this.unchecked.set(rule, "only Spark 4 can evaluate the rules on raw JSON");
     this.#rules = [...entity.inputRules, ...entity.rules];
     // Without rules this raises only if the rows themselves cannot be made.
     this.#queryOf([]);

@@ -5,7 +5,7 @@ import { containsType, type DataType, type Field, isInteger } from "../../ir/typ
 import { withinBudget } from "../budget.ts";
 import { tableOf } from "../file-names.ts";
 import type { Workspace } from "../frontend.ts";
-import { descriptionOf, LayoutBuilder } from "./layout.ts";
+import { descriptionOf, LayoutBuilder, narrowed } from "./layout.ts";
 import type { Registry } from "./registry.ts";
 import { exactRules, typedRules } from "./rules.ts";
 import type { Schema } from "./schema.ts";
@@ -85,6 +85,7 @@ function build(name: string, root: Scoped, registry: Registry, workspace: Worksp
       shared: [],
       isEnforced,
       isWhole: type.kind !== "struct",
+      takesArrays: narrowed(specOf(root, registry)).kinds.has("array"),
       takesWholeFloats: root.schema.resource.dialect.draft !== "4",
       gaps,
     },

@@ -72,7 +72,7 @@ function hintedKinds(schema: Schema): Kind[] {
 }
 
 /** Where only some branches speak of a value, as in a `oneOf` of objects, those that do decide its type. */
-function narrowed(spec: Spec): { readonly spec: Spec; readonly kinds: ReadonlySet<Kind> } {
+export function narrowed(spec: Spec): { readonly spec: Spec; readonly kinds: ReadonlySet<Kind> } {
   const kinds = kindsOf(spec);
   if (kinds.size < KINDS.length) return { spec, kinds };
   const leaves = leavesOf(spec);

@@ -2,7 +2,7 @@
 import * as sql from "../../ir/build.ts";
 import { plainDecimal } from "../../ir/decimal-text.ts";
 import type { Comparison, Expr } from "../../ir/expr.ts";
-import { BOOLEAN, DOUBLE, decimalType, isFloating, MAX_PRECISION } from "../../ir/types.ts";
+import { BOOLEAN, isFloating, MAX_PRECISION } from "../../ir/types.ts";
 
 /** `1.50` as `1.5`, if a DECIMAL can hold it. */
 export function shortDecimal(text: string): string | undefined {
@@ -20,7 +20,7 @@ function doubleOf(text: string): Expr {
 }
 
 /** Exact, unless Spark could not hold both sides in one DECIMAL. */
-function literalFor({ type }: Expr, text: string): Expr {
+export function literalFor({ type }: Expr, text: string): Expr {
   const decimal = isFloating(type) ? undefined : shortDecimal(text);
   if (decimal === undefined) return doubleOf(text);
   const [wholeDigits, scale] =
@@ -47,29 +47,4 @@ export function compareColumn(value: Expr, operator: Comparison, text: string): 
 
 export function dividesEvenly(value: Expr, divisor: Expr): Expr {
   return sql.compare(sql.arithmetic(value, "%", divisor), "=", sql.int(0));
-}
-
-/**
- * In decimal, so that 0.3 is a multiple of 0.1. `value` is a number or a VARIANT; one too large for
- * a DECIMAL is divided as a double.
- */
-export function isMultiple(value: Expr, text: string): Expr {
-  const approximate =
-    value.type.kind === "variant" ? sql.tryCast(value, DOUBLE) : sql.cast(value, DOUBLE);
-  const inDoubles = dividesEvenly(
-    approximate,
-    sql.double(Math.min(Math.max(Number(text), Number.MIN_VALUE), Number.MAX_VALUE)),
-  );
-  const divisor = shortDecimal(text);
-  if (divisor === undefined) return inDoubles;
-  const literal = divisor.includes(".") ? sql.decimal(divisor) : sql.int(BigInt(divisor));
-  const isExactType = !isFloating(value.type) && value.type.kind !== "variant";
-  if (isExactType && literalFor(value, text).type.kind !== "double")
-    return dividesEvenly(value, literal);
-  const rounded = sql.tryCast(value, decimalType(MAX_PRECISION, scaleOf(divisor)));
-  const inDecimal = sql.and(
-    sql.compare(sql.cast(rounded, DOUBLE), "=", approximate),
-    dividesEvenly(rounded, literal),
-  );
-  return sql.when(sql.isNull(rounded), inDoubles, inDecimal);
 }

@@ -16,7 +16,8 @@ import {
   unlessNull,
 } from "./instance.ts";
 import type { Layout } from "./layout.ts";
-import { compareColumn, dividesEvenly, isMultiple } from "./numbers.ts";
+import { isMultiple } from "./multiples.ts";
+import { compareColumn, dividesEvenly } from "./numbers.ts";
 import { all, exact, mapBounds, NO, UNKNOWN, type Verdict } from "./verdict.ts";
 
 const OPENINGS: Readonly<Partial<Record<Kind, string>>> = {

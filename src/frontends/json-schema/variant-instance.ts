@@ -24,7 +24,8 @@ import {
   memberStep,
   unlessNull,
 } from "./instance.ts";
-import { compareNumber, dividesEvenly, isMultiple } from "./numbers.ts";
+import { isMultiple } from "./multiples.ts";
+import { compareNumber, dividesEvenly } from "./numbers.ts";
 import { exact, type Verdict } from "./verdict.ts";
 
 /** Spark's paths have no escapes. */

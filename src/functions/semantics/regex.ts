@@ -40,6 +40,8 @@ const SETS: Readonly<Record<string, Ranges>> = Object.fromEntries(
   }).map(([name, pairs]) => [name, ranges(pairs)]),
 );
 const CONTROLS: Readonly<Record<string, number>> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
+/** The opening of a group that has a number. The names `p1` and so on are the translator's own. */
+const CAPTURE = /\((?!\?)|\(\?<(?!p\d+>)\w/;
 const MAX_CODE = 0x10ffff;
 const WORD = String.raw`[\p{L}\p{Nd}_]`;
 
@@ -79,24 +81,49 @@ class Translator {
   }
 
   translate(): string {
-    const outerFlags: string[] = [];
+    const open: { readonly flags: string; readonly start: number }[] = [];
     let text = "";
+    /** Where the last atom or group starts in `text`. */
+    let operand = 0;
     while (this.#at < this.#pattern.length) {
       const [flagged, on = "", off = "", end] =
         this.#take(/\(\?([a-zA-Z]*)(?:-([a-zA-Z]+))?([:)])/y) ?? [];
       const opening = flagged ?? this.#take(/\((?:\?(?:<?[=!]|<\w+>))?/y)?.[0];
       if (opening !== undefined) {
         if (/[^is]/.test(on + off) || this.#pattern[this.#at] === "?") this.#refuse();
-        if (end !== ")") outerFlags.push(this.#flags);
+        if (end !== ")") open.push({ flags: this.#flags, start: text.length });
         this.#flags = [...this.#flags, ...on].filter((flag) => !off.includes(flag)).join("");
         this.needsScript ||= /[=!]$/.test(opening);
         text += flagged ? (end === ":" ? "(?:" : "") : opening.replace(/\?<\w+>/, "");
       } else if (this.#take(/\)/y)) {
-        this.#flags = outerFlags.pop() ?? "";
+        const { flags = "", start = 0 } = open.pop() ?? {};
+        [this.#flags, operand] = [flags, start];
         text += ")";
-      } else text += this.#quantifier() ?? this.#atom(outerFlags.length === 0);
+      } else {
+        const count = this.#quantifier();
+        if (count === undefined) operand = text.length;
+        text = /.\+$/.test(count ?? "")
+          ? text.slice(0, operand) + this.#possessive(text.slice(operand) + count?.slice(0, -1))
+          : text + (count ?? this.#atom(open.length === 0));
+      }
     }
     return text;
+  }
+
+  /** A look-ahead never gives back what it has matched. Its group shifts the numbers of later ones. */
+  #possessive(loop: string): string {
+    const shiftsGroup =
+      CAPTURE.test(loop) ||
+      CAPTURE.test(
+        this.#pattern
+          .slice(this.#at)
+          .replace(/\\./gs, "")
+          .replace(/\[[^\]]*\]/g, ""),
+      );
+    if (shiftsGroup || /\(\?<[=!]/.test(this.#pattern)) this.#refuse();
+    this.needsScript = true;
+    const name = `p${this.#at}`;
+    return `(?:(?=(?<${name}>${loop}))\\k<${name}>)`;
   }
 
   #refuse(): never {
@@ -112,7 +139,6 @@ class Translator {
 
   #quantifier(): string | undefined {
     const [text] = this.#take(/(?:[*+?]|\{\d+(?:,\d*)?\})[?+]?/y) ?? [];
-    if (text && /.\+$/.test(text)) this.#refuse();
     // RE2 writes each repetition out, and stops at a thousand.
     this.needsScript ||= /\d{3}/.test(text ?? "");
     return text;

@@ -107,8 +107,21 @@ export function translate(text: string, from: string, to: string): string {
     .join("");
 }
 
+export function isFound(text: string, pattern: string): boolean {
+  return text.search(javaRegex(pattern)) >= 0;
+}
+
 export function rlike(text: string, pattern: string): string {
-  return String(text.search(javaRegex(pattern)) >= 0);
+  return String(isFound(text, pattern));
+}
+
+/** `format_string` for a format such as `%.14E`, with up to the 15 digits that every double keeps. */
+export function scientific(format: string, value: number): string {
+  const places = /^%\.(\d|1[0-4])E$/.exec(format)?.[1] ?? unsupported(`the format ${format}`);
+  return value
+    .toExponential(Number(places))
+    .replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`)
+    .toUpperCase();
 }
 
 export function regexpExtract(text: string, pattern: string, group = "1"): string {

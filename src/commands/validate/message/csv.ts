@@ -1,7 +1,8 @@
 /** Splits a message's file as the loader does, with Python's `csv`: `templates/python/load/read.py`. */
 
-import { DataError, type DataFile } from "../../../data/source.ts";
+import { DataError, type DataFile, tooLarge } from "../../../data/source.ts";
 import { decodeWindows1252 } from "../../../input/decode.ts";
+import { LIMITS } from "../../../limits.ts";
 
 export interface Line {
   /** Where the row starts. */
@@ -26,6 +27,10 @@ export async function messageText(file: DataFile, wanted = Infinity): Promise<st
     chunks.push(chunk);
     size += chunk.length;
     if (size >= wanted) break;
+    if (size > LIMITS.fileBytes) {
+      const hint = "preview a part of it, or check its rows one by one with --no-message";
+      throw tooLarge({ path: file.path, line: 1 }, "this message", LIMITS.fileBytes, hint);
+    }
   }
   const bytes = Buffer.concat(chunks);
   const [a, b] = bytes;

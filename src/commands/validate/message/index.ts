@@ -4,8 +4,9 @@ import { atLine, type DataFile, type DataRecord } from "../../../data/source.ts"
 import { finding } from "../../../diagnostics/reporter.ts";
 import type { Entity } from "../../../ir/entity.ts";
 import { Database, type DuckDb } from "../database.ts";
-import { type Request, Tally, type Validation } from "../index.ts";
+import type { Request, Validation } from "../index.ts";
 import type { Verdict } from "../rule-evaluator.ts";
+import { Tally } from "../tally.ts";
 import type { MessageAction } from "./actions.ts";
 import { Engine } from "./engine.ts";
 import { FirstLoad, type Outcome } from "./first-load.ts";

@@ -2,7 +2,8 @@
 import type { Diagnostic } from "../../../api.ts";
 import { fill } from "../../../emit/templates.ts";
 import type { Span } from "../../../ir/span.ts";
-import type { RuleResult, Validation } from "../index.ts";
+import type { Validation } from "../index.ts";
+import type { RuleResult } from "../tally.ts";
 import { diagramOf } from "./diagram.ts";
 import { evidenceOf, figure, shortened } from "./rows.ts";
 

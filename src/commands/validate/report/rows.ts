@@ -4,7 +4,7 @@ import { jsonTextOf } from "../../../data/json-values.ts";
 import { MALFORMED_RULE } from "../../../ir/entity.ts";
 import type { Field } from "../../../ir/types.ts";
 import { csvText } from "../../../text.ts";
-import type { FailedRow, RuleResult } from "../index.ts";
+import type { FailedRow, RuleResult } from "../tally.ts";
 
 export function shortened(text: string, length: number): string {
   return text.length > length
