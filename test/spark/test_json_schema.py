@@ -15,6 +15,7 @@ from harness.purec import (
     load,
     records,
     run_script,
+    validated,
 )
 
 MALFORMED = "record is malformed"
@@ -302,14 +303,29 @@ EXACT = {
     ),
 }
 
+
+def exact_violations_without_spark(folder, schema, texts, *flags):
+    (folder / "record.json").write_text(schema, encoding="utf-8")
+    (folder / "rows.jsonl").write_text("\n".join(texts), encoding="utf-8")
+    failed, unchecked = validated(
+        folder / "record.json",
+        folder / "rows.jsonl",
+        *("--from", "json-schema", "--json", "exact", *flags),
+    )
+    assert not unchecked
+    return [failed[line] for line in range(1, len(texts) + 1)]
+
+
 # Exact checks need VARIANT.
 if IS_SPARK_4:
 
-    def test_exact_rules_agree_with_ajv(spark):
+    def test_exact_rules_agree_with_ajv_and_with_validate(spark, tmp_path):
         for case, module in random_cases():
-            found = json_violations(
-                spark, module, [record["text"] for record in case["records"]]
-            )
+            texts = [record["text"] for record in case["records"]]
+            found = json_violations(spark, module, texts)
+            assert list(map(set, found)) == exact_violations_without_spark(
+                tmp_path, case["schema"], texts, "--draft", case["draft"]
+            ), (case["schema"], texts)
             for record, violations in zip(case["records"], found, strict=True):
                 assert record["valid"] == (not violations), (
                     case["schema"],
@@ -318,7 +334,7 @@ if IS_SPARK_4:
                 )
 
     @pytest.mark.parametrize("name", EXACT)
-    def test_exact_corners(spark, name):
+    def test_exact_corners(spark, name, tmp_path):
         schema, options, verdicts = EXACT[name]
         (module,) = compile_schemas([(json.dumps(schema), options)])
         df = spark.createDataFrame(
@@ -327,3 +343,11 @@ if IS_SPARK_4:
         checked = module.validate_json(df, column="body")
         assert checked.columns == ["body", "_violations"]
         assert dict(checked.collect()) == {**verdicts, None: [MALFORMED]}
+        lines = {text.strip(): set(names) for text, names in verdicts.items() if text}
+        flags = [
+            f"--{key.replace('maxDepth', 'max-depth')}={value}"
+            for key, value in options.items()
+        ]
+        assert list(lines.values()) == exact_violations_without_spark(
+            tmp_path, json.dumps(schema), list(lines), *flags
+        )

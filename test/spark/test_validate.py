@@ -3,14 +3,13 @@
 import csv
 import json
 import re
-from collections import defaultdict
 
 import pytest
 from functions.cases import GROUPS
 from functions.models import compiled, frame, model, statements
 from harness import expressions
 from harness.golden import ALL
-from harness.purec import generate, load, purec
+from harness.purec import generate, load, validated
 from harness.sampling import COLUMNS, random_rows, schema_of, write_random_models
 
 PURE_TYPES = {
@@ -23,27 +22,13 @@ PURE_TYPES = {
 }
 
 
-def on_duckdb(model_path, data, *options):
-    """The rules that each line fails, and those that were not checked."""
-    flags = ("--data", data, "--samples", "999999", "--format", "json", *options)
-    run = purec("validate", model_path, *flags)
-    report = json.loads(run.stdout)
-    assert "rules" in report, run.stdout
-    assert run.returncode == (report["rejected"] > 0)
-    failed = defaultdict(set)
-    for rule in report["rules"]:
-        for sample in rule["samples"]:
-            failed[sample["line"]].add(rule["name"])
-    return failed, {each["rule"]: each["reason"] for each in report["unchecked"]}
-
-
 def assert_same_verdicts(model_path, df, folder):
     """Gives the verdicts."""
     module = load(generate(model_path, "--target", "pyspark"))
     df.coalesce(1).write.mode("overwrite").parquet(str(folder))
     stored = df.sparkSession.read.parquet(str(folder))
     judged = module.validate(module.transform(stored)).select("_violations").collect()
-    failed, unchecked = on_duckdb(model_path, folder)
+    failed, unchecked = validated(model_path, folder)
     wrong = {
         name: row
         for line, (row, (names,)) in enumerate(
@@ -96,7 +81,7 @@ def test_spark_functions_give_the_same_values(utc_spark, tmp_path):
         ["", "", "", "", f"({text}) <=> v{i}", "DROP"] for i, text in enumerate(texts)
     ]
     sheet = write_sheet(tmp_path / "rules.csv", values.dtypes, tests)
-    failed, unchecked = on_duckdb(sheet, tmp_path / "rows")
+    failed, unchecked = validated(sheet, tmp_path / "rows")
     wrong = {name: line for line, names in failed.items() for name in names}
     assert not wrong | unchecked, "\n".join(map(str, (wrong | unchecked).items()))
 
@@ -140,11 +125,10 @@ def test_golden_rows(golden, tmp_path):
     }
     (tmp_path / "purec.config.json").write_text(json.dumps(config))
     data = golden.write(tmp_path / "rows", golden.cases)
-    failed, unchecked = on_duckdb(f"--config={tmp_path}/purec.config.json", data)
-    assert bool(unchecked) == (golden.options.get("json") == "exact")
+    failed, unchecked = validated(f"--config={tmp_path}/purec.config.json", data)
+    assert not unchecked
     for line, case in enumerate(golden.cases, len(golden.header) + 1):
-        wanted = set(case["fails"])
-        assert wanted - set(unchecked) <= failed[line] <= wanted, case["about"]
+        assert failed[line] == set(case["fails"]), case["about"]
 
 
 FIELDS = {
@@ -226,7 +210,7 @@ def test_odd_values_are_read_as_the_generated_reader_reads_them(
     judged = module.validate(
         module.transform(module.read(default_spark, str(data), data_format))
     )
-    failed, _ = on_duckdb(path, data)
+    failed, _ = validated(path, data)
     verdicts = dict(judged.select("id", "_violations").collect())
     assert len(verdicts) == len(rows)
     wrong = [

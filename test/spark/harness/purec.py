@@ -5,6 +5,7 @@ import re
 import subprocess
 import tempfile
 import types
+from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
 
@@ -89,3 +90,17 @@ def records(df):
 def pure_string(text):
     escaped = re.sub(r"[\\']", r"\\\g<0>", text)
     return "'" + re.sub(r"[\x00-\x1f]", lambda m: f"\\u{ord(m[0]):04x}", escaped) + "'"
+
+
+def validated(model_path, data, *options):
+    """By `purec validate`: the rules that each line fails, and those that were not checked."""
+    flags = ("--data", data, "--samples", "999999", "--format", "json", *options)
+    run = purec("validate", model_path, *flags)
+    report = json.loads(run.stdout)
+    assert "rules" in report, run.stdout
+    assert run.returncode == (report["rejected"] > 0)
+    failed = defaultdict(set)
+    for rule in report["rules"]:
+        for sample in rule["samples"]:
+            failed[sample["line"]].add(rule["name"])
+    return failed, {each["rule"]: each["reason"] for each in report["unchecked"]}
