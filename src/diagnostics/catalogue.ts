@@ -169,10 +169,12 @@ export const CATALOGUE = {
     `the ${p.target} target reads ${p.format} files with the model's names and types: a column that is spelt otherwise is NULL`,
     "if the files have exactly those, say so with --source-layout typed; the pyspark target reads others too",
   ]),
-  "column-left-out": warning((p: { property: string; entity: string; reason: string }) => [
-    `${p.property} has no column in ${p.entity}: ${p.reason}`,
-    "only what one row of one table holds is written and checked",
-  ]),
+  "column-left-out": warning(
+    (p: { property: string; entity: string; reason: string; hint?: string }) => [
+      `${p.property} has no column in ${p.entity}: ${p.reason}`,
+      p.hint ?? "only what one row of one table holds is written and checked",
+    ],
+  ),
   "mapping-not-applied": warning((p: { what: string; effect: string }) => [
     `${p.what} is not applied`,
     p.effect,
@@ -193,9 +195,9 @@ export const CATALOGUE = {
     `${p.property} is stored as ${p.type}; what a subclass such as ${p.subclass} adds is not stored or checked`,
     "give the property the subclass as its type, if that is what the data holds",
   ]),
-  "invalid-column-name": error((p: { name: string; problem: string }) => [
+  "invalid-column-name": error((p: { name: string; problem: string; hint?: string }) => [
     `'${p.name}' cannot name a column: ${p.problem}`,
-    "rename it, or map it to another name",
+    p.hint ?? "rename it, or map it to another name",
   ]),
   "invalid-schema": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "unresolved-reference": error((p: { reference: string; hint: string }) => [
@@ -218,17 +220,21 @@ export const CATALOGUE = {
     `'${p.keyword}' is ignored: ${p.reason}`,
     p.hint,
   ]),
+  "not-standard": warning((p: { problem: string; reading: string; hint: string }) => [
+    `${p.problem}; ${p.reading}`,
+    p.hint,
+  ]),
   "needs-raw-json": warning((p: { entity: string; rules: readonly string[] }) => [
     `on typed rows, no target can fully enforce these rules of ${p.entity}: ${p.rules.slice(0, 8).join(", ")}${p.rules.length > 8 ? ` and ${p.rules.length - 8} more` : ""}`,
     "--json exact enforces them on Spark 4, as validate_json does; `purec explain` lists them all",
   ]),
-  "kept-as-text": note((p: { path: string; reason: string }) => [
+  "kept-as-text": note((p: { path: string; reason: string; hint: string }) => [
     `${p.path} is kept as text: ${p.reason}`,
-    "--type chooses another type for it",
+    p.hint,
   ]),
-  "members-not-stored": note((p: { path: string }) => [
+  "members-not-stored": note((p: { path: string; flag: string }) => [
     `${p.path} may have properties besides those that it names, and they get no column`,
-    "--type <path>=STRING keeps the whole object as JSON text",
+    `${p.flag} keeps the whole object as JSON text, and --json exact then still checks it`,
   ]),
   "invalid-sheet": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
   "invalid-call": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),

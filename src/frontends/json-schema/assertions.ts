@@ -1,11 +1,12 @@
 /** The keywords that test a value without applying a subschema. */
 import * as sql from "../../ir/build.ts";
 import type { Comparison, Expr } from "../../ir/expr.ts";
+import type { Span } from "../../ir/span.ts";
 import { INT } from "../../ir/types.ts";
 import type { Settings } from "../../settings.ts";
 import { formatTest } from "./formats.ts";
 import { countLiteral, type Instance, type Kind } from "./instance.ts";
-import { translatePattern } from "./patterns.ts";
+import { matchesKnownText, translatePattern } from "./patterns.ts";
 import type { Constant, Schema } from "./schema.ts";
 import {
   all,
@@ -37,12 +38,17 @@ function ifSeen(part: Expr | undefined, test: (part: Expr) => Expr): Verdict {
   return part === undefined ? UNKNOWN : exact(test(part));
 }
 
-export function matchesPattern(text: Expr, source: string, { patterns }: Reading): Expr {
+export function matchesPattern(
+  text: Expr,
+  source: string,
+  span: Span,
+  { patterns }: Reading,
+): Expr {
   const translation = translatePattern(source);
   // An untranslatable pattern has been reported before any rule is built.
   if ("problem" in translation) return sql.TRUE;
   const constant = sql.textOf(text);
-  if (constant !== undefined) return sql.bool(translation.matches(constant));
+  if (constant !== undefined) return sql.bool(matchesKnownText(source, constant, span));
   return sql.rlike(
     text,
     patterns === "java"
@@ -130,7 +136,7 @@ function lengthOf({ text }: Instance): Expr | undefined {
 
 export const ASSERTIONS: Readonly<Record<string, Assertion>> = {
   type: (instance, schema) => {
-    const kinds = schema.texts("type") as Kind[];
+    const kinds = schema.types as Kind[];
     const needed = kinds.filter((kind) => kind !== "integer" || !kinds.includes("number"));
     return anyOf(needed.map((kind) => instance.is(kind, schema.resource.dialect.draft === "4")));
   },
@@ -150,7 +156,9 @@ export const ASSERTIONS: Readonly<Record<string, Assertion>> = {
   minLength: sized("string", ">=", lengthOf),
   maxLength: sized("string", "<=", lengthOf),
   pattern: on("string", ({ text }, schema, _, reading) =>
-    ifSeen(text, (seen) => matchesPattern(seen, schema.text("pattern") ?? "", reading)),
+    ifSeen(text, (seen) =>
+      matchesPattern(seen, schema.text("pattern") ?? "", schema.spanOf("pattern"), reading),
+    ),
   ),
   format: on("string", ({ text, checkedFormat }, schema, _, { formats }) => {
     const format = schema.text("format") ?? "";

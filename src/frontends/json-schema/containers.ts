@@ -152,7 +152,11 @@ export class Containers {
       ...schema
         .entries("patternProperties")
         .flatMap(([pattern, child]) =>
-          each("patternProperties", child, (key) => exact(matchesPattern(key, pattern, reading))),
+          each("patternProperties", child, (key) =>
+            exact(
+              matchesPattern(key, pattern, schema.spanOf("patternProperties", pattern), reading),
+            ),
+          ),
         ),
       ...each("additionalProperties", schema.child("additionalProperties"), (key) =>
         exact(sql.not(isNamed(schema, key, reading))),

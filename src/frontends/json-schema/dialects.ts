@@ -67,6 +67,17 @@ export interface Dialect {
   readonly draft: Draft;
   /** The vocabularies that a custom meta-schema leaves out. */
   readonly without: readonly string[];
+  /** The keyword that adds null to `type`, in a document that has one. */
+  readonly nullable?: string | undefined;
+}
+
+/** OpenAPI before 3.1 and Kubernetes have no type `null`, and a keyword in its place. */
+export function nullableKeywordIn(top: Readonly<Record<string, unknown>>): string | undefined {
+  if (top.swagger !== undefined) return "x-nullable";
+  const isOldOpenApi = /^3(\.0|$)/.test(String(top.openapi));
+  return isOldOpenApi || String(top.apiVersion).startsWith("apiextensions.k8s.io/")
+    ? "nullable"
+    : undefined;
 }
 
 export function isAtLeast(draft: Draft, other: Draft): boolean {

@@ -17,7 +17,9 @@ export function isNamed(schema: Schema, key: Expr, reading: Reading): Expr {
       : sql.bool(names.includes(constant)),
     ...schema
       .entries("patternProperties")
-      .map(([pattern]) => matchesPattern(key, pattern, reading)),
+      .map(([pattern]) =>
+        matchesPattern(key, pattern, schema.spanOf("patternProperties", pattern), reading),
+      ),
   ]);
 }
 

@@ -6,6 +6,7 @@ import { translatePattern } from "./patterns.ts";
 import type { Registry } from "./registry.ts";
 import { isObject, pointerTo, type Schema, subschemaValues } from "./schema.ts";
 import { REFERENCES } from "./scope.ts";
+import { ignoredVendorKeyword, isVendorKeyword, refersToData } from "./vendor-keywords.ts";
 
 /** Common vendor keywords that happen to lie near a real one. */
 const KNOWN_EXTENSIONS = ["comment", "note", "name", "self", "tags", "unit"];
@@ -15,9 +16,11 @@ function checkKeywords(schema: Schema, reporter: Reporter): void {
   for (const keyword of isObject(schema.value) ? Object.keys(schema.value) : []) {
     const ignore = (reason: string, hint: string): void =>
       reporter.report("ignored-keyword", schema.spanOf(keyword), { keyword, reason, hint });
-    if (!KEYWORDS.has(keyword)) {
-      const isVendors =
-        keyword.startsWith("x-") || keyword.length < 4 || KNOWN_EXTENSIONS.includes(keyword);
+    if (isVendorKeyword(keyword)) {
+      const ignored = ignoredVendorKeyword(schema, keyword);
+      if (ignored !== undefined) ignore(ignored.reason, ignored.hint);
+    } else if (!KEYWORDS.has(keyword)) {
+      const isVendors = keyword.length < 4 || KNOWN_EXTENSIONS.includes(keyword);
       const closest = isVendors
         ? undefined
         : closestName(keyword, [...KEYWORDS.keys()].filter(constrains), 2);
@@ -34,6 +37,12 @@ function checkKeywords(schema: Schema, reporter: Reporter): void {
       );
     else ignore(`draft ${dialect.draft} does not have it`, "name a draft that does in $schema");
   }
+  if (refersToData(schema))
+    reporter.report("ignored-keyword", schema.spanOf("const", "$data"), {
+      keyword: "$data",
+      reason: "it belongs to Ajv, so the value must equal this very object",
+      hint: "compare two properties in a Pure constraint, or with a query",
+    });
 }
 
 function checkPatterns(schema: Schema, reporter: Reporter): void {

@@ -17,7 +17,7 @@ import {
 import type { Budget } from "../budget.ts";
 import type { Workspace } from "../frontend.ts";
 import { KINDS, type Kind } from "./instance.ts";
-import { translatePattern } from "./patterns.ts";
+import { matchesKnownText } from "./patterns.ts";
 import type { Registry } from "./registry.ts";
 import { integerType, numberType, stringType } from "./scalars.ts";
 import type { Schema } from "./schema.ts";
@@ -56,6 +56,8 @@ const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
 };
 
 const SPARK_TYPE = "x-spark-type";
+/** The path of the record itself, in `--type`. */
+const RECORD = "$";
 
 function canHold(type: DataType, kinds: readonly Kind[]): boolean {
   const isText = isTemporal(type) || type.kind === "binary";
@@ -124,7 +126,11 @@ export class LayoutBuilder {
     const asText = (reason?: string): Layout => {
       if (reason !== undefined)
         this.#budget.findings.push(
-          finding("kept-as-text", route.span, { path: pathText(route), reason }),
+          finding("kept-as-text", route.span, {
+            path: pathText(route),
+            reason,
+            hint: adviceOn(route, real),
+          }),
         );
       return { type: JSON_AS_TEXT, allowsNull, textKinds: kindsOf(spec) };
     };
@@ -156,7 +162,7 @@ export class LayoutBuilder {
     const inner = this.#descend(spec, route);
     if (inner === undefined) return asText();
     const held = kind === "array" ? this.#array(spec, inner) : this.#object(spec, inner);
-    return typeof held === "string" ? asText(held) : { ...held, allowsNull };
+    return typeof held === "object" ? { ...held, allowsNull } : asText(held);
   }
 
   #scalar(kind: Kind, spec: Spec): DataType {
@@ -189,7 +195,7 @@ export class LayoutBuilder {
 
   #override({ names }: Route, kinds: readonly Kind[]): DataType | undefined {
     const { settings, usedTypes, reporter } = this.#workspace;
-    const path = names.join(".");
+    const path = names.length === 0 ? RECORD : names.join(".");
     const type = settings.types.get(path);
     if (type === undefined || path === "integer" || path === "number") return undefined;
     usedTypes.add(path);
@@ -239,8 +245,8 @@ export class LayoutBuilder {
     return { type: { kind: "array", element: element.type }, element };
   }
 
-  /** Or the reason why it is kept as text. */
-  #object(spec: Spec, route: Route): Omit<Layout, "allowsNull"> | string {
+  /** Or the reason why it is kept as text, or nothing if that has been reported. */
+  #object(spec: Spec, route: Route): Omit<Layout, "allowsNull"> | string | undefined {
     const leaves = leavesOf(spec);
     const places = new Map<string, Span>();
     for (const { schema } of leaves) {
@@ -256,12 +262,19 @@ export class LayoutBuilder {
       for (const name of schema.texts("required"))
         if (!places.has(name)) places.set(name, schema.spanOf("required"));
     const isTopLevel = route.holders.length === 1;
-    const unusable = [...places.keys()].find((name) => faultOfName(name, isTopLevel) !== undefined);
-    if (unusable !== undefined) return `${JSON.stringify(unusable)} cannot name a column`;
+    if (this.#hasUnusableName(places, route)) return undefined;
     if (!isTopLevel) this.#budget.spend(places.size);
-    if (hasExtras)
+    const isClosed = always(
+      spec,
+      "object",
+      (schema) => schema.get("additionalProperties") === false && !schema.has("patternProperties"),
+    );
+    if (hasExtras || (!isClosed && leaves.some(({ schema }) => invitesMembers(schema))))
       this.#budget.findings.push(
-        finding("members-not-stored", route.span, { path: pathText(route) }),
+        finding("members-not-stored", route.span, {
+          path: pathText(route),
+          flag: typeFlag(route, "STRING"),
+        }),
       );
     const layouts = new Map<string, Layout>();
     const fields = [...places].map(([name, span]): Field => {
@@ -279,20 +292,45 @@ export class LayoutBuilder {
         span,
       };
     });
-    const isClosed = always(
-      spec,
-      "object",
-      (schema) => schema.get("additionalProperties") === false && !schema.has("patternProperties"),
-    );
     return { type: structOf(fields), fields: layouts, isClosed };
+  }
+
+  /** An inner object can be kept as text instead. For the record, that would take away every column. */
+  #hasUnusableName(places: ReadonlyMap<string, Span>, route: Route): boolean {
+    const isTopLevel = route.holders.length === 1;
+    const findings = [...places].flatMap(([written, span]) => {
+      const problem = faultOfName(written, isTopLevel);
+      if (problem === undefined) return [];
+      const name = JSON.stringify(written).slice(1, -1);
+      return isTopLevel
+        ? finding("invalid-column-name", span, {
+            name,
+            problem,
+            hint: `rename it, or keep the whole record as JSON text with ${typeFlag(route, "STRING")}`,
+          })
+        : finding("column-left-out", span, {
+            property: `'${name}'`,
+            entity: pathText(route),
+            reason: `${problem}, so that object is kept as text`,
+            hint: `rename it, or say that text is meant with ${typeFlag(route, "STRING")}`,
+          });
+    });
+    if (isTopLevel && findings[0] !== undefined) {
+      for (const found of findings) this.#workspace.reporter.add(found);
+      throw new Refusal(findings[0]);
+    }
+    this.#budget.findings.push(...findings);
+    return findings.length > 0;
   }
 
   #member(scoped: Scoped, name: string): Spec {
     const { schema } = scoped;
-    const matching = schema.entries("patternProperties").flatMap(([pattern, child]) => {
-      const translation = translatePattern(pattern);
-      return "matches" in translation && translation.matches(name) ? [child] : [];
-    });
+    const matching = schema
+      .entries("patternProperties")
+      .filter(([pattern]) =>
+        matchesKnownText(pattern, name, schema.spanOf("patternProperties", pattern)),
+      )
+      .map(([, child]) => child);
     const named = [schema.child("properties", name) ?? [], matching].flat();
     if (named.length > 1) return { all: named.map((child) => this.#specIn(child, scoped)) };
     return this.#specIn(named[0] ?? schema.child("additionalProperties"), scoped);
@@ -320,6 +358,14 @@ function extraSchemas(schema: Schema): Schema[] {
   ];
 }
 
+/** Any object may have further members unless it says otherwise. This one says that it does. */
+function invitesMembers(schema: Schema): boolean {
+  return (
+    schema.raw("x-kubernetes-preserve-unknown-fields") === true ||
+    extraSchemas(schema).some((child) => child.value !== false)
+  );
+}
+
 /** The nearest one: a schema's own comes before that of what it refers to. */
 export function descriptionOf(spec: Spec): string | undefined {
   if ("schema" in spec) {
@@ -336,4 +382,19 @@ export function descriptionOf(spec: Spec): string | undefined {
 
 function pathText({ names }: Route): string {
   return names.length === 0 ? "the record" : names.join(".");
+}
+
+function typeFlag({ names }: Route, type: string): string {
+  const pair = `${names.length === 0 ? RECORD : names.join(".")}=${type}`;
+  return `--type ${/^[\w.=-]+$/.test(pair) ? pair : `'${pair}'`}`;
+}
+
+/** How to have a value checked that is kept as text. */
+function adviceOn(route: Route, kinds: readonly Kind[]): string {
+  const type = { "string,number": "DECIMAL(38,9)", "string,integer": "BIGINT" }[
+    kinds.toSorted().toReversed().join()
+  ];
+  return type === undefined
+    ? "--type chooses another type for it, and --json exact checks it as it is"
+    : `if it always holds a number, ${typeFlag(route, type)} stores and checks it as one; --json exact checks it as it is`;
 }

@@ -7,6 +7,7 @@ import { LIMITS } from "../../limits.ts";
 import type { Draft } from "./dialects.ts";
 import { tooDeep } from "./refusals.ts";
 import { isObject, pointerTo, subschemaValues } from "./schema.ts";
+import { withoutSlips } from "./slips.ts";
 
 const ready = new Map<Draft, ValidateFunction>();
 
@@ -58,6 +59,27 @@ function isTooDeep(value: unknown, draft: Draft, depth = 0): boolean {
 }
 
 /** Ajv stops at its first error, so each faulty subschema is checked on its own, and one run shows them all. */
+function reportFaults(
+  value: unknown,
+  json: JsonDocument,
+  pointer: string,
+  draft: Draft,
+  reporter: Reporter,
+): boolean {
+  const validate = validatorOf(draft);
+  const isValid: boolean = validate(value);
+  if (isValid) return true;
+  const error = mostTelling(validate.errors ?? []);
+  if (error !== undefined) report(error, value, json, pointer, draft, reporter);
+  const inner = isObject(value) ? subschemaValues(value, { draft, without: [] }) : [];
+  for (const [keys, child] of inner) {
+    if (typeof child === "object")
+      reportFaults(child, json, pointerTo(pointer, ...keys), draft, reporter);
+  }
+  return false;
+}
+
+/** Whether the schema can be read. A slip that leaves its meaning clear gets a warning. */
 export function checkAgainstMetaSchema(
   value: unknown,
   json: JsonDocument,
@@ -69,17 +91,15 @@ export function checkAgainstMetaSchema(
     reporter.add(tooDeep(json.spanAt(pointer)).found);
     return false;
   }
-  const validate = validatorOf(draft);
-  const isValid: boolean = validate(value);
-  if (isValid) return true;
-  const error = mostTelling(validate.errors ?? []);
-  if (error !== undefined) report(error, value, json, pointer, draft, reporter);
-  const inner = isObject(value) ? subschemaValues(value, { draft, without: [] }) : [];
-  for (const [keys, child] of inner) {
-    if (typeof child === "object")
-      checkAgainstMetaSchema(child, json, pointerTo(pointer, ...keys), draft, reporter);
-  }
-  return false;
+  const isValid = (schema: unknown): boolean => validatorOf(draft)(schema);
+  if (isValid(value)) return true;
+  const { mended, slips } = isObject(value)
+    ? withoutSlips(value, pointer, draft, isValid)
+    : { mended: value, slips: [] };
+  const hint = "correct it, since other validators may refuse the schema";
+  for (const slip of slips)
+    reporter.report("not-standard", json.spanAt(slip.pointer), { ...slip, hint });
+  return reportFaults(mended, json, pointer, draft, reporter);
 }
 
 export function isValidSchema(value: unknown, draft: Draft): boolean {

@@ -1,10 +1,12 @@
 /** Translates ECMA-262 regular expressions into Java ones that match the same strings. */
 import type { AST } from "@eslint-community/regexpp";
+import { endsInTime } from "../../functions/semantics/time-limit.ts";
+import type { Span } from "../../ir/span.ts";
 import { regexpp } from "../../libraries.ts";
+import { tooSlow } from "./refusals.ts";
 
 export type Translation =
-  | { readonly java: string; readonly matches: (text: string) => boolean }
-  | { readonly problem: string };
+  { readonly java: string; readonly expression: RegExp } | { readonly problem: string };
 
 class Untranslatable extends Error {}
 
@@ -179,8 +181,7 @@ export function translatePattern(source: string): Translation {
   if (translation === undefined) {
     try {
       const { tree, flags } = parsePattern(source);
-      const expression = new RegExp(source, flags);
-      translation = { java: translate(tree), matches: (text): boolean => expression.test(text) };
+      translation = { java: translate(tree), expression: new RegExp(source, flags) };
     } catch (error) {
       if (!(error instanceof Error) || error instanceof TypeError) throw error;
       const isTooDeep = error.name === "RangeError";
@@ -193,4 +194,16 @@ export function translatePattern(source: string): Translation {
     translations.set(source, translation);
   }
   return translation;
+}
+
+/** Tests a text that the schema itself holds, such as a property's name, against the pattern at `span`. */
+export function matchesKnownText(source: string, text: string, span: Span): boolean {
+  const translation = translatePattern(source);
+  if ("problem" in translation) return false;
+  let isMatch = false;
+  const match = (): void => {
+    isMatch = translation.expression.test(text);
+  };
+  if (!endsInTime(match)) throw tooSlow(span, text);
+  return isMatch;
 }

@@ -31,3 +31,13 @@ export function cycleAt(schema: Schema, keyword: string): Refusal {
     finding("reference-cycle", schema.spanOf(keyword), { reference: schema.text(keyword) ?? "" }),
   );
 }
+
+export function tooSlow(span: Span, text: string): Refusal {
+  return new Refusal(
+    finding("limit-exceeded", span, {
+      what: `the time that this pattern takes on '${text}'`,
+      limit: `${LIMITS.patternSeconds} seconds`,
+      hint: "it may hang Spark too; do not repeat a group that can match the same text in several ways",
+    }),
+  );
+}

@@ -7,7 +7,7 @@ import { type Document, normalizePath } from "../../input/sources.ts";
 import { parseYaml } from "../../input/yaml.ts";
 import { metaSchemas } from "../../libraries.ts";
 import type { Workspace } from "../frontend.ts";
-import { type Dialect, draftAt, isAtLeast } from "./dialects.ts";
+import { type Dialect, draftAt, isAtLeast, nullableKeywordIn } from "./dialects.ts";
 import { checkAgainstMetaSchema, isValidSchema } from "./meta-schema.ts";
 import {
   isObject,
@@ -19,6 +19,7 @@ import {
   type SchemaFile,
   subschemaValues,
 } from "./schema.ts";
+import { mendedPointer } from "./slips.ts";
 
 /** Stands for the folder of a file that has no absolute `$id`. It is deep, so that `../` stays inside it. */
 const LOCAL = "local:/";
@@ -101,8 +102,10 @@ export class Registry {
   }
 
   #dialectOf(value: unknown, json: JsonDocument, fallback: Dialect): Dialect {
-    const url = isObject(value) ? value.$schema : undefined;
-    if (!isObject(value) || typeof url !== "string") return fallback;
+    if (!isObject(value)) return fallback;
+    const url = value.$schema;
+    if (typeof url !== "string")
+      return { ...fallback, nullable: nullableKeywordIn(value) ?? fallback.nullable };
     const draft = draftAt(url);
     if (draft !== undefined) return { draft, without: [] };
     const [address] = splitFragment(url);
@@ -229,12 +232,9 @@ export class Registry {
     const { resource } = schema;
     const { reporter } = this.#workspace;
     const reference = schema.text(keyword) ?? "";
+    const span = resource.file.json.spanAt(pointerTo(schema.pointer, keyword));
     const unresolved = (hint: string): undefined => {
-      reporter.report(
-        "unresolved-reference",
-        resource.file.json.spanAt(pointerTo(schema.pointer, keyword)),
-        { reference, hint },
-      );
+      reporter.report("unresolved-reference", span, { reference, hint });
       return undefined;
     };
     const [address, fragment] = splitFragment(resolveUri(reference, resource.uri));
@@ -252,9 +252,18 @@ export class Registry {
         `purec never uses the network; say where the file is with --ref ${address.replace(/[^/]*$/, "") || address}=<folder>`,
       );
     }
-    if (fragment === "") return root;
-    if (fragment.startsWith("/")) return this.#follow(root, fragment, unresolved);
     const { anchors } = root.resource;
+    const pointer = anchors.has(fragment) ? fragment : mendedPointer(root, fragment);
+    if (pointer !== fragment) {
+      const meant = `${reference.split("#")[0]}#${pointer}`;
+      reporter.report("not-standard", span, {
+        problem: `by the standard, the reference '${reference}' leads nowhere`,
+        reading: `it is read as '${meant}'`,
+        hint: "write that, since other validators may refuse it",
+      });
+    }
+    if (pointer === "") return root;
+    if (pointer.startsWith("/")) return this.#follow(root, pointer, unresolved);
     const closest = closestName(fragment, anchors.keys());
     const anchorKeyword = isAtLeast(resource.dialect.draft, "2019-09") ? "$anchor" : "an id";
     return (

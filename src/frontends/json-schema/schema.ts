@@ -130,7 +130,16 @@ export class Schema {
   }
 
   texts(keyword: string): string[] {
-    return [this.get(keyword)].flat().filter((item) => typeof item === "string");
+    const texts = [this.get(keyword)].flat().filter((item) => typeof item === "string");
+    return [...new Set(texts)];
+  }
+
+  /** The kinds that `type` allows. */
+  get types(): string[] {
+    const { nullable } = this.resource.dialect;
+    const types = this.texts("type");
+    const addsNull = nullable !== undefined && this.raw(nullable) === true && types.length > 0;
+    return addsNull && !types.includes("null") ? [...types, "null"] : types;
   }
 
   constant(keyword: string): Constant | undefined {

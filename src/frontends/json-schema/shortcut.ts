@@ -66,7 +66,7 @@ class Shortcut {
     const listed = constantsOf(plain);
     const allows = (value: unknown): boolean => listed?.includes(value) ?? true;
     const isTyped = (kind: Kind): boolean =>
-      kinds.has(kind) && !listed && plain.some((schema) => schema.texts("type").includes(kind));
+      kinds.has(kind) && !listed && plain.some((schema) => schema.types.includes(kind));
     return choice([
       kinds.has("string") ? stringPattern(plain, listed, this.#formats) : undefined,
       kinds.has("integer") ? numberPattern(plain, listed, kinds.has("number")) : undefined,
@@ -148,7 +148,7 @@ function childOf(scoped: Scoped, keyword: string, ...keys: string[]): Scoped | u
 function kindsLeft(schemas: readonly Schema[]): Set<Kind> {
   const kinds = new Set<Kind>(KINDS);
   for (const schema of schemas) {
-    const types = schema.texts("type");
+    const types = schema.types;
     const allowed = types.includes("number") ? [...types, "integer"] : types;
     for (const kind of schema.has("type") ? KINDS : [])
       if (!allowed.includes(kind)) kinds.delete(kind);

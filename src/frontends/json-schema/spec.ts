@@ -76,7 +76,7 @@ export function kindsOf(spec: Spec): ReadonlySet<Kind> {
   if ("any" in spec) return new Set(spec.any.flatMap((each) => [...kindsOf(each)]));
   const { schema } = spec;
   if (schema.value === false) return new Set();
-  const typed = schema.has("type") ? schema.texts("type") : KINDS;
+  const typed = schema.has("type") ? schema.types : KINDS;
   const listed = constantsOf(schema)?.map(kindOfValue) ?? KINDS;
   const allows = (kinds: readonly string[], kind: Kind): boolean =>
     kinds.includes(kind) || (kind === "integer" && kinds.includes("number"));
