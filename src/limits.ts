@@ -21,6 +21,9 @@ export const LIMITS = {
   schemaDepth: 200,
   /** Steps of a sheet that each need the one before. Each is a subquery. */
   stepLayers: 100,
+  /** The library runs out of stack not far beyond this. */
+  yamlNesting: 500,
+  /** Uses of one anchor, counting those inside other aliases. */
   yamlAliases: 1000,
   syntaxErrorsPerFile: 100,
   /** One match of a regular expression. */

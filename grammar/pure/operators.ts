@@ -72,18 +72,37 @@ export function foldOperators(first: Expression, steps: readonly Step[]): Expres
   return climb(first, RANK.or);
 }
 
-/** The runs that Legend's engine accepts, but groups in another way. */
+/** How Legend's engine groups an operator, if that is not the conventional way. `seen` holds the ranks since the last `&&` or `||`. */
+function engineReading(
+  symbol: string,
+  seen: ReadonlySet<number>,
+  logic: string | undefined,
+  previous: string | undefined,
+): string | undefined {
+  const rank = rankOf(symbol);
+  if (rank === RANK.equality) {
+    if (seen.has(RANK.equality)) return "a == (b == c)";
+    return seen.size > 0 ? `a ${previous} (b ${symbol} c)` : undefined;
+  }
+  if (logic !== undefined && !seen.has(RANK.equality)) return `(a ${logic} b) ${symbol} c`;
+  return rank === RANK.product && seen.has(RANK.ordering) && seen.has(RANK.sum)
+    ? "a < ((b + c) * d)"
+    : undefined;
+}
+
+/** For the runs that Legend's engine groups in another way. It then refuses most of them as ill-typed. */
 export function precedenceWarning(steps: readonly Step[]): Finding | undefined {
-  let seen = new Set<number>();
-  for (const { operator } of steps) {
+  const seen = new Set<number>();
+  let logic: string | undefined;
+  for (const [index, { operator }] of steps.entries()) {
     const rank = rankOf(operator.text);
-    if (rank <= RANK.and) seen = new Set();
-    if (rank === RANK.equality && seen.has(RANK.equality)) {
-      return finding("engine-precedence", operator.span, { reading: "a == (b == c)" });
+    if (rank <= RANK.and) {
+      logic = operator.text;
+      seen.clear();
+      continue;
     }
-    if (rank === RANK.product && seen.has(RANK.ordering) && seen.has(RANK.sum)) {
-      return finding("engine-precedence", operator.span, { reading: "a < ((b + c) * d)" });
-    }
+    const reading = engineReading(operator.text, seen, logic, steps[index - 1]?.operator.text);
+    if (reading !== undefined) return finding("engine-precedence", operator.span, { reading });
     if (rank === RANK.ordering) seen.delete(RANK.sum);
     seen.add(rank);
   }

@@ -15,6 +15,13 @@ export const SECTION_PARSERS: ReadonlyMap<string, new (skipValidations: boolean)
     ["Mapping", MappingParser],
   ]);
 
+/** These say where data lies and how it is served or shown. Any other section may hold rules. */
+const WITHOUT_RULES: ReadonlySet<string> = new Set([
+  ...["Connection", "Runtime", "Data", "DataSpace", "Diagram", "Text", "QueryPostProcessor"],
+  ...["Service", "HostedService", "ServiceStore", "FunctionJar", "Snowflake", "BigQuery", "MemSql"],
+  ...["FileGeneration", "GenerationSpecification", "Elasticsearch", "Deephaven"],
+]);
+
 // Built on first use and without Chevrotain's own checks, which a test runs instead.
 let lexer: Lexer | undefined;
 const parsers = new Map<string, BaseParser>();
@@ -38,13 +45,15 @@ export function parsePure(file: string, text: string, reporter: Reporter): Secti
   ];
   return stretches.flatMap(({ name, header, start }, index) => {
     const parser = parserFor(name);
+    const body = text.slice(start, stretches[index + 1]?.header);
     if (parser === undefined) {
+      const span = { file, start: header, end: start };
       const closest = closestName(name, SECTION_PARSERS.keys());
-      if (closest !== undefined)
-        reporter.report("unknown-section", { file, start: header, end: start }, { name, closest });
+      if (closest !== undefined) reporter.report("unknown-section", span, { name, closest });
+      else if (!WITHOUT_RULES.has(name) && body.trim() !== "")
+        reporter.report("rules-skipped", span, { what: `the section ###${name}` });
       return [];
     }
-    const body = text.slice(start, stretches[index + 1]?.header);
     lexer ??= createLexer(true);
     const [section, findings] = parser.parse(file, body, start, tokenize(lexer, body));
     for (const found of findings) reporter.add(found);

@@ -127,7 +127,7 @@ export function readConfig(
   const reporter = new Reporter();
   reportEncoding({ path: file, ...decoded }, reporter);
   const locator = new Locator(() => text);
-  const json = parseYaml(file, text, reporter);
+  const json = parseYaml(file, text, reporter, { refusesSplits: true });
   const validate = configValidator();
   if (json && !validate(json.value)) {
     const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "if");

@@ -81,7 +81,7 @@ export const CATALOGUE = {
   ]),
   "engine-precedence": warning((p: { reading: string }) => [
     `Legend's engine groups this as ${p.reading}; purec follows conventional precedence`,
-    "add parentheses, so that both compute the same value",
+    "add parentheses, so that Legend accepts it and computes the same value",
   ]),
   "unknown-escape": warning((p: { found: string; language: string }) => [
     `${p.found} is not an escape in ${p.language}, so the backslash is dropped`,
@@ -90,6 +90,14 @@ export const CATALOGUE = {
   "unknown-section": warning((p: { name: string; closest: string }) => [
     `the section ###${p.name} is skipped`,
     `did you mean '###${p.closest}'?`,
+  ]),
+  "rules-skipped": warning((p: { what: string }) => [
+    `${p.what} is skipped, so any rules in it are not enforced`,
+    "write them as constraints of the class, or pass --silence rules-skipped",
+  ]),
+  "stored-clock": warning((p: { property: string }) => [
+    `${p.property} reads the clock, but its column is computed once, when the row is written`,
+    "it goes stale; compute it in a view, or store the date that it counts from",
   ]),
   "missing-package": error((p: { name: string }) => [
     `'${p.name}' has no package`,
@@ -258,6 +266,10 @@ export const CATALOGUE = {
   "table-renamed": warning((p: { entity: string; from: string; to: string; reason: string }) => [
     `${p.entity} is written to ${p.to}, not ${p.from}: ${p.reason}`,
     "choose one entity with --entity, and its table with --table",
+  ]),
+  "table-name-needed": error((p: { entity: string; other: string; table: string }) => [
+    `${p.entity} and ${p.other} would both be written to ${p.table}`,
+    "rename one of them in Latin letters, or compile each alone with --entity and --table",
   ]),
   "key-required": error((p: Keyless) => [
     `the ${p.target} target needs a key, and ${p.entity} has none`,

@@ -1,20 +1,23 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
+import { tableOf } from "../frontends/file-names.ts";
 import type { Candidate } from "../frontends/frontend.ts";
 import type { Settings } from "../settings.ts";
-import { groupBy } from "../text.ts";
+import { groupBy, snakeCase } from "../text.ts";
 
-/** The full name that `name` stands for: itself, or the only one that ends in it. */
+/** The full name that `name` stands for: itself, the only one that ends in it, or else the only one of `others`. */
 function complete(
   name: string,
   what: string,
   names: readonly string[],
   reporter: Reporter,
+  others: () => string[] = () => [],
 ): string | undefined {
   if (names.includes(name)) return name;
-  const candidates = [...new Set(names)].filter(
+  const endings = [...new Set(names)].filter(
     (full) => full.endsWith(`::${name}`) && full.includes("@") === name.includes("@"),
   );
+  const candidates = endings.length > 0 ? endings : others();
   if (candidates.length > 1) reporter.report("ambiguous-entity", undefined, { name, candidates });
   if (candidates.length === 0) {
     const byShortName = groupBy(names, (full) => full.split("::").at(-1) ?? full);
@@ -23,6 +26,18 @@ function complete(
     reporter.report("unknown-entity", undefined, { what, name, closest });
   }
   return candidates.length === 1 ? candidates[0] : undefined;
+}
+
+/** `diff` and the generated code speak of an entity by its table. This gives the entities' own names. */
+function namesOfTable(given: string, all: readonly Candidate[]): string[] {
+  const wanted = given.toLowerCase();
+  const matching = all.filter(({ name, table = tableOf(name) }) =>
+    [table.name, snakeCase(name), ...(table.schema ? [`${table.schema}.${table.name}`] : [])].some(
+      (each) => each.toLowerCase() === wanted,
+    ),
+  );
+  const tables = matching.filter(({ isDefault }) => isDefault);
+  return [...new Set((tables.length > 0 ? tables : matching).map(({ name }) => name))];
 }
 
 export function select(
@@ -53,7 +68,7 @@ export function select(
     const byName = groupBy(all, ({ name }) => name);
     const names = [...byName.keys(), ...mappings];
     chosen = settings.entities.flatMap((given) => {
-      const name = complete(given, "entity", names, reporter);
+      const name = complete(given, "entity", names, reporter, () => namesOfTable(given, all));
       return byName.get(name ?? "") ?? standalone(ofMapping(name));
     });
   } else chosen = all.filter(({ isDefault }) => isDefault);

@@ -18,7 +18,7 @@ import { nameTables } from "./table-names.ts";
 interface Run {
   readonly settings: Settings;
   readonly reporter: Reporter;
-  /** Takes what is wrong with options that name parts of the model. */
+  /** Takes what is wrong with options that name parts of the model, and what an old version is forgiven. */
   readonly ofOptions: Reporter;
   /** The names in `--type` that a front end has used. */
   readonly usedTypes: ReadonlySet<string>;
@@ -56,7 +56,11 @@ export function buildVersions(
     analyst.analyse(entity, optimized);
     return optimized;
   });
-  const tables = layOutTables(nameTables(lowered, settings, reporter), settings, ofOptions);
+  const tables = layOutTables(
+    nameTables(lowered, settings, reporter, ofOptions),
+    settings,
+    ofOptions,
+  );
   const named = samples
     ? withSampledSources(tables, settings, samples, reporter)
     : withSources(tables, settings, ofOptions);

@@ -1,6 +1,6 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Document } from "../input/sources.ts";
-import type { Entity, NamedEntity } from "../ir/entity.ts";
+import type { Entity, NamedEntity, TableName } from "../ir/entity.ts";
 import type { Job } from "../ir/job.ts";
 import type { Span } from "../ir/span.ts";
 import type { Settings } from "../settings.ts";
@@ -11,6 +11,8 @@ export interface Candidate {
   /** The class or schema that it stores, and the mapping that says how. */
   readonly subject: string;
   readonly mapping?: string | undefined;
+  /** Its table, where that is not named after it. */
+  readonly table?: TableName | undefined;
   /** It is compiled when no entity is named. */
   readonly isDefault: boolean;
   /** It is left out when its mapping is named, as a class that is only ever embedded is. */

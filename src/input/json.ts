@@ -8,6 +8,8 @@ export type Key = string | number;
 
 export interface JsonDocument {
   readonly value: unknown;
+  /** In JSON, whose standard has no comments. */
+  readonly firstComment?: Span | undefined;
   /** Of the member `key` of an object or array, or else of the container's opening bracket. */
   spanOf(container: object, key?: Key): Span;
   /** In the order of the text, where JavaScript would put keys that look like numbers first. */
@@ -78,8 +80,12 @@ export function parseJson(
     places.set(container, { span, members: new Map(), keys: new Map() });
     open.push({ container, key: "" });
   };
+  let firstComment: Span | undefined;
   try {
     visit(text, {
+      onComment: (offset, length) => {
+        firstComment ??= spanFrom(offset, length);
+      },
       onObjectBegin: (offset) => begin({}, offset),
       onArrayBegin: (offset) => begin([], offset),
       onObjectEnd: () => open.pop(),
@@ -114,7 +120,7 @@ export function parseJson(
     reporter.add(error.found);
     return undefined;
   }
-  return locatedDocument(top[0], spanFrom(0, 1), places, text);
+  return { ...locatedDocument(top[0], spanFrom(0, 1), places, text), firstComment };
 }
 
 export function locatedDocument(

@@ -1,6 +1,7 @@
 /** A quick look at a JSON or YAML file, which is enough to tell what kind of document it is. */
 import { type ParseError, parse } from "jsonc-parser";
 import { yaml } from "../libraries.ts";
+import { LIMITS } from "../limits.ts";
 import type { Document } from "./sources.ts";
 
 export interface Outline {
@@ -53,8 +54,10 @@ function jsonOutline(text: string): Outline {
 }
 
 function yamlOutline(text: string): Outline {
+  const options = { schema: "core", merge: true, maxAliasCount: LIMITS.yamlAliases };
+  // Through JSON, which refuses an alias that holds itself.
   const value = attempt(() =>
-    yaml().parse(text, { schema: "core", merge: true, logLevel: "error", maxAliasCount: -1 }),
+    JSON.parse(JSON.stringify(yaml().parse(text, { ...options, logLevel: "error" }))),
   );
   if (value !== undefined) return outline(value);
   const keys = Array.from(text.matchAll(/^["']?([\w$]+)["']?\s*:[ \t]*(.*)/gm));

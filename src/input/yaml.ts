@@ -1,14 +1,37 @@
-import type { Reporter } from "../diagnostics/reporter.ts";
+import { type Finding, finding, Refusal, type Reporter } from "../diagnostics/reporter.ts";
 import type { Span } from "../ir/span.ts";
 import { yaml } from "../libraries.ts";
 import { LIMITS } from "../limits.ts";
 import { type JsonDocument, locatedDocument, type Place } from "./json.ts";
+import {
+  faultOfError,
+  splitValues,
+  tooDeep,
+  tooManyAliases,
+  unquotedValues,
+} from "./yaml-faults.ts";
 
-/** Reads YAML as the JSON that it stands for. Under the core schema, `2020-01-01` and `no` stay strings. */
+/** The library throws plain errors for the aliases and merges that it cannot follow. */
+function faultOfThrown(error: unknown, span: Span): Finding {
+  if (error instanceof Refusal) return error.found;
+  if (!(error instanceof Error)) throw error;
+  if (error.name === "RangeError") return tooDeep(span);
+  if (error.message.includes("alias count")) return tooManyAliases(span);
+  return finding("syntax", span, {
+    problem: `this YAML cannot be read: ${error.message}`,
+    hint: "check its anchors, aliases and << keys",
+  });
+}
+
+/**
+ * Reads YAML as the JSON that it stands for. Under the core schema, `2020-01-01` and `no` stay strings.
+ * With `refusesSplits`, a comma may not part a value's parentheses, though YAML allows it.
+ */
 export function parseYaml(
   file: string,
   text: string,
   reporter: Reporter,
+  { refusesSplits = false } = {},
 ): JsonDocument | undefined {
   const { isAlias, isMap, isNode, isScalar, isSeq, parseDocument } = yaml();
   const document = parseDocument(text, {
@@ -26,16 +49,19 @@ export function parseYaml(
     };
   };
   const spanOf = (node: unknown): Span => spanFrom((isNode(node) && node.range) || []);
-  const hint = "check the indentation and the quotes";
-  for (const { pos, message } of document.errors.slice(0, 1))
-    reporter.report("syntax", spanFrom(pos), { problem: message, hint });
-  if (document.errors.length > 0) return undefined;
+  if (document.errors[0] !== undefined) {
+    reporter.add(faultOfError(document.errors[0], spanFrom));
+    return undefined;
+  }
 
   const places = new Map<object, Place>();
   const locate = (node: unknown, value: unknown, open: readonly object[]): void => {
     if (typeof value !== "object" || value === null) return;
-    if (open.includes(value) || open.length >= LIMITS.jsonNesting)
-      throw new RangeError("an alias holds itself, or the nesting is too deep");
+    if (open.length >= LIMITS.yamlNesting) throw new Refusal(tooDeep(spanOf(node)));
+    if (open.includes(value)) {
+      const cycle = { problem: "this alias holds itself", hint: "in a schema, use $ref for that" };
+      throw new Refusal(finding("syntax", spanOf(node), cycle));
+    }
     if (places.has(value)) return;
     const source = isAlias(node) ? node.resolve(document) : node;
     const place: Place = { span: spanOf(source), members: new Map(), keys: new Map() };
@@ -54,6 +80,12 @@ export function parseYaml(
     places.set(value, place);
   };
   try {
+    const faults = [
+      ...unquotedValues(document, text, spanFrom),
+      ...(refusesSplits ? splitValues(document, text, spanFrom) : []),
+    ];
+    for (const fault of faults) reporter.add(fault);
+    if (faults.length > 0) return undefined;
     const value: unknown = document.toJS({ maxAliasCount: LIMITS.yamlAliases });
     locate(document.contents, value, []);
     const located = locatedDocument(value, spanFrom([0, 1]), places, text);
@@ -66,12 +98,8 @@ export function parseYaml(
     };
     return { ...located, numberText };
   } catch (error) {
-    // The library throws plain errors for aliases and merges that it cannot follow.
-    if (!(error instanceof Error)) throw error;
-    reporter.report("syntax", spanFrom([0, 1]), {
-      problem: `this YAML cannot be read: ${error.message}`,
-      hint: "use $ref for what repeats",
-    });
+    const firstAlias = Math.max(text.search(/(?<=[\s[,])\*\w/), 0);
+    reporter.add(faultOfThrown(error, spanFrom([firstAlias, firstAlias + 1])));
     return undefined;
   }
 }

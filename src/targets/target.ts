@@ -40,6 +40,8 @@ export interface TargetDefinition {
   readonly library?: LibraryName;
   /** It names a dataset `<stem>_<word>` for each of these words, so no other table may have such a name. */
   readonly datasets?: (settings: Settings) => readonly string[];
+  /** It writes a table `<table>_<word>` beside the entity's own for each of these words. */
+  readonly companions?: readonly string[];
   /** Options that are refused unless one of the chosen targets lists them. */
   readonly options?: readonly (keyof Settings)[];
   readonly needs?: {

@@ -126,6 +126,12 @@ function aconsIn(
   const { path, text } = document;
   if (!/\.py$/i.test(path)) {
     const json = (isJson(document) ? parseJson : parseYaml)(path, text, reporter);
+    if (json?.firstComment !== undefined)
+      reporter.report("not-standard", json.firstComment, {
+        problem: "JSON has no comments",
+        reading: "purec passes over them",
+        hint: "remove them if the Lakehouse Engine is to read this file too",
+      });
     return json ? [{ node: nodeOf(json, { ...startOf(path), end: 1 }) }] : [];
   }
   const found = aconsInPython(document);

@@ -3,7 +3,7 @@ import { groupBy } from "../../text.ts";
 import type { Candidate } from "../frontend.ts";
 import type { Context } from "./context.ts";
 import { relationName } from "./databases.ts";
-import { buildEntity } from "./entity.ts";
+import { buildEntity, tableOf } from "./entity.ts";
 import { type MappedClass, MappingResolver } from "./mappings.ts";
 import { propertiesOf } from "./members.ts";
 import { type ClassType, lineageOf } from "./types.ts";
@@ -82,6 +82,7 @@ function mappedCandidate(
     name,
     subject: type.name,
     mapping,
+    table: tableOf(type, mapped),
     isDefault: !isIncluded && !isOnlyEmbedded,
     isAuxiliary: isOnlyEmbedded,
     build,

@@ -3,6 +3,7 @@ import { DEFAULT_SCHEMA } from "../../../grammar/pure/syntax.ts";
 import * as sql from "../../ir/build.ts";
 import type { Attachment, Column, Entity, Rule, TableName } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
+import { readsClock } from "../../ir/traverse.ts";
 import { itemType, sameType } from "../../ir/types.ts";
 import { snakeCase } from "../../text.ts";
 import {
@@ -74,7 +75,7 @@ function attachmentsOf(slots: readonly Slot[]): Attachment[] {
   );
 }
 
-function tableOf(type: ClassType, mapped: MappedClass | undefined): TableName {
+export function tableOf(type: ClassType, mapped: MappedClass | undefined): TableName {
   if (mapped?.relation === undefined) return { name: snakeCase(shortName(type.name)) || "entity" };
   const { schema, name } = mapped.relation;
   return { schema: schema === DEFAULT_SCHEMA ? undefined : schema, name: name.text };
@@ -178,5 +179,7 @@ function derivedColumn(
   });
   if (value instanceof Stop)
     return leaveOut(value.beyondRow ?? value.findings[0]?.message ?? "it has errors");
+  if (readsClock(value))
+    context.reporter.report("stored-clock", span, { property: qualifiedName(derived) });
   return [{ name, type: value.type, nullable: true, description: doc, value, span }];
 }

@@ -100,6 +100,8 @@ function input(entity: NamedEntity, { sourcePath }: Settings): object {
   };
 }
 
+const COMPANIONS = ["quarantine", "dq"];
+
 /** An expectation for each rule that rejects, so that the result sink has its count for every micro-batch. */
 function counts(entity: NamedEntity): object[] {
   return rejectingRules(entity).map((name) => ({
@@ -176,6 +178,7 @@ export const aconTarget: TargetDefinition = {
     isIndentedJson(text),
   render: (entity, settings) => render(readableByEngine(entity), settings),
   faults,
-  datasets: () => ["quarantine", "dq"],
+  datasets: () => COMPANIONS,
+  companions: COMPANIONS,
   omissions: omittingNothing,
 };

@@ -6,6 +6,9 @@ import { legendProtocol } from "../../../libraries.ts";
 import { ElementReader, pathOf } from "./elements.ts";
 import type * as json from "./protocol.ts";
 
+/** The types of element that are not compiled, and that say which rows are valid or kept. */
+const HOLDS_RULES = /quality|validation|^persistence$|schemaSet|ingest|^mongo/i;
+
 function isObject(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
@@ -56,7 +59,11 @@ export function readEntities(documents: readonly Document[], reporter: Reporter)
     const document = parseJson(path, text, reporter);
     if (document === undefined) return [];
     const reader = new ElementReader(document);
-    return validElements(document, reporter).map((element) => ({ element, reader }));
+    return validElements(document, reporter).map((element) => ({
+      element,
+      reader,
+      span: document.spanOf(element, "name"),
+    }));
   });
   const sections = elements.flatMap(({ element }) =>
     element._type === "sectionIndex" ? (element.sections ?? []) : [],
@@ -64,8 +71,12 @@ export function readEntities(documents: readonly Document[], reporter: Reporter)
   const importsByPath = new Map(
     sections.flatMap(({ imports = [], elements = [] }) => elements.map((path) => [path, imports])),
   );
-  return elements.flatMap(({ element, reader }) => {
+  return elements.flatMap(({ element, reader, span }) => {
     const declaration = reader.declaration(element);
+    if (declaration === undefined && HOLDS_RULES.test(element._type)) {
+      const what = `the ${element._type} ${pathOf(element)}`;
+      reporter.report("rules-skipped", span, { what });
+    }
     return declaration === undefined
       ? []
       : [{ imports: importsByPath.get(pathOf(element)) ?? [], declarations: [declaration] }];
