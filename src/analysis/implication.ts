@@ -4,7 +4,7 @@ import type { Expr } from "../ir/expr.ts";
 import { isPresentWith, simplify } from "../ir/null-flow.ts";
 import { samplesOf, testOf } from "../ir/ranges.ts";
 import { mapChildren, sameExpr } from "../ir/traverse.ts";
-import { isFloating } from "../ir/types.ts";
+import { sameType } from "../ir/types.ts";
 import { type Demand, meets, testsOf } from "./demands.ts";
 
 /** Without the differences that mean nothing: the names of variables, and casts that change no type. */
@@ -42,8 +42,7 @@ function followsByValue(premise: Expr, goal: Expr): boolean {
     demand !== undefined &&
     testsOf(demand).every(
       ({ subject }) =>
-        sameExpr(subject, first.subject) &&
-        isFloating(subject.type) === isFloating(first.subject.type),
+        sameExpr(subject, first.subject) && sameType(subject.type, first.subject.type),
     );
   const parts = (premise.kind === "and" ? premise.operands : [premise])
     .map(demandOf)

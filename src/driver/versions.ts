@@ -66,5 +66,9 @@ export function buildVersions(
     : withSources(tables, settings, ofOptions);
   return reporter.hasErrors
     ? []
-    : named.map((entity, index) => ({ entity, written: written[index] ?? entity }));
+    : named.map((entity, index) => ({
+        entity,
+        written: written[index] ?? entity,
+        isSourceSampled: settings.sourceLike !== undefined,
+      }));
 }

@@ -70,6 +70,10 @@ export interface JsonContract {
   readonly takesArrays: boolean;
   /** `1.0` and `1e2` are integers, as in every draft after the fourth. */
   readonly takesWholeFloats: boolean;
+  /** The paths of the fields that a valid record may set to null, which a column shows as absent. */
+  readonly nullPaths: ReadonlySet<string>;
+  /** The paths of the objects that are said to have further members. The record's is empty. */
+  readonly openPaths: ReadonlySet<string>;
   /** What the rules over typed columns cannot tell, in words. */
   readonly gaps: readonly string[];
 }
@@ -125,6 +129,8 @@ export interface Version {
   readonly entity: NamedEntity;
   /** The same rules in the same order, before the passes rewrote them. */
   readonly written: Entity;
+  /** Its source is to be found from a sample, which an old version may not have. */
+  readonly isSourceSampled: boolean;
 }
 
 /** Columns that generated code adds, which a model therefore cannot use. */

@@ -164,7 +164,7 @@ describe("changes", () => {
     [
       table(`${N} d() {$this.n}: Integer[1];`),
       table(`${N} d() {-$this.n}: Integer[1];`),
-      ["d value-changed"],
+      ["d value-changed!"],
     ],
     [table(N), table(N).replace("a::T", "b::T"), []],
     [table(N), table(N).replace("a::T", "a::U"), ["table-removed!", "table-added"]],
@@ -176,7 +176,7 @@ describe("changes", () => {
     const sheet = (type: string, formula: string) =>
       `source_column_name,source_column_type,dest_column_name,dest_column_type,transform_function\ns,${type},d,string,${formula}\n`;
     expect(changes(sheet("string", "F.trim('s')"), sheet("string", "F.upper('s')"))).toEqual([
-      "d value-changed",
+      "d value-changed!",
     ]);
     expect(changes(sheet("string", ""), sheet("int", ""))).toContain("s input-changed!");
   });

@@ -7,6 +7,7 @@ export const CHANGE_KINDS = [
   "table-renamed",
   "layout-changed",
   "key-changed",
+  "attachment-changed",
   "description-changed",
   "column-added",
   "column-removed",
@@ -31,6 +32,8 @@ export interface Difference {
   readonly kind: (typeof CHANGE_KINDS)[number];
   readonly breaking: boolean;
   readonly reason: string;
+  /** `--rename` names it, and so accepts it. */
+  readonly isDeclared?: boolean | undefined;
   /** In the new model. */
   readonly span: Span | undefined;
 }

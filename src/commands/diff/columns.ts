@@ -1,18 +1,9 @@
-/** The differences in a table's columns and in its input. */
-import { canonical } from "../../analysis/implication.ts";
-import type { Column, Entity } from "../../ir/entity.ts";
-import type { Expr } from "../../ir/expr.ts";
-import { sameExpr } from "../../ir/traverse.ts";
-import { typeText } from "../../ir/type-text.ts";
-import { containsType, type DataType, type Field, sameType } from "../../ir/types.ts";
+/** The differences in a table's columns. */
+import { sameType } from "../../ir/types.ts";
 import type { Difference } from "./change.ts";
 import type { Comparison } from "./comparison.ts";
-import { allMatches, isRenamed, type Match, matchFields, pathOf, typeChangeOf } from "./match.ts";
-import { Translator } from "./translate.ts";
-
-function brief(type: DataType): string {
-  return typeText(type).replace(/struct<.{40,}?>(?=>*$)/s, "struct<…>");
-}
+import { headingOf } from "./input.ts";
+import { allMatches, briefType, isRenamed, type Match, pathOf, typeChangeOf } from "./match.ts";
 
 function removalReason(match: Match, siblings: readonly Match[]): string {
   const { before } = match;
@@ -23,6 +14,53 @@ function removalReason(match: Match, siblings: readonly Match[]): string {
     twin &&
     `; if it was renamed, declare that with --rename ${pathOf(match, "before").join(".")}=${twin.after?.name}`;
   return `its readers fail, and its data is left behind${hint ?? ""}`;
+}
+
+/** Whether a column takes its value from a field of the source that is spelt as before. */
+function keepsItsSource(match: Match, { before, after, inputs }: Comparison): boolean {
+  const path = pathOf(match).join(".");
+  const field = allMatches(inputs).find((each) => each.after && pathOf(each).join(".") === path);
+  return (
+    field?.before === undefined ||
+    headingOf(field, "before", before.entity) === headingOf(field, "after", after.entity)
+  );
+}
+
+function renameOf(match: Match, comparison: Comparison): [breaking: boolean, reason: string] {
+  const old = match.before?.name ?? "";
+  if (old.toLowerCase() !== match.after?.name.toLowerCase())
+    return [true, `it was ${old}, which its readers still ask for`];
+  return keepsItsSource(match, comparison)
+    ? [false, `it was ${old}, which Spark takes for the same name`]
+    : [true, `it was ${old}, and a record that spells it so may lose the value or be rejected`];
+}
+
+function additionOf(
+  match: Match,
+  { before }: Comparison,
+  demand: string | undefined,
+): [breaking: boolean, reason: string] {
+  if (demand !== undefined)
+    return [true, `existing rows have no value for it, and can fail '${demand}'`];
+  return before.written.json?.openPaths.has(pathOf(match.parent, "before").join("."))
+    ? [
+        true,
+        "the old schema took further properties, so a valid record may have it with another type",
+      ]
+    : [false, "existing rows stay valid"];
+}
+
+function attachmentChangeOf(match: Match, comparison: Comparison): string | undefined {
+  const [old, current] = (["before", "after"] as const).map((side) => {
+    const { attachments, key } = comparison[side].entity;
+    const own = attachments?.find(({ column }) => column === match[side]?.name)?.dimensions;
+    if (own === undefined || key.every((name) => own.includes(name))) return "each row";
+    const names = own.map((name) => (side === "before" && comparison.newNameOf(name)) || name);
+    return names.toSorted().join(", ") || "the whole table";
+  });
+  return old === current
+    ? undefined
+    : `it was attached to ${old}, and is now to ${current}, so other rows share its value`;
 }
 
 /** `demands` has, for an added column, a rule that the rows without it fail. */
@@ -47,23 +85,16 @@ function ofColumn(
         removalReason(match, match.parent?.members ?? comparison.columns),
       ),
     ];
-  if (!before) {
-    const rule = demands.get(match);
-    const reason = rule
-      ? `existing rows have no value for it, and can fail '${rule}'`
-      : "existing rows stay valid";
-    return [differ("column-added", rule !== undefined, reason)];
-  }
+  if (!before)
+    return [differ("column-added", ...additionOf(match, comparison, demands.get(match)))];
   const change = typeChangeOf(match);
-  const types = change && `from ${brief(before.type)} to ${brief(after.type)}`;
-  const isSameName = before.name.toLowerCase() === after.name.toLowerCase();
+  const attachment = match.parent ? undefined : attachmentChangeOf(match, comparison);
+  const types = change && `from ${briefType(before.type)} to ${briefType(after.type)}`;
   return [
-    isRenamed(match) &&
-      differ(
-        "column-renamed",
-        !isSameName,
-        `it was ${before.name}, which ${isSameName ? "Spark takes for the same name" : "its readers still ask for"}`,
-      ),
+    isRenamed(match) && {
+      ...differ("column-renamed", ...renameOf(match, comparison)),
+      isDeclared: match.isDeclared,
+    },
     change === "widened" && differ("type-widened", false, `${types}, which keeps every value`),
     change === "changed" &&
       differ(
@@ -71,81 +102,15 @@ function ofColumn(
         true,
         `${types}: stored values may not fit, and readers expect the old type`,
       ),
+    attachment !== undefined && differ("attachment-changed", true, attachment),
     before.description !== after.description &&
       differ("description-changed", false, "only its comment changes"),
   ].filter((difference) => difference !== false);
-}
-
-/** The expressions that lead to a column, in order. */
-function formulasOf({ steps = [] }: Entity): (column: Field) => Expr[] {
-  const byName = new Map<string, Expr[]>();
-  for (const { name, value } of steps) byName.set(name, [...(byName.get(name) ?? []), value]);
-  return (column) => byName.get(column.name) ?? [(column as Column).value];
-}
-
-/** The kept columns that are computed in another way than before. */
-export function recomputed({ before, after, columns, forward }: Comparison): Match[] {
-  const [olds, news] = [formulasOf(before.written), formulasOf(after.written)];
-  const derived = new Set<unknown>(after.written.derived);
-  const fromInput = new Translator(
-    matchFields(before.written.input, after.written.input, () => undefined),
-    "before",
-  );
-  return columns.filter((match) => {
-    if (!match.before || !match.after || typeChangeOf(match)) return false;
-    if (
-      !derived.has(match.after) &&
-      containsType(match.after.type, ({ kind }) => kind === "struct")
-    )
-      return false;
-    const [old, current] = [olds(match.before), news(match.after)];
-    const isCopy = [old, current].every((all) => all.length === 1 && all[0]?.kind === "column");
-    if (isCopy && isRenamed(match)) return false;
-    const translator = derived.has(match.after) ? forward : fromInput;
-    const isSame = (formula: Expr, index: number): boolean =>
-      [formula, translator.translate(formula).expr].some((each) =>
-        sameExpr(canonical(each), canonical(current[index] ?? each)),
-      );
-    return old.length !== current.length || !old.every(isSame);
-  });
-}
-
-/** Only where the input is not the table itself, as with a mapping or a sheet. */
-function ofInput({ before, after, columns }: Comparison): Difference[] {
-  const stored = new Set(columns.flatMap((match) => [match.before?.name, match.after?.name]));
-  const isOwn = ({ name }: Field): boolean =>
-    after.written.steps !== undefined || !stored.has(name);
-  const [olds, news] = [before.written.input.filter(isOwn), after.written.input.filter(isOwn)];
-  return allMatches(matchFields(olds, news, () => undefined)).flatMap((match) => {
-    if (!match.before || !match.after || typeChangeOf(match) !== "changed") return [];
-    const reason = `the source's type goes from ${brief(match.before.type)} to ${brief(match.after.type)}, so records that were read may be malformed`;
-    return [
-      {
-        path: pathOf(match).join("."),
-        kind: "input-changed",
-        breaking: true,
-        reason,
-        span: match.after.span,
-      },
-    ];
-  });
 }
 
 export function columnDifferences(
   comparison: Comparison,
   demands: ReadonlyMap<Match, string>,
 ): Difference[] {
-  return [
-    ...allMatches(comparison.columns).flatMap((match) => ofColumn(match, comparison, demands)),
-    ...recomputed(comparison).map(
-      (match): Difference => ({
-        path: pathOf(match).join("."),
-        kind: "value-changed",
-        breaking: false,
-        reason: "it is computed in another way",
-        span: match.after?.span,
-      }),
-    ),
-    ...ofInput(comparison),
-  ];
+  return allMatches(comparison.columns).flatMap((match) => ofColumn(match, comparison, demands));
 }

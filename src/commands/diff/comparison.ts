@@ -28,6 +28,8 @@ export class Comparison {
   readonly before: Version;
   readonly after: Version;
   readonly columns: readonly Match[];
+  /** The fields of a source record. */
+  readonly inputs: readonly Match[];
   readonly oldRules: readonly ComparedRule[];
   readonly newRules: readonly ComparedRule[];
   readonly forward: Translator;
@@ -40,6 +42,7 @@ export class Comparison {
     this.after = after;
     this.#stored = new Map(after.written.fields.map((column) => [column, column]));
     this.columns = matchFields(columnsOf(before.written), columnsOf(after.written), renaming);
+    this.inputs = matchFields(before.written.input, after.written.input, renaming);
     this.forward = new Translator(this.columns, "before");
     this.backward = new Translator(this.columns, "after", (match) => this.defaultOf(match));
     this.oldRules = before.written.rules.map((rule) => {

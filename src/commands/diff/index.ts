@@ -3,8 +3,10 @@ import type { NamedEntity, TableName, Version } from "../../ir/entity.ts";
 import type { Difference } from "./change.ts";
 import { columnDifferences } from "./columns.ts";
 import { Comparison } from "./comparison.ts";
+import { inputDifferences } from "./input.ts";
 import type { Match, Renaming } from "./match.ts";
 import { ruleDifferences } from "./rules.ts";
+import { valueDifferences } from "./values.ts";
 
 export interface Declarations {
   /** Old names to new ones. */
@@ -89,17 +91,25 @@ function tableDifferences(comparison: Comparison): Difference[] {
   const [oldKey, newKey] = [renamed(old.key), entity.key].map(
     (key) => key.toSorted().join(", ") || "none",
   );
+  const isRenamed = fullName(old.table).toLowerCase() !== fullName(entity.table).toLowerCase();
   const oldLayout = {
     ...old.layout,
     partitionBy: renamed(old.layout.partitionBy),
     clusterBy: renamed(old.layout.clusterBy),
   };
   return [
-    fullName(old.table).toLowerCase() !== fullName(entity.table).toLowerCase() &&
+    isRenamed &&
       differ(
         "table-renamed",
         true,
         `it was ${fullName(old.table)}, which its readers still ask for`,
+      ),
+    !isRenamed &&
+      old.stem !== entity.stem &&
+      differ(
+        "table-renamed",
+        true,
+        `its files and datasets were named after ${old.stem}, and now after ${entity.stem}`,
       ),
     oldKey !== newKey &&
       differ(
@@ -114,7 +124,7 @@ function tableDifferences(comparison: Comparison): Difference[] {
     old.onMalformed !== entity.onMalformed &&
       differ(
         "action-changed",
-        false,
+        old.onMalformed === "log",
         `malformed records go from ${old.onMalformed} to ${entity.onMalformed}`,
       ),
   ].filter((difference) => difference !== false);
@@ -123,7 +133,13 @@ function tableDifferences(comparison: Comparison): Difference[] {
 function differencesOf(comparison: Comparison): Difference[] {
   const demands = new Map<Match, string>();
   const ofRules = ruleDifferences(comparison, demands);
-  return [...tableDifferences(comparison), ...columnDifferences(comparison, demands), ...ofRules];
+  return [
+    ...tableDifferences(comparison),
+    ...columnDifferences(comparison, demands),
+    ...valueDifferences(comparison),
+    ...inputDifferences(comparison),
+    ...ofRules,
+  ];
 }
 
 export function diffModels(
@@ -141,7 +157,10 @@ export function diffModels(
       ? new Comparison(before, after, renamingFor([before.entity, after.entity], declared))
       : [];
   });
-  const changeOf = (entity: NamedEntity, difference: Difference, isDeclared = false): Change => {
+  const changeOf = (
+    entity: NamedEntity,
+    { isDeclared = false, ...difference }: Difference,
+  ): Change => {
     const { path, kind } = difference;
     const subjects = namesOf(entity).map((name) => (path ? `${name}.${path}` : name));
     const isAccepted = subjects.some(
@@ -156,8 +175,8 @@ export function diffModels(
       accepted,
     };
   };
-  const isDeclared = ({ kind }: Difference, { entity }: Version): boolean =>
-    kind === "column-renamed" ||
+  const isDeclared = ({ kind, isDeclared }: Difference, { entity }: Version): boolean =>
+    isDeclared === true ||
     (kind === "table-renamed" && namesOf(entity).some((name) => declared.renames.has(name)));
   const changes = [
     ...removed.map(({ entity }) =>
@@ -180,11 +199,11 @@ export function diffModels(
     ),
     ...kept.flatMap((comparison) =>
       differencesOf(comparison).map((difference) =>
-        changeOf(
-          comparison.after.entity,
-          { ...difference, span: difference.span ?? comparison.after.entity.span },
-          isDeclared(difference, comparison.before),
-        ),
+        changeOf(comparison.after.entity, {
+          ...difference,
+          span: difference.span ?? comparison.after.entity.span,
+          isDeclared: isDeclared(difference, comparison.before),
+        }),
       ),
     ),
   ];

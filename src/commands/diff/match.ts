@@ -1,4 +1,5 @@
 /** Which field of the old model is which of the new, at any depth. */
+import { typeText } from "../../ir/type-text.ts";
 import {
   type DataType,
   type Field,
@@ -13,6 +14,8 @@ export interface Match {
   readonly before: Field | undefined;
   readonly after: Field | undefined;
   readonly parent: Match | undefined;
+  /** A declaration gives the old field the new one's name. */
+  readonly isDeclared?: boolean;
   /** The added and kept fields of a struct in their new order, and then the removed ones. */
   readonly members: Match[];
 }
@@ -59,7 +62,10 @@ export function matchFields(
     unmatched.set(applies ? declared : keyOf(field), field);
   }
   const matches = news.map((after) => {
-    const match: Match = { before: unmatched.get(keyOf(after)), after, parent, members: [] };
+    const before = unmatched.get(keyOf(after));
+    const declared = before && renaming([...pathOf(parent, "before"), before.name]);
+    const isDeclared = declared?.toLowerCase() === keyOf(after);
+    const match: Match = { before, after, parent, isDeclared, members: [] };
     unmatched.delete(keyOf(after));
     const structs = structsOf(match);
     for (const member of structs
@@ -105,4 +111,8 @@ export function typeChangeOf(match: Match): "widened" | "changed" | undefined {
   if (!match.before || !match.after || structsOf(match)) return undefined;
   const { before, after } = innerTypes(match.before.type, match.after.type);
   return sameType(before, after) ? undefined : widens(before, after) ? "widened" : "changed";
+}
+
+export function briefType(type: DataType): string {
+  return typeText(type).replace(/struct<.{40,}?>(?=>*$)/s, "struct<…>");
 }

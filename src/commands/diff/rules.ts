@@ -1,6 +1,6 @@
 /** The differences in a table's rules. */
 import { canonical, implies, isEquivalent } from "../../analysis/implication.ts";
-import type { Entity, Rule } from "../../ir/entity.ts";
+import type { Entity, Rule, Version } from "../../ir/entity.ts";
 import { hashOf } from "../../ir/traverse.ts";
 import { groupBy } from "../../text.ts";
 import type { Difference } from "./change.ts";
@@ -59,6 +59,18 @@ function partnersOf(
   return partners;
 }
 
+/** Nothing is proven across a change of type. A rule that is written as before is part of that change. */
+function ofRetyped(rule: Rule, old: Rule | undefined, isSame: boolean): Difference[] {
+  if (old?.action === rule.action && (isSame || old.source === rule.source)) return [];
+  const isEnforced = rule.action !== "log";
+  const effect = isEnforced ? "converted values may fail it" : "it only logs";
+  return [
+    old === undefined
+      ? differ(rule, "rule-added", isEnforced, `is new; ${effect}`)
+      : differ(rule, "rule-changed", isEnforced, `tests something else; ${effect}`),
+  ];
+}
+
 function compareRules(
   olds: readonly ComparedRule[],
   news: readonly ComparedRule[],
@@ -77,9 +89,8 @@ function compareRules(
     const partner = partners.get(current);
     const added = reads(current, ({ before }) => !before);
     const old = partner && added && reads(partner, ({ after }) => !after) ? undefined : partner;
-    // The change of type is reported, and is breaking already.
-    if (reads(current, isRetyped)) return [];
     const isSame = old !== undefined && isEquivalent(old.test, current.test);
+    if (reads(current, isRetyped)) return ofRetyped(rule, old?.rule, isSame);
     if (isSame && old.rule.action === rule.action) {
       const isOwnName = !oldNames.has(rule.name) && !reads(current, isRenamed);
       return isOwnName ? [differ(rule, "rule-renamed", false, `was named '${old.rule.name}'`)] : [];
@@ -124,27 +135,59 @@ function compareRules(
   return [...changed, ...removed];
 }
 
+function isUnder(rule: Rule, matches: readonly Match[]): boolean {
+  const own = `${pathText(rule)}.`;
+  return matches.some((match) =>
+    [pathOf(match, "before"), pathOf(match)].some((path) => own.startsWith(`${path.join(".")}.`)),
+  );
+}
+
 /** The rules on the input that the rules on the columns do not stand for. */
 function inputRules({ before, after, columns }: Comparison): [ComparedRule[], ComparedRule[]] {
   const gaps = new Set([before, after].flatMap(({ written }) => written.json?.gaps ?? []));
-  const moved = allMatches(columns)
-    .filter((match) => !match.before || !match.after || isRenamed(match) || typeChangeOf(match))
-    .flatMap((match) =>
-      [pathOf(match, "before"), pathOf(match)].map((path) => `${path.join(".")}.`),
-    );
+  const all = allMatches(columns);
+  const moved = all.filter((match) => !match.before || !match.after || isRenamed(match));
+  const retyped = all.filter(typeChangeOf);
+  const changed = retyped.filter((match) => typeChangeOf(match) === "changed");
+  const added = new Map(
+    all.flatMap((match) => (match.before ? [] : [[pathOf(match).join("."), match]])),
+  );
   const typed = new Set(
     [before, after].flatMap(({ written }) => written.rules.map(({ name }) => name)),
   );
+  const isTypeRule = ({ name }: Rule): boolean => name.endsWith("] type");
   const of = ({ inputRules: own, json }: Entity): ComparedRule[] =>
     [
-      ...own.filter(({ name }) => !typed.has(name)),
-      ...(json?.rules ?? []).filter(
-        ({ name }) => gaps.has(name) || (name.endsWith("] type") && !typed.has(name)),
+      ...own.filter((rule) => !typed.has(rule.name) && !isUnder(rule, retyped)),
+      ...(json?.rules ?? []).filter((rule) =>
+        isTypeRule(rule) ? !isUnder(rule, changed) : gaps.has(rule.name),
       ),
-    ]
-      .filter((rule) => !moved.some((path) => `${pathText(rule)}.`.startsWith(path)))
-      .map((rule) => ({ rule, test: canonical(rule.predicate), reads: new Set() }));
+    ].flatMap((rule) => {
+      // Of the rules on an added property, only `required` can fail a record that lacks it.
+      const demanded = rule.name.endsWith("] NULLABLE") && added.get(pathText(rule));
+      if (!demanded && isUnder(rule, moved)) return [];
+      return { rule, test: canonical(rule.predicate), reads: new Set(demanded ? [demanded] : []) };
+    });
   return [of(before.written), of(after.written)];
+}
+
+/** A column shows null as absent, so no rule on it sees that a schema stops allowing null. */
+function lostNulls({ before, after, columns }: Comparison): Difference[] {
+  const allowsNull = ({ written }: Version, path: readonly string[]): boolean | undefined =>
+    written.json?.nullPaths.has(path.join("."));
+  return allMatches(columns)
+    .filter((match) => match.before && match.after)
+    .filter(
+      (match) =>
+        allowsNull(before, pathOf(match, "before")) && allowsNull(after, pathOf(match)) === false,
+    )
+    .map((match) => ({
+      path: pathOf(match).join("."),
+      kind: "rule-tightened",
+      breaking: true,
+      reason: "null is no longer valid for it",
+      span: match.after?.span,
+    }));
 }
 
 /** Each added column that existing rows cannot do without is put in `demands`, with the rule that says so. */
@@ -158,5 +201,7 @@ export function ruleDifferences(comparison: Comparison, demands: Map<Match, stri
   );
   const told = new Set(typed.map(({ reason }) => reason));
   const untyped = compareRules(...inputRules(comparison), () => "unknown", demands);
-  return [...typed, ...untyped.filter(({ reason }) => !told.has(reason))];
+  const found = [...typed, ...untyped.filter(({ reason }) => !told.has(reason))];
+  const broken = new Set(found.flatMap(({ breaking, path }) => (breaking ? path : [])));
+  return [...found, ...lostNulls(comparison).filter(({ path }) => !broken.has(path))];
 }

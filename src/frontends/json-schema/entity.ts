@@ -5,7 +5,7 @@ import { containsType, type DataType, type Field, isInteger } from "../../ir/typ
 import { withinBudget } from "../budget.ts";
 import { tableOf } from "../file-names.ts";
 import type { Workspace } from "../frontend.ts";
-import { descriptionOf, LayoutBuilder, narrowed } from "./layout.ts";
+import { descriptionOf, type Layout, LayoutBuilder, narrowed } from "./layout.ts";
 import type { Registry } from "./registry.ts";
 import { exactRules, typedRules } from "./rules.ts";
 import type { Schema } from "./schema.ts";
@@ -87,11 +87,27 @@ function build(name: string, root: Scoped, registry: Registry, workspace: Worksp
       isWhole: type.kind !== "struct",
       takesArrays: narrowed(specOf(root, registry)).kinds.has("array"),
       takesWholeFloats: root.schema.resource.dialect.draft !== "4",
+      nullPaths: pathsWhere(layout, ({ allowsNull }) => allowsNull),
+      openPaths: pathsWhere(layout, (each) => innermostOf(each).isOpen === true),
       gaps,
     },
     onMalformed: "drop",
     span,
   };
+}
+
+function innermostOf(layout: Layout): Layout {
+  return layout.element ? innermostOf(layout.element) : layout;
+}
+
+function pathsWhere(root: Layout, test: (layout: Layout) => boolean): Set<string> {
+  const paths = new Set<string>();
+  const visit = (layout: Layout, names: readonly string[]): void => {
+    if (test(layout)) paths.add(names.join("."));
+    for (const [name, field] of innermostOf(layout).fields ?? []) visit(field, [...names, name]);
+  };
+  visit(root, []);
+  return paths;
 }
 
 function attachmentsOf(root: Scoped, registry: Registry): Attachment[] {

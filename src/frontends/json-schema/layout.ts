@@ -35,6 +35,8 @@ export interface Layout {
   readonly fields?: ReadonlyMap<string, Layout>;
   /** A valid object has no members but its fields. */
   readonly isClosed?: boolean;
+  /** The schema says that an object has members besides its fields. */
+  readonly isOpen?: boolean;
   /** For an array or a map. */
   readonly element?: Layout;
 }
@@ -269,7 +271,8 @@ export class LayoutBuilder {
       "object",
       (schema) => schema.get("additionalProperties") === false && !schema.has("patternProperties"),
     );
-    if (hasExtras || (!isClosed && leaves.some(({ schema }) => invitesMembers(schema))))
+    const isOpen = hasExtras || (!isClosed && leaves.some(({ schema }) => invitesMembers(schema)));
+    if (isOpen)
       this.#budget.findings.push(
         finding("members-not-stored", route.span, {
           path: pathText(route),
@@ -292,7 +295,7 @@ export class LayoutBuilder {
         span,
       };
     });
-    return { type: structOf(fields), fields: layouts, isClosed };
+    return { type: structOf(fields), fields: layouts, isClosed, isOpen };
   }
 
   /** An inner object can be kept as text instead. For the record, that would take away every column. */

@@ -11,7 +11,6 @@ import { hasLoggedRules, VIOLATIONS } from "../../../lower/columns.ts";
 import type { TableDefinition } from "../../../targets/delta/table.ts";
 import { needsColumnMapping } from "../../../targets/shared/tables.ts";
 import { NamePool } from "../../../text.ts";
-import { recomputed } from "../columns.ts";
 import type { Comparison } from "../comparison.ts";
 import {
   allMatches,
@@ -22,6 +21,7 @@ import {
   pathOf,
   typeChangeOf,
 } from "../match.ts";
+import { recomputed } from "../values.ts";
 import type { MigrationOptions, MigrationScript } from "./script.ts";
 
 export const REBUILD =
@@ -282,7 +282,10 @@ export class ColumnMigration {
     );
     const wasStored = new Set<unknown>(comparison.before.written.fields);
     const stale = new Map(
-      [...added, ...recomputed(comparison)].map((match) => [match.after?.name, match]),
+      [...added, ...recomputed(comparison).filter(({ parent }) => !parent)].map((match) => [
+        match.after?.name,
+        match,
+      ]),
     );
     const blocked = new Set([...this.unconverted].map((match) => pathOf(match)[0]));
     update(
