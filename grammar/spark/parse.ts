@@ -4,11 +4,12 @@ import type { DataType } from "../../src/ir/types.ts";
 import { PythonParser } from "./python-parser.ts";
 import type { Snippet } from "./snippet-parser.ts";
 import { SqlParser } from "./sql-parser.ts";
-import type { PythonNode, SelectItem, SqlNode, TableDefinition } from "./syntax.ts";
+import type { Loss, PythonNode, SelectItem, SqlNode, TableScript } from "./syntax.ts";
 import { TableParser } from "./table-parser.ts";
 
 let sqlParser: SqlParser | undefined;
 let pythonParser: PythonParser | undefined;
+let typeParser: TableParser | undefined;
 
 export function parseSql(snippet: Snippet): SqlNode {
   sqlParser ??= new SqlParser(true);
@@ -31,6 +32,15 @@ export function parsePython(snippet: Snippet): PythonNode {
   return pythonParser.parseExpression(snippet);
 }
 
-export function parseTables(snippet: Snippet): TableDefinition[] {
+export function parseTables(snippet: Snippet): TableScript {
   return new TableParser(true).parseTables(snippet);
+}
+
+/** As `parseType`, but a type that purec lacks gives the nearest one, and a loss. */
+export function parseColumnType(
+  snippet: Snippet,
+  name: string,
+): { type: DataType; losses: Loss[] } {
+  typeParser ??= new TableParser(true);
+  return typeParser.parseColumnType(snippet, name);
 }

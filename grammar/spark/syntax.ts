@@ -33,6 +33,15 @@ export interface Check {
   readonly span: Span;
 }
 
+/** Something in a table's definition that no model can hold. */
+export interface Loss {
+  readonly what: string;
+  readonly reason: string;
+  readonly span: Span;
+  /** It says how the table is stored, and nothing about its rows. */
+  readonly isLayout?: boolean;
+}
+
 export interface TableDefinition {
   /** Catalog, schema and table, as far as they are given. */
   readonly name: readonly string[];
@@ -40,6 +49,13 @@ export interface TableDefinition {
   readonly fields: readonly Field[];
   readonly checks: readonly Check[];
   readonly key: readonly string[];
+  readonly losses: readonly Loss[];
+}
+
+export interface TableScript {
+  readonly tables: readonly TableDefinition[];
+  /** Those that belong to no table. */
+  readonly losses: readonly Loss[];
 }
 
 export interface Argument {

@@ -51,6 +51,9 @@ export const Numeral: TokenType = token(
   /(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?:[bB][dD]|[lLsSyYdDfF])?(?!\w)/,
 );
 
+/** Spark 3 prints a name such as `1st` without quotes. */
+const DigitName: TokenType = token("DigitName", "a name", /\d+[A-Za-z_]\w*/, AnyName);
+
 export const And: TokenType = keyword("AND");
 export const Or: TokenType = keyword("OR");
 export const Not: TokenType = keyword("NOT");
@@ -103,7 +106,7 @@ const SYMBOLS = [
 export const SQL_TOKENS: TokenType[] = [
   SPACE,
   skipped("Comment", /--[^\n]*|\/\*[\s\S]*?\*\//),
-  ...[Text, Numeral, Quoted],
+  ...[Text, Numeral, DigitName, Quoted],
   ...[And, Or, Not, Is, In, Between, Like, Case, When, Then, Else, End, As, Div, Word],
   ...SYMBOLS,
 ];

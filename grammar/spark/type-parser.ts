@@ -1,9 +1,19 @@
+import { EOF, type IToken } from "chevrotain";
 import { closestName } from "../../src/diagnostics/suggest.ts";
 import type { Span } from "../../src/ir/span.ts";
-import { arrayOf, type DataType, type Field, mapOf, structOf } from "../../src/ir/types.ts";
+import {
+  arrayOf,
+  type DataType,
+  type Field,
+  mapOf,
+  STRING,
+  structOf,
+  TIMESTAMP,
+} from "../../src/ir/types.ts";
 import { SCALAR_TYPE_NAMES, sparkType } from "../spark-type.ts";
-import { sqlName, sqlString } from "./literals.ts";
+import { sqlName } from "./literals.ts";
 import { type Rule, refuse, SnippetParser } from "./snippet-parser.ts";
+import { commentOf } from "./table-strings.ts";
 import * as t from "./tokens.ts";
 
 /** A decimal's missing sizes are Spark's own: 10 and 0. */
@@ -26,10 +36,29 @@ function scalarType(word: string, sizes: readonly number[], span: Span): DataTyp
   );
 }
 
-export function mapType(key: DataType, value: DataType, span: Span): DataType {
-  return key.kind === "string"
-    ? mapOf(value)
-    : refuse(span, "purec has only maps whose keys are strings", "write map<string, ...>");
+/** The types that tables have and purec lacks, each with the nearest one that it has. */
+const NEAREST: Readonly<Record<string, DataType>> = {
+  TIMESTAMP_NTZ: TIMESTAMP,
+  ...Object.fromEntries(
+    ["VARIANT", "INTERVAL", "TIME", "VOID", "GEOMETRY", "GEOGRAPHY", "OBJECT", "UNIONTYPE"].map(
+      (name) => [name, STRING],
+    ),
+  ),
+};
+
+/** The words that may follow a type's first, as in `INTERVAL DAY TO SECOND`. */
+const FURTHER_WORDS: Readonly<Record<string, RegExp>> = {
+  INTERVAL: /^(YEAR|MONTH|DAY|HOUR|MINUTE|SECOND|TO)$/i,
+  TIMESTAMP: /^(WITH|WITHOUT|LOCAL|TIME|ZONE)$/i,
+  TIME: /^(WITHOUT|TIME|ZONE)$/i,
+  DOUBLE: /^PRECISION$/i,
+};
+
+/** A type that purec reads only as another. */
+export interface Substitution {
+  readonly written: string;
+  readonly type: DataType;
+  readonly span: Span;
 }
 
 /** Spark's types, as its DDL and its `simpleString` write them. */
@@ -38,11 +67,53 @@ export abstract class TypeParser extends SnippetParser {
     super(t.SQL_TOKENS, skipValidations);
   }
 
-  // type: 'ARRAY' '<' type '>' | 'MAP' '<' type ',' type '>' | 'STRUCT' '<' field,+ '>' | word ('(' number,+ ')')?
+  /** Only a table that is imported may have such a type. */
+  protected substitute({ written, span }: Substitution): DataType {
+    return /^MAP/i.test(written)
+      ? refuse(span, "purec has only maps whose keys are strings", "write map<string, ...>")
+      : refuse(span, `purec has no type ${written}`, "the types are listed in docs/pushcart.md");
+  }
+
+  /** The type that starts at `word`, and has just been read. */
+  #standIn(word: IToken, type: DataType): DataType {
+    const last = this.LA(0);
+    return this.substitute({
+      written: this.textOf(word, last),
+      type,
+      span: this.spanOf(word, last),
+    });
+  }
+
+  /** Passes over the sizes or members of a type that purec lacks. */
+  #skipArguments(): void {
+    const [open, close] = this.at(t.Less) ? [t.Less, t.Greater] : [t.LParen, t.RParen];
+    for (let depth = 0; (depth > 0 || this.at(open)) && !this.at(EOF); this.SKIP_TOKEN())
+      depth += this.at(open) ? 1 : this.at(close) ? -1 : 0;
+  }
+
+  /** Reads what follows the type's name and sizes. */
+  #scalar(word: IToken, sizes: readonly number[]): DataType {
+    const name = word.image.toUpperCase();
+    const isEmptyStruct = name === "STRUCT" && this.atWord("<>");
+    let nearest = isEmptyStruct ? STRING : NEAREST[name];
+    if (isEmptyStruct) this.SKIP_TOKEN();
+    else if (nearest !== undefined) this.#skipArguments();
+    for (; FURTHER_WORDS[name]?.test(this.LA(1).image); this.SKIP_TOKEN())
+      if (this.atWord("WITHOUT")) nearest ??= TIMESTAMP;
+    if (nearest !== undefined) return this.#standIn(word, nearest);
+    const type = scalarType(word.image, sizes, this.spanOf(word));
+    if (!this.atWord("COLLATE")) return type;
+    do this.SKIP_TOKEN();
+    while (this.at(t.Dot) || this.at(t.Dot, 2));
+    const isBinary = sqlName(this.LA(1).image).toUpperCase() === "UTF8_BINARY";
+    this.SKIP_TOKEN();
+    return isBinary ? type : this.#standIn(word, type);
+  }
+
+  // type: 'ARRAY' '<' type '>' | 'MAP' '<' type ',' type '>' | 'STRUCT' '<' field,+ '>' | word ('(' number,+ ')')? word*
   protected readonly type: Rule<DataType> = this.RULE("type", () => {
     const word = this.CONSUME(t.Word);
     const opens = (name: string) => (): boolean => word.image.toUpperCase() === name;
-    const span = this.spanOf(word);
     return this.nested(() =>
       this.OR([
         {
@@ -51,13 +122,15 @@ export abstract class TypeParser extends SnippetParser {
         },
         {
           GATE: opens("MAP"),
-          ALT: (): DataType =>
-            this.#angled(1, () => {
-              const key = this.SUBRULE1(this.type);
+          ALT: (): DataType => {
+            let key = STRING;
+            const type = this.#angled(1, () => {
+              key = this.SUBRULE1(this.type);
               this.CONSUME(t.Comma);
-              const value = this.SUBRULE2(this.type);
-              return this.ACTION(() => mapType(key, value, span));
-            }),
+              return mapOf(this.SUBRULE2(this.type));
+            });
+            return this.ACTION(() => (key.kind === "string" ? type : this.#standIn(word, type)));
+          },
         },
         {
           GATE: opens("STRUCT"),
@@ -74,15 +147,18 @@ export abstract class TypeParser extends SnippetParser {
         {
           ALT: (): DataType => {
             const sizes: number[] = [];
-            this.OPTION(() => {
-              this.CONSUME(t.LParen);
-              this.AT_LEAST_ONE_SEP1({
-                SEP: t.Comma,
-                DEF: () => sizes.push(Number(this.CONSUME(t.Numeral).image)),
-              });
-              this.CONSUME(t.RParen);
+            this.OPTION({
+              GATE: () => NEAREST[word.image.toUpperCase()] === undefined,
+              DEF: () => {
+                this.CONSUME(t.LParen);
+                this.AT_LEAST_ONE_SEP1({
+                  SEP: t.Comma,
+                  DEF: () => sizes.push(Number(this.CONSUME(t.Numeral).image)),
+                });
+                this.CONSUME(t.RParen);
+              },
             });
-            return this.ACTION(() => scalarType(word.image, sizes, span));
+            return this.ACTION(() => this.#scalar(word, sizes));
           },
         },
       ]),
@@ -110,7 +186,7 @@ export abstract class TypeParser extends SnippetParser {
       span: this.spanOf(name),
     };
     this.MANY({
-      GATE: () => this.atTrait(),
+      GATE: () => this.#atTrait(),
       DEF: () => {
         field = this.SUBRULE(this.trait, { ARGS: [field] });
       },
@@ -118,13 +194,13 @@ export abstract class TypeParser extends SnippetParser {
     return field;
   });
 
-  protected atTrait(): boolean {
+  #atTrait(): boolean {
     return (
       (this.at(t.Not) && this.atWord("NULL", 2)) || (this.atWord("COMMENT") && this.at(t.Text, 2))
     );
   }
 
-  protected readonly trait: Rule<Field, [Field]> = this.RULE("trait", (field: Field) =>
+  private readonly trait: Rule<Field, [Field]> = this.RULE("trait", (field: Field) =>
     this.OR([
       {
         ALT: (): Field => {
@@ -136,7 +212,9 @@ export abstract class TypeParser extends SnippetParser {
       {
         ALT: (): Field => {
           this.CONSUME1(t.Word);
-          return { ...field, description: sqlString(this.CONSUME(t.Text).image) };
+          const parts: IToken[] = [];
+          this.AT_LEAST_ONE(() => parts.push(this.CONSUME(t.Text)));
+          return { ...field, description: commentOf(parts) };
         },
       },
     ]),

@@ -102,7 +102,7 @@ export function importCommand(
   const { out, format } = invocation;
   // The model should say what the table says, and not what is quickest to test.
   const options = { ...invocation.options, optimize: false };
-  const host = { frontEnd: tableFrontEnd(isFlat) };
+  const host = { frontEnd: tableFrontEnd({ isFlat, refusesNullItems: kind === "pure" }) };
   const session =
     text === undefined ? undefined : new Session([{ path: "table", content: text }], options, host);
   const { items, diagnostics } = session

@@ -263,6 +263,10 @@ export const CATALOGUE = {
     `${p.what} is not carried over: ${p.reason}`,
     "add it to the model by hand if you need it",
   ]),
+  "layout-not-imported": note((p: { what: string; reason: string }) => [
+    `${p.what} is not carried over: a model does not say how its table is stored`,
+    p.reason,
+  ]),
   "table-renamed": warning((p: { entity: string; from: string; to: string; reason: string }) => [
     `${p.entity} is written to ${p.to}, not ${p.from}: ${p.reason}`,
     "choose one entity with --entity, and its table with --table",

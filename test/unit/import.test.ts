@@ -12,7 +12,7 @@ function imported(content: string, kind: ModelKind, isFlat = false) {
   const session = new Session(
     [{ path: "t.sql", content }],
     {},
-    { frontEnd: tableFrontEnd(isFlat) },
+    { frontEnd: tableFrontEnd({ isFlat }) },
   );
   const [file] = importModels(session, kind);
   return { ...file, diagnostics: session.diagnostics };
@@ -112,7 +112,12 @@ ALTER TABLE stock ADD CONSTRAINT small CHECK (qty <= 9);`;
     "keeps its columns and CHECKs in %s",
     (kind) => {
       const { content, path, diagnostics } = imported(table, kind);
-      expect(diagnostics).toEqual([]);
+      expect(diagnostics.map(({ message }) => message.split(" is not carried")[0])).toEqual([
+        ...(kind === "pushcart" ? ["PRIMARY KEY (id)", "the comment on the table, id"] : []),
+        "GENERATED ALWAYS AS IDENTITY (START WITH 1, INCREMENT BY 2) on id",
+        "DEFAULT 0 on qty",
+        "PARTITIONED BY (day DATE)",
+      ]);
       expect(columns(content, {}, path)).toEqual({
         id: "long",
         qty: "long",
@@ -161,6 +166,74 @@ ALTER TABLE stock ADD CONSTRAINT small CHECK (qty <= 9);`;
   });
 });
 
+describe("nothing vanishes from DDL", () => {
+  const schemaOf = (ddl: string) => JSON.parse(imported(ddl, "json-schema").content);
+
+  test("as Hive prints it", () => {
+    const ddl = String.raw`CREATE EXTERNAL TABLE ${"`shop.stock`"}(
+  ${"`id`"} int COMMENT 'it\'s\; C:\\data', 
+  ${"`at`"} timestamp with local time zone, 
+  ${"`price`"} double precision)
+COMMENT 'On hand'
+PARTITIONED BY ( 
+  ${"`day`"} date COMMENT 'of sale')
+ROW FORMAT SERDE 'a.B' WITH SERDEPROPERTIES ('field.delim'=';') 
+STORED AS INPUTFORMAT 'c.D' OUTPUTFORMAT 'e.F'
+TBLPROPERTIES ('transient_lastDdlTime'='1')
+ALTER TABLE shop.stock ADD CONSTRAINT pk PRIMARY KEY (day,id) DISABLE NOVALIDATE RELY;
+ALTER TABLE shop.stock CHANGE COLUMN id id int CONSTRAINT nn NOT NULL ENABLE NOVALIDATE RELY;`;
+    expect(schemaOf(ddl)).toMatchObject({
+      title: "stock",
+      description: "On hand",
+      "x-key": ["day", "id"],
+      required: ["id"],
+      properties: {
+        id: { description: String.raw`it's; C:\data` },
+        at: { format: "date-time" },
+        price: { type: ["number", "null"] },
+        day: { description: "of sale" },
+      },
+    });
+  });
+
+  test("as people write it", () => {
+    const ddl = String.raw`CREATE TEMPORARY TABLE t (
+  constraint STRING COMMENT 'it''s' ' here', check DECIMAL(5,2) COMMENT 'matches \d+', ts DATE
+) PARTITIONED BY (years(ts), region STRING)
+TBLPROPERTIES (comment = 'All', delta.constraints.big = '${"`check`"} > 1');
+ALTER TABLE t ADD COLUMNS (late INT NOT NULL);
+ALTER TABLE t ALTER COLUMN region SET NOT NULL;
+COMMENT ON COLUMN t.ts IS 'When';`;
+    expect(schemaOf(ddl)).toMatchObject({
+      description: "All",
+      required: ["check", "region", "late"],
+      properties: {
+        constraint: { description: "it's here" },
+        check: { description: String.raw`matches \d+`, exclusiveMinimum: 1 },
+        ts: { description: "When" },
+      },
+    });
+  });
+
+  test("a CHECK that Spark prints keeps its backslashes", () => {
+    const ddl = String.raw`CREATE TABLE main.shop.t (
+  a STRING)
+USING delta
+TBLPROPERTIES (
+  'delta.constraints.digits' = 'a RLIKE \'^\\d+$\'')
+`;
+    const { content, path } = imported(ddl, "pushcart");
+    expect(Object.values(rules(content, {}, path)).join()).toContain(String.raw`'^\\d+$'`);
+  });
+
+  test("a STRING comes back from Pure as one", () => {
+    const { content } = imported("a STRING, b VARCHAR(3)", "pure");
+    const ddl = output(content, { target: "delta" });
+    expect(ddl).toMatch(/a STRING,\n {2}b VARCHAR\(3\)/);
+    expect(ddl).not.toContain("2147483647");
+  });
+});
+
 test("flattening reaches every depth", () => {
   const { content, path } = imported(
     "a STRUCT<b: STRUCT<c: INT>, d: ARRAY<STRUCT<e: STRUCT<f: DATE>>>>",
@@ -173,7 +246,34 @@ test("flattening reaches every depth", () => {
 test.each([
   ["syntax", "id BIGINT, name »STRNG", "did you mean 'string'?"],
   ["syntax", "id BIGINT »name STRING", "expected ','"],
-  ["syntax", "m »MAP<INT, STRING>", "keys are strings"],
+  ["syntax", "CREATE TABLE t (a INT); ALTER TABLE t »DROP COLUMN a", "only what adds"],
+  ["syntax", "CREATE TABLE t (a INT) COMMENT »'open", "never closed"],
+  ["not-imported", "m »TIMESTAMP_NTZ", "in m is not carried over"],
+  ["not-imported", "m ARRAY<»VARIANT>", "it becomes string"],
+  ["not-imported", "m »GEOMETRY(4326), n INT", "GEOMETRY(4326)"],
+  ["not-imported", "m »uniontype<int,array<string>>, n INT", "uniontype<int,array<string>>"],
+  ["not-imported", "m »STRUCT<>, n INT", "STRUCT<>"],
+  ["not-imported", "m »STRING COLLATE system.builtin.UNICODE_CI NOT NULL", "UNICODE_CI"],
+  ["not-imported", "CREATE TABLE t (a STRING) »DEFAULT COLLATION UNICODE", "byte by byte"],
+  ["not-imported", "CREATE TABLE t (a INT »UNIQUE)", "one row"],
+  ["not-imported", "CREATE TABLE t (a INT »REFERENCES s.u (a) NOT NULL)", "s.u (a) on a"],
+  [
+    "not-imported",
+    "CREATE TABLE t (a INT, »CONSTRAINT f FOREIGN KEY (a) REFERENCES u (a))",
+    "one row",
+  ],
+  ["not-imported", "CREATE TABLE t (a INT »MASK hide)", "who may read"],
+  ["not-imported", "CREATE TABLE t (a INT) WITH »ROW FILTER f ON (a)", "who may read"],
+  ["not-imported", "CREATE TABLE t (a INT, »CHECK (a > 0) NOT ENFORCED)", "takes rows that fail"],
+  ["not-imported", "CREATE LIVE TABLE t (a INT, »CONSTRAINT c EXPECT (a > 0))", "takes rows"],
+  ["not-imported", "»CREATE TABLE t (a INT, PRIMARY KEY (a, b))", "no column"],
+  ["not-imported", "CREATE TABLE t (a INT); »CREATE VIEW v AS SELECT 1", "only tables"],
+  [
+    "not-imported",
+    '{"fields": [{"name": "a", "type": "long", "metadata": {"CURRENT_DEFAULT": »"1"}}]}',
+    "default of a",
+  ],
+  ["layout-not-imported", "CREATE TABLE t (a INT) USING delta »CLUSTER BY (a)", "--cluster-by"],
   ["syntax", '{"fields": [»{"type": "long"}]}', "needs a 'name'"],
   ["syntax", "CREATE TABLE t »AS SELECT 1", "expected '('"],
   ["not-imported", "CREATE TABLE t (a INT, b INT, CHECK (»a < b))", "--to pushcart keeps"],

@@ -1,6 +1,7 @@
 /** A table as Legend Pure: classes, a database, and the mapping between them. */
 
 import { fill } from "../../emit/templates.ts";
+import { WIDEST } from "../../frontends/pure/databases.ts";
 import type { Entity } from "../../ir/entity.ts";
 import type { Literal } from "../../ir/expr.ts";
 import { typeText } from "../../ir/type-text.ts";
@@ -9,8 +10,6 @@ import { NamePool, snakeCase } from "../../text.ts";
 import { type Bound, type LeaveOut, simpleChecks } from "./bounds.ts";
 
 const PRECISE = "meta::pure::precisePrimitives";
-/** Legend's VARCHAR needs a width. */
-const WIDEST = 2 ** 31 - 1;
 
 /** For each scalar, Pure's type and the column's. */
 const SCALARS: Readonly<Partial<Record<DataType["kind"], readonly [string, string]>>> = {

@@ -1,11 +1,14 @@
 import * as ast from "../../../grammar/pure/syntax.ts";
 import { sparkType } from "../../../grammar/spark-type.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
-import { BINARY, BOOLEAN, type DataType } from "../../ir/types.ts";
+import { BINARY, BOOLEAN, type DataType, STRING } from "../../ir/types.ts";
 import type { Model, Scoped } from "./model.ts";
 import { fail } from "./problems.ts";
 
 export type Database = Scoped<ast.DatabaseDeclaration>;
+
+/** Legend's VARCHAR needs a width, so this one stands for none. */
+export const WIDEST = 2 ** 31 - 1;
 
 /** These hold any shape, so the property's own type is kept. */
 const OPEN_TYPES = ["SEMISTRUCTURED", "JSON", "ARRAY", "OTHER"];
@@ -53,6 +56,7 @@ export function isOpen({ name }: ast.TypeReference): boolean {
 /** Nothing for an open type, or for a size that Spark lacks. */
 export function columnType({ name, sizes }: ast.TypeReference): DataType | undefined {
   if (name.text === "BIT") return BOOLEAN;
+  if (name.text === "VARCHAR" && sizes[0] === WIDEST) return STRING;
   return name.text.endsWith("BINARY") ? BINARY : sparkType(name.text, sizes);
 }
 

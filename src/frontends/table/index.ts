@@ -1,7 +1,7 @@
 /** An existing table's schema as an entity, for `purec import`. */
 import { parseSql, parseTables } from "../../../grammar/spark/parse.ts";
 import { refuse, snippetAt } from "../../../grammar/spark/snippet-parser.ts";
-import type { Check, TableDefinition } from "../../../grammar/spark/syntax.ts";
+import type { Check, Loss, TableDefinition } from "../../../grammar/spark/syntax.ts";
 import { Refusal, type Reporter } from "../../diagnostics/reporter.ts";
 import { parseJson } from "../../input/json.ts";
 import type { Document } from "../../input/sources.ts";
@@ -19,25 +19,48 @@ import { asCondition } from "../spark/coerce.ts";
 import { flatten } from "./flatten.ts";
 import { readStructJson } from "./struct-json.ts";
 
-function readTables({ path, text }: Document, reporter: Reporter): TableDefinition[] {
+export interface TableReading {
+  readonly isFlat: boolean;
+  /** The model to be written holds no null in any list. */
+  readonly refusesNullItems?: boolean;
+}
+
+function reportLosses(losses: readonly Loss[], reporter: Reporter): void {
+  for (const { span, isLayout, ...words } of losses)
+    reporter.report(isLayout ? "layout-not-imported" : "not-imported", span, words);
+}
+
+function readTables(
+  { path, text }: Document,
+  { refusesNullItems }: TableReading,
+  reporter: Reporter,
+): readonly TableDefinition[] {
   if (/^\s*\{/.test(text)) {
     const json = parseJson(path, text, reporter);
-    return json
-      ? [
-          {
-            name: [],
-            description: undefined,
-            fields: readStructJson(json, path),
-            checks: [],
-            key: [],
-          },
-        ]
-      : [];
+    return json ? [readStructJson(json, path, refusesNullItems)] : [];
   }
-  const tables = parseTables({ text, locate: (start, end) => ({ file: path, start, end }) });
-  return tables.length > 0
-    ? tables
+  const script = parseTables({ text, locate: (start, end) => ({ file: path, start, end }) });
+  reportLosses(script.losses, reporter);
+  return script.tables.length > 0
+    ? script.tables
     : refuse(startOf(path), "there is no table here", "give a CREATE TABLE with its columns");
+}
+
+function keyOf(
+  { key }: TableDefinition,
+  fields: readonly Field[],
+  steps: readonly Step[],
+  span: Span,
+  reporter: Reporter,
+): string[] {
+  const found = key.flatMap(
+    (name) => fields.find((field) => field.name.toLowerCase() === name.toLowerCase())?.name ?? [],
+  );
+  const isExploded = steps.some(({ explodes }) => explodes);
+  if (key.length === 0 || (found.length === key.length && !isExploded)) return found;
+  const reason = isExploded ? "flattening repeats its rows" : "it names what is no column";
+  reporter.report("not-imported", span, { what: `PRIMARY KEY (${key.join(", ")})`, reason });
+  return [];
 }
 
 /** What NOT NULL and VARCHAR say about a value and all that it holds. */
@@ -128,7 +151,7 @@ function buildEntity(
       rule(field.name, test, "", field.span ?? span),
     ),
   );
-  const isExploded = steps?.some(({ explodes }) => explodes) === true;
+  reportLosses(table.losses, reporter);
   return {
     name,
     description,
@@ -137,13 +160,7 @@ function buildEntity(
     steps,
     fields,
     derived: [],
-    key: isExploded
-      ? []
-      : fields
-          .filter((field) =>
-            table.key.some((key) => key.toLowerCase() === field.name.toLowerCase()),
-          )
-          .map((field) => field.name),
+    key: keyOf(table, fields, steps ?? [], span, reporter),
     rules: [
       ...declared,
       ...checks.flatMap((check) => checkRule(check, input, fields, steps ?? [], reporter)),
@@ -154,20 +171,22 @@ function buildEntity(
   };
 }
 
-export function tableFrontEnd(isFlat: boolean): FrontEnd {
+export function tableFrontEnd(reading: TableReading): FrontEnd {
   const load: FrontEnd["load"] = (documents, { reporter }) =>
     documents.flatMap((document) =>
-      (reporter.attempt(() => readTables(document, reporter)) ?? []).map((table): Candidate => {
-        const name =
-          table.name.slice(-2).join("::") ||
-          document.path.replace(/^.*\/|([._]schema)?\.\w+$/g, "");
-        return {
-          name,
-          subject: name,
-          isDefault: true,
-          build: () => buildEntity(name, table, startOf(document.path), isFlat, reporter),
-        };
-      }),
+      (reporter.attempt(() => readTables(document, reading, reporter)) ?? []).map(
+        (table): Candidate => {
+          const name =
+            table.name.slice(-2).join("::") ||
+            document.path.replace(/^.*\/|([._]schema)?\.\w+$/g, "");
+          return {
+            name,
+            subject: name,
+            isDefault: true,
+            build: () => buildEntity(name, table, startOf(document.path), reading.isFlat, reporter),
+          };
+        },
+      ),
     );
   return { accepts: ({ text }) => /^\s*\{[\s\S]*"fields"/.test(text), load };
 }
