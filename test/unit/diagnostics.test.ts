@@ -37,6 +37,43 @@ const SCHEMA_CASES: Case[] = [
   ["choose-a-definition", `»{"$defs": {"Bin": ${schema('"title": ""')}}}`, "--entity: Bin"],
   ["ignored-keyword", schema('»"requird": ["a"]'), "did you mean 'required'?"],
   ["ignored-keyword", schema('»"dependentRequired": {}'), "draft 7 does not", { draft: "7" }],
+  ["ignored-keyword", property('"a": {"type": "string", »"nullable": true}'), '["string", "null"]'],
+  ["ignored-keyword", property('"a": {"type": "string", »"x-nullable": true}'), "null is rejected"],
+  [
+    "ignored-keyword",
+    schema('»"x-kubernetes-validations": [{"rule": "self.a > 0"}]'),
+    "Kubernetes",
+  ],
+  ["ignored-keyword", property('"a": {"type": "number", »"divisibleBy": 2}'), "write multipleOf"],
+  ["ignored-keyword", property('"a": {"type": "string", »"formatMinimum": "2020"}'), "Ajv"],
+  ["ignored-keyword", property('"a": {"type": "integer", »"x-minimum": 1}'), "another tool"],
+  ["not-standard", schema('"$recursiveAnchor": »true'), "it is ignored"],
+  ["not-standard", schema('"required": »["a", "a"]'), "counts once"],
+  ["not-standard", property('"a": {"type": "integer", "examples": »1}'), "wrong type"],
+  [
+    "not-standard",
+    property('"a": {"type": "integer"}, "b": {"$ref": »"#properties/a"}'),
+    "'#/properties/a'",
+  ],
+  [
+    "not-standard",
+    property('"a": {"type": "integer"}, "b": {"$ref": »"#/properties/a/"}'),
+    "'#/properties/a'",
+  ],
+  ["invalid-column-name", property('"a": {"type": "integer"}, »"b\\nc": {}'), "'$=STRING'"],
+  ["invalid-column-name", property('"a": {"type": "integer"}, »"${x}": {}'), "substitute"],
+  [
+    "column-left-out",
+    property('"o": {"type": "object", "properties": {»"": {}}}'),
+    "--type o=STRING",
+  ],
+  [
+    "kept-as-text",
+    property('»"a": {"anyOf": [{"type": "number", "minimum": 0}, {"type": "string"}]}'),
+    "--type 'a=DECIMAL(38,9)'",
+    { json: "exact" },
+  ],
+  ["members-not-stored", `»${schema('"additionalProperties": true')}`, "--type '$=STRING'"],
   ["needs-raw-json", `»${schema('"additionalProperties": false')}`, "[$] additionalProperties"],
   [
     "kept-as-text",
@@ -117,7 +154,7 @@ const CASES: Case[] = [
     "a::C or b::C",
     { entity: "C" },
   ],
-  ["unreadable-input", "»id,name", "does not look like a model", {}, "people.yaml"],
+  ["unreadable-input", "»id,name", "this is not a model", {}, "people.yaml"],
   ["unreadable-input", "»a\0\0\0b", "not a text file"],
   ["limit-exceeded", constraint(`${"(".repeat(100)}»(true`), "100 levels"],
   ["syntax", "Class a::C { n: Integer[1] »}", "expected ';', but found '}'"],
@@ -277,14 +314,68 @@ const CASES: Case[] = [
   ["invalid-option", "Class a::C { n: Integer[1]; }", "no table has a key", { keyColumn: "KEY" }],
   ["invalid-option", "Class a::C { n: Integer[1]; }", "--sequence-by", { key: "n", scd: "2" }],
   ["nothing-to-compile", "»Enum a::E { X }", "no class"],
-  ["syntax", "type: object\nproperties: {}\n»type: array\n", "unique", {}, "a.yaml"],
+  ["syntax", "type: object\nproperties: {}\n»type: array\n", "stands twice", {}, "a.yaml"],
+  ["syntax", "type: object\nproperties: »!include parts.yaml\n", "put it in quotes", {}, "a.yaml"],
+  [
+    "rules-skipped",
+    "Class a::C { n: Integer[1]; }\n»###DataQualityValidation\nx\n###Diagram\ny",
+    "###DataQualityValidation",
+  ],
+  ["rules-skipped", "Class a::C { n: Integer[1]; }\n»###Persistence\nx", "###Persistence"],
+  [
+    "rules-skipped",
+    '[{"_type": "class", "package": "a", "name": "C", "properties": [{"name": "n", "type": "Integer", "multiplicity": {"lowerBound": 1, "upperBound": 1}}]}, {"_type": "dataQualityValidation", "package": "a", "name": »"V"}]',
+    "a::V is skipped",
+    {},
+    "a.json",
+  ],
+  [
+    "stored-clock",
+    "Class a::C { born: StrictDate[1]; »age() {$this.born->dateDiff(today(), DurationUnit.YEARS)}: Integer[1]; }",
+    "goes stale",
+  ],
+  ["engine-precedence", constraint("$this.n >= 0 && $this.n »<= 100"), "(a && b) <= c"],
+  ["engine-precedence", constraint("$this.n + 1 »== 3"), "a + (b == c)"],
+  [
+    "table-renamed",
+    "Class a::Order { n: Integer[1]; } Class »a::OrderQuarantine { n: Integer[1]; }",
+    "order_quarantine_2",
+  ],
+  [
+    "table-renamed",
+    '»{"type": "object", "properties": {"n": {"type": "integer"}}}',
+    "written to entity",
+    {},
+    "клиенты.json",
+  ],
+  [
+    "table-name-needed",
+    "Class a::OrderA { n: Integer[1]; } Class »a::Order_A { n: Integer[1]; }",
+    "rename one",
+    { silence: "table-renamed" },
+  ],
+  [
+    "not-standard",
+    '»// owner: sales\n{"function": "drop_table", "table_or_view": "t"}',
+    "no comments",
+    { target: "pyspark" },
+    "a.json",
+  ],
   ...SCHEMA_CASES.map(([code, text, wording, options]) => [code, text, wording, options, "a.json"]),
 ];
 
 /** Those that need files on disk. */
-const COMMAND_CODES = ["build", "diff", "acon", "validate", "message"].flatMap((name) =>
-  readFileSync(`test/unit/${name}.test.ts`, "utf8").match(/[a-z]+(-[a-z]+)+/g),
-);
+const COMMAND_CODES = [
+  "build",
+  "writing",
+  "finding",
+  "input",
+  "diff",
+  "acon",
+  "validate",
+  "validate-exact",
+  "message",
+].flatMap((name) => readFileSync(`test/unit/${name}.test.ts`, "utf8").match(/[a-z]+(-[a-z]+)+/g));
 
 describe("diagnostics", () => {
   test.each(CASES)("%s: %s", (code, model, wording, options, path) => {

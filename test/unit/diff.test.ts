@@ -159,7 +159,7 @@ describe("changes", () => {
     ],
     [table(N), table(N, "c(~function: $this.n > 0 ~enforcementLevel: Warn)"), ["c rule-added"]],
     [table(N), table(`${N} m: Integer[1] = 3;`), ["m column-added"]],
-    [table(N), table("n: Integer[*];"), ["n type-changed!"]],
+    [table(N), table("n: Integer[*];"), ["n type-changed!", "n rule-added!"]],
     [table(N), table(`<<equality.Key>> ${N}`), ["key-changed!"]],
     [
       table(`${N} d() {$this.n}: Integer[1];`),
@@ -179,6 +179,76 @@ describe("changes", () => {
       "d value-changed!",
     ]);
     expect(changes(sheet("string", ""), sheet("int", ""))).toContain("s input-changed!");
+  });
+
+  test("a key in another case breaks, unless the source keeps its spelling", () => {
+    const [old, current] = [object({ userId: integer() }), object({ userID: integer() })];
+    expect(diff(old, current).changes).toMatchObject([
+      { kind: "column-renamed", breaking: true, accepted: false },
+    ]);
+    expect(diff(old, current, { userId: "userID" }).changes).toMatchObject([{ accepted: true }]);
+    expect(changes(old, current, {}, [{}, { sourceHeading: "userID=userId" }])).toEqual([
+      "userID column-renamed",
+    ]);
+  });
+
+  test("a rule that a retyped column gains is a change of its own", () => {
+    expect(changes(object({ a: integer() }), object({ a: text({ minLength: 2 }) }))).toEqual([
+      "a type-changed!",
+      "a rule-added!",
+    ]);
+  });
+
+  test("so is what a column is attached to", () => {
+    const model = (more: object) =>
+      object(
+        { a: text(), b: text(), unit: text(more) },
+        { "x-key": ["a", "b"], required: ["a", "b"] },
+      );
+    const [toA, toB] = ["a", "b"].map((name) => model({ "x-attached-to": [name] }));
+    expect(changes(toA, toB)).toEqual(["unit attachment-changed!"]);
+    expect(changes(model({}), toA)).toEqual(["unit attachment-changed!"]);
+    expect(changes(toA, toA)).toEqual([]);
+  });
+
+  test.each([
+    [object({ a: { enum: ["x", null] } }), object({ a: { enum: ["x", "y"] } }), "a rule-changed!"],
+    [
+      object({ a: text() }, { additionalProperties: true }),
+      object({ a: text(), b: text() }),
+      "b column-added!",
+    ],
+    [table("n: Integer[0..1];"), table("n: Integer[0..1] = 1;"), "n value-changed!"],
+    [table(N), table("n: Integer[1] = 1;"), "n value-changed"],
+    [
+      `${table("p: a::P[*];")} Class a::P { n: Integer[1] = 1; }`,
+      `${table("p: a::P[*];")} Class a::P { n: Integer[1] = 2; }`,
+      "p.n value-changed!",
+    ],
+  ])("%j to %j changes what a record gives", (old, current, expected) => {
+    expect(changes(old, current)).toContain(expected);
+  });
+
+  test.each([{ json: "exact" }, { sourceFormat: "csv" }, { sourceHeading: "a=A1" }])(
+    "so does the option %j",
+    (options) => {
+      const model = object({ a: text() });
+      expect(changes(model, model, {}, [{}, options]).join()).toMatch(/^(a )?input-changed!$/);
+    },
+  );
+
+  test("a mapped property that is renamed changes where its column's value comes from", () => {
+    const model = (name: string) =>
+      `Class a::T { ${name}: Integer[0..1]; }\n###Relational\nDatabase a::Db ( Table t (c BIGINT) )\n###Mapping\nMapping a::M ( a::T: Relational { ${name}: [a::Db]t.c } )`;
+    expect(changes(model("x"), model("y"))).toEqual(["c value-changed!"]);
+  });
+
+  test("a wider column keeps its default, and a declared rename does too", () => {
+    const model = (name: string) => table(`${name}: Integer[1] = 3;`);
+    expect(changes(model("n"), model("n"), {}, [{ type: "n=INT" }, {}])).toEqual([
+      "n type-widened",
+    ]);
+    expect(changes(model("n"), model("m"), { n: "m" })).toEqual(["m column-renamed!"]);
   });
 
   test("a declared rename carries its rules along, and one left over does nothing", () => {

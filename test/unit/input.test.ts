@@ -17,11 +17,25 @@ describe("a model as people save it", () => {
     ["in UTF-16", utf16],
     ["in UTF-16 without a mark", utf16.subarray(2)],
     ["in big-endian UTF-16", Buffer.from(utf16).swap16()],
-    ["in Windows-1252", Buffer.from(windows1252, "latin1")],
   ])("gives the same %s", (_, content) => {
     const clean = run(model, { target: TARGETS });
     expect(clean.files).toHaveLength(TARGETS.length);
     expect(run(content, { target: TARGETS })).toEqual(clean);
+  });
+
+  test("gives the same in Windows-1252, with a warning that it guessed", () => {
+    expect(run(Buffer.from(windows1252, "latin1"), { target: TARGETS })).toMatchObject({
+      files: run(model, { target: TARGETS }).files,
+      diagnostics: [{ code: "encoding-guessed", line: 1, column: 21 }],
+    });
+  });
+
+  test("is refused at a stray byte among UTF-8", () => {
+    const bytes = Buffer.concat([Buffer.from(`${model}// caf`), Buffer.from([0xe9])]);
+    expect(run(bytes, { target: "delta" })).toMatchObject({
+      files: [],
+      diagnostics: [{ code: "unreadable-input", line: 6, column: 7 }],
+    });
   });
 });
 

@@ -216,10 +216,33 @@ describe("limits", () => {
   });
 
   test.each([
-    ["an alias that holds itself", "type: object\nproperties: &p\n  a: { properties: *p }\n"],
+    [
+      "an alias that holds itself",
+      "type: object\nproperties: &p\n  a: { properties: *p }\n",
+      "syntax",
+      "holds itself",
+    ],
     [
       "aliases that multiply",
       `type: object\na0: &a0 [1, 1]\n${Array.from({ length: 40 }, (_, i) => `a${i + 1}: &a${i + 1} [*a${i}, *a${i}]`).join("\n")}`,
+      "limit-exceeded",
+      "aliases, once they are expanded, is over the limit of 1000",
     ],
-  ])("refuse %s", (_, yaml) => expect(codes(yaml, {}, "t.yaml")).toEqual(["syntax"]));
+    ...[501, 20_000].map((depth) => [
+      `${depth} levels of YAML`,
+      `type: object\nx-deep: ${"[".repeat(depth)}${"]".repeat(depth)}`,
+      "limit-exceeded",
+      "limit of 500 levels",
+    ]),
+    [
+      "a pattern that hangs on a property's name",
+      `type: object\nproperties: {${"a".repeat(60)}!: {}}\npatternProperties: {"^(a+)+$": {}}`,
+      "limit-exceeded",
+      "2 seconds",
+    ],
+  ])("refuse %s", (_, yaml, code, words) =>
+    expect(run(yaml, {}, "t.yaml").diagnostics).toMatchObject([
+      { code, message: expect.stringContaining(words) },
+    ]),
+  );
 });

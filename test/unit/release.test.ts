@@ -34,7 +34,9 @@ describe.each(releases)("the release %s", (name) => {
     write({ "models/scan.json": JSON.stringify({ properties: { code: { const: "new" } } }) });
     expect(purec("build")).toMatchObject({ status: 0 });
     expect(contents("generated")["scans/scan_expectations.json"]).toContain("code = 'new'");
-    expect(purec("build --target delta")).toMatchObject({ status: 0 });
+    const config = contents(".")["purec.config.yaml"];
+    write({ "purec.config.yaml": config.replace(/target:.*/g, "target: delta") });
+    expect(purec("build")).toMatchObject({ status: 0 });
     expect(existsSync(join(cwd, "generated/parcels/parcel_expectations.json"))).toBe(false);
   });
 });

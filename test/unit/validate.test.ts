@@ -546,6 +546,23 @@ describe("reports", () => {
     expect(purec(`${line} --format sarif`).stdout).toContain("row-fails");
   });
 
+  test("the page explains its colours, and marks the field that a nested rule reads", () => {
+    const model = `Class a::T [soft(~function: $this.id > 1 ~enforcementLevel: Warn)] { id: Integer[1]; lines: a::L[*]; }
+Class a::L [positive: $this.count > 0] { count: Integer[1]; note: String[0..1]; }`;
+    const data = { "a.jsonl": '{"id": 1, "lines": [{"count": 0}]}' };
+    const page = readFileSync(
+      join(validate(data, "--html r.html", { "m.pure": model }).cwd, "r.html"),
+      "utf8",
+    );
+    expect(page).toContain('<span class="key log"></span> is only logged');
+    const marked = page.matchAll(/>(\w+)<tspan class="failures" dx="8">([^<]*)/g);
+    expect([...marked].map(([, name, count]) => name + count)).toEqual([
+      "id(1)",
+      "lines(1)",
+      "count(1)",
+    ]);
+  });
+
   test("data stays text in the page, in a CSV and on the terminal", () => {
     const { cwd, purec, line } = validate({ "a.csv": HOSTILE }, "--html r.html --rejected r.csv");
     const page = readFileSync(join(cwd, "r.html"), "utf8");

@@ -105,6 +105,7 @@ function tableDifferences(comparison: Comparison): Difference[] {
         `it was ${fullName(old.table)}, which its readers still ask for`,
       ),
     !isRenamed &&
+      old.name === entity.name &&
       old.stem !== entity.stem &&
       differ(
         "table-renamed",

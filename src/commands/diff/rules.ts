@@ -199,9 +199,16 @@ export function ruleDifferences(comparison: Comparison, demands: Map<Match, stri
     (rule) => comparison.verdictOnOldRows(rule),
     demands,
   );
-  const told = new Set(typed.map(({ reason }) => reason));
   const untyped = compareRules(...inputRules(comparison), () => "unknown", demands);
-  const found = [...typed, ...untyped.filter(({ reason }) => !told.has(reason))];
+  // A rule may be compared on the columns and on the input. The graver finding stands for both.
+  const byRule = groupBy([...typed, ...untyped], ({ reason }) => reason.split("' ")[0]);
+  const found = [...byRule.values()].flatMap((all) => {
+    const own = all.filter((each) => typed.includes(each));
+    const graver = own.some(({ breaking }) => breaking)
+      ? []
+      : all.filter(({ breaking }) => breaking);
+    return graver.length > 0 ? graver : own.length > 0 ? own : all;
+  });
   const broken = new Set(found.flatMap(({ breaking, path }) => (breaking ? path : [])));
   return [...found, ...lostNulls(comparison).filter(({ path }) => !broken.has(path))];
 }

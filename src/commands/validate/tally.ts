@@ -1,5 +1,6 @@
 /** Counts the failures of each rule, and keeps the rows to show for them. */
 import type { DataRecord } from "../../data/source.ts";
+import { TRUE } from "../../ir/build.ts";
 import {
   type Action,
   type Entity,
@@ -7,10 +8,9 @@ import {
   MALFORMED_SOURCE,
   type Rule,
 } from "../../ir/entity.ts";
-import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
-import { columnsIn } from "../../ir/traverse.ts";
 import type { Batch } from "./batches.ts";
+import { inputsOf, subjectsOf } from "./fields-read.ts";
 import type { Verdict } from "./rule-evaluator.ts";
 
 export interface FailedRow extends DataRecord {
@@ -25,8 +25,8 @@ export interface RuleResult {
   readonly span: Span;
   /** The positions of the input's fields that it depends on. */
   readonly reads: readonly number[];
-  /** The properties from the row to what it is about. */
-  readonly path: readonly string[];
+  /** The paths of the fields that a diagram blames for a failure. */
+  readonly subjects: () => readonly (readonly string[])[];
   count: number;
   readonly samples: FailedRow[];
   /** Why it has no verdict, or not a whole one. */
@@ -39,29 +39,25 @@ export interface Sampling {
   readonly onRejected?: ((rows: readonly FailedRow[]) => void) | undefined;
 }
 
-function inputsOf(predicate: Expr, entity: Entity, isOnInput: boolean): number[] {
-  const namesIn = (expr: Expr): string[] => columnsIn(expr).map(({ name }) => name.toLowerCase());
-  const stored = namesIn(predicate);
-  const read = isOnInput
-    ? stored
-    : entity.fields.flatMap(({ name, value }) =>
-        stored.includes(name.toLowerCase()) ? namesIn(value) : [],
-      );
-  const names = new Set(read);
-  for (const { name, value } of entity.steps?.toReversed() ?? [])
-    if (names.delete(name.toLowerCase())) for (const each of namesIn(value)) names.add(each);
-  return entity.input.flatMap(({ name }, index) => (names.has(name.toLowerCase()) ? [index] : []));
-}
-
 /** By name: a rule on the input and one on the table may share theirs. */
 function resultsOf(entity: Entity): Map<string, RuleResult> {
   const results = new Map<string, RuleResult>();
-  const add = (rule: Omit<Rule, "predicate">, reads: readonly number[]): void => {
-    const { name, action, source, span, path } = rule;
+  const add = (rule: Rule, reads: readonly number[], isOnInput = true): void => {
+    const { name, action, source, span } = rule;
+    const subjects: RuleResult["subjects"] = () => subjectsOf(rule, entity, isOnInput);
     if (!results.has(name))
-      results.set(name, { name, action, source, span, path, reads, count: 0, samples: [] });
+      results.set(name, {
+        name,
+        action,
+        source,
+        span,
+        reads,
+        subjects,
+        count: 0,
+        samples: [],
+      });
   };
-  for (const rule of entity.rules) add(rule, inputsOf(rule.predicate, entity, false));
+  for (const rule of entity.rules) add(rule, inputsOf(rule.predicate, entity, false), false);
   for (const rule of entity.inputRules) add(rule, inputsOf(rule.predicate, entity, true));
   for (const rule of entity.json?.isEnforced ? entity.json.rules : [])
     add(
@@ -71,6 +67,7 @@ function resultsOf(entity: Entity): Map<string, RuleResult> {
   add(
     {
       name: MALFORMED_RULE,
+      predicate: TRUE,
       action: entity.onMalformed,
       source: MALFORMED_SOURCE,
       span: entity.span,

@@ -264,7 +264,7 @@ export class LayoutBuilder {
       for (const name of schema.texts("required"))
         if (!places.has(name)) places.set(name, schema.spanOf("required"));
     const isTopLevel = route.holders.length === 1;
-    if (this.#hasUnusableName(places, route)) return undefined;
+    if (this.#hasUnusableName(places, spec, route)) return undefined;
     if (!isTopLevel) this.#budget.spend(places.size);
     const isClosed = always(
       spec,
@@ -298,14 +298,15 @@ export class LayoutBuilder {
     return { type: structOf(fields), fields: layouts, isClosed, isOpen };
   }
 
-  /** An inner object can be kept as text instead. For the record, that would take away every column. */
-  #hasUnusableName(places: ReadonlyMap<string, Span>, route: Route): boolean {
+  /** The value can be kept as text instead. For a record that must be an object, that would take away every column. */
+  #hasUnusableName(places: ReadonlyMap<string, Span>, spec: Spec, route: Route): boolean {
     const isTopLevel = route.holders.length === 1;
+    const isFatal = route.names.length === 0 && isTopLevel && kindsOf(spec).size < KINDS.length;
     const findings = [...places].flatMap(([written, span]) => {
       const problem = faultOfName(written, isTopLevel);
       if (problem === undefined) return [];
       const name = JSON.stringify(written).slice(1, -1);
-      return isTopLevel
+      return isFatal
         ? finding("invalid-column-name", span, {
             name,
             problem,
@@ -318,7 +319,7 @@ export class LayoutBuilder {
             hint: `rename it, or say that text is meant with ${typeFlag(route, "STRING")}`,
           });
     });
-    if (isTopLevel && findings[0] !== undefined) {
+    if (isFatal && findings[0] !== undefined) {
       for (const found of findings) this.#workspace.reporter.add(found);
       throw new Refusal(findings[0]);
     }

@@ -10,6 +10,7 @@ const [MAX_BOXES, MAX_FIELDS] = [40, 60];
 interface Row {
   readonly y: number;
   readonly name: string;
+  readonly isRequired: boolean;
   readonly type: string;
   readonly failures: string;
 }
@@ -45,14 +46,11 @@ function briefType(type: DataType): string {
 }
 
 export function diagramOf({ entity, rules }: Validation): Diagram {
-  const failuresAt = (path: readonly string[]): number =>
-    rules
-      .filter((rule) =>
-        rule.path.length > 0
-          ? rule.path.join() === path.join()
-          : path.length === 1 && rule.reads.some((index) => entity.input[index]?.name === path[0]),
-      )
-      .reduce((sum, { count }) => sum + count, 0);
+  const counts = new Map<string, number>();
+  for (const { count, subjects } of rules.filter((rule) => rule.count > 0))
+    for (const key of new Set(subjects().map((path) => path.join("\0"))))
+      counts.set(key, (counts.get(key) ?? 0) + count);
+  const failuresAt = (path: readonly string[]): number => counts.get(path.join("\0")) ?? 0;
   const [boxes, edges, bottoms]: [Box[], string[], number[]] = [[], [], []];
   const waiting = [
     {
@@ -85,7 +83,8 @@ export function diagramOf({ entity, rules }: Validation): Diagram {
         });
       return {
         y: top,
-        name: shortened(name, 19) + (nullable ? "" : " *"),
+        name: shortened(name, 19),
+        isRequired: !nullable,
         type: shortened(briefType(type), 15),
         failures: failures > 0 ? figure(failures) : "",
       };

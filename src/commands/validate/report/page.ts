@@ -55,6 +55,7 @@ export function pageOf(
     rejected: figure(rejected),
     share: share(rejected),
     bars: failing.slice(0, MAX_BARS).map(described),
+    hasLogged: failing.some(({ action }) => action === "log"),
     failing: failing.map(described),
     unchecked: rules.filter(({ unchecked }) => unchecked).map(described),
     passing: rules.filter(({ count, unchecked }) => count === 0 && !unchecked).map(described),
