@@ -1,4 +1,5 @@
 /** JSON whose numbers keep their text, since `1.0` is no integer and a double cannot hold every long. */
+import { LIMITS } from "../limits.ts";
 
 const NUMBER_KEY = "\0";
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
@@ -10,8 +11,24 @@ const TOKENS = {
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
-/** Undefined if the text is not one JSON value. */
+/** Spark's parser refuses such a text too. */
+export function isTooDeep(text: string): boolean {
+  if (text.length <= 2 * LIMITS.jsonNesting) return false;
+  let [depth, isQuoted] = [0, false];
+  for (let at = 0; at < text.length && depth <= LIMITS.jsonNesting; at++) {
+    const character = text[at];
+    if (character === "\\") at += 1;
+    else if (character === '"') isQuoted = !isQuoted;
+    else if (isQuoted) continue;
+    else if (character === "[" || character === "{") depth += 1;
+    else if (character === "]" || character === "}") depth -= 1;
+  }
+  return depth > LIMITS.jsonNesting;
+}
+
+/** Undefined if the text is not one JSON value, or is nested too deeply. */
 export function parseJsonValue(text: string, syntax: keyof typeof TOKENS = "strict"): unknown {
+  if (isTooDeep(text)) return undefined;
   try {
     return JSON.parse(
       text.replace(TOKENS[syntax], (token) =>

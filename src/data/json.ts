@@ -11,7 +11,7 @@ import {
 } from "./json-layout.ts";
 import { abridged, listAt, partsOf } from "./json-parts.ts";
 import { type Cut, type Leniency, type Piece, piecesOf } from "./json-scanner.ts";
-import { isJsonObject, parseJsonValue } from "./json-values.ts";
+import { isJsonObject, isTooDeep, parseJsonValue } from "./json-values.ts";
 import { jsonKeys, type KeyMatcher } from "./keys.ts";
 import { countMatches, headingOf, needHeading, type Subject } from "./names.ts";
 import { BATCH_LENGTH, type DataRecord, type Found, recordTooLong, type Table } from "./source.ts";
@@ -20,6 +20,7 @@ import { damageIn, type Text } from "./text.ts";
 /** Enough to know the names that a file uses. */
 const SAMPLED = 2000;
 const NOT_JSON = "it is not JSON";
+const TOO_DEEP = `it is nested more than ${LIMITS.jsonNesting} levels deep`;
 
 const LENIENCIES: Readonly<Record<Leniency, readonly [what: string, hint: string]>> = {
   comma: ["a comma that parts no items of an array", "remove it, or put the records in an array"],
@@ -207,7 +208,7 @@ function* recordsOf(
   for (const { line, text: own, value, problem: fault } of valuesOf(text, form, onLenient)) {
     const { values, problem } =
       value === undefined
-        ? { values: [], problem: fault ?? NOT_JSON }
+        ? { values: [], problem: fault ?? (isTooDeep(own) ? TOO_DEEP : NOT_JSON) }
         : matcher === undefined
           ? { values: [value], problem: undefined }
           : isJsonObject(value)

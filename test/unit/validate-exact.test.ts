@@ -65,6 +65,18 @@ test.each(["typed", "exact"])("a pattern that would never end is unchecked, when
   });
 });
 
+test.each(["typed", "exact"])(
+  "a record that is nested too deeply is malformed, when %s",
+  (mode) => {
+    const nested = (depth: number) => `{"x": ${"[".repeat(depth)}"]]"${"]".repeat(depth)}}`;
+    const data = { "a.jsonl": [998, 1000, 100_000].map(nested).join("\n") };
+    expect(validate(object({ x: {} }), data, `--json ${mode}`)).toMatchObject({
+      valid: 1,
+      violations: { "record is malformed": 2 },
+    });
+  },
+);
+
 describe("in a small heap", () => {
   const schema = object({ id: { type: "integer", minimum: 1 }, name: { type: "string" } });
   const SMALL = { NODE_OPTIONS: "--max-old-space-size=160" };
