@@ -135,20 +135,24 @@ function compareRules(
   return [...changed, ...removed];
 }
 
-function isUnder(rule: Rule, matches: readonly Match[]): boolean {
-  const own = `${pathText(rule)}.`;
-  return matches.some((match) =>
-    [pathOf(match, "before"), pathOf(match)].some((path) => own.startsWith(`${path.join(".")}.`)),
+/** A test of whether a rule is about one of the fields, or about something inside one. */
+function within(matches: readonly Match[]): (rule: Rule) => boolean {
+  const paths = new Set(
+    matches.flatMap((match) => [pathOf(match, "before").join("."), pathOf(match).join(".")]),
   );
+  return (rule) =>
+    pathText(rule)
+      .split(".")
+      .some((_, index, steps) => paths.has(steps.slice(0, index + 1).join(".")));
 }
 
 /** The rules on the input that the rules on the columns do not stand for. */
 function inputRules({ before, after, columns }: Comparison): [ComparedRule[], ComparedRule[]] {
   const gaps = new Set([before, after].flatMap(({ written }) => written.json?.gaps ?? []));
   const all = allMatches(columns);
-  const moved = all.filter((match) => !match.before || !match.after || isRenamed(match));
-  const retyped = all.filter(typeChangeOf);
-  const changed = retyped.filter((match) => typeChangeOf(match) === "changed");
+  const isMoved = within(all.filter((match) => !match.before || !match.after || isRenamed(match)));
+  const isWidenedOrChanged = within(all.filter(typeChangeOf));
+  const isChanged = within(all.filter((match) => typeChangeOf(match) === "changed"));
   const added = new Map(
     all.flatMap((match) => (match.before ? [] : [[pathOf(match).join("."), match]])),
   );
@@ -158,14 +162,14 @@ function inputRules({ before, after, columns }: Comparison): [ComparedRule[], Co
   const isTypeRule = ({ name }: Rule): boolean => name.endsWith("] type");
   const of = ({ inputRules: own, json }: Entity): ComparedRule[] =>
     [
-      ...own.filter((rule) => !typed.has(rule.name) && !isUnder(rule, retyped)),
+      ...own.filter((rule) => !typed.has(rule.name) && !isWidenedOrChanged(rule)),
       ...(json?.rules ?? []).filter((rule) =>
-        isTypeRule(rule) ? !isUnder(rule, changed) : gaps.has(rule.name),
+        isTypeRule(rule) ? !isChanged(rule) : gaps.has(rule.name),
       ),
     ].flatMap((rule) => {
       // Of the rules on an added property, only `required` can fail a record that lacks it.
       const demanded = rule.name.endsWith("] NULLABLE") && added.get(pathText(rule));
-      if (!demanded && isUnder(rule, moved)) return [];
+      if (!demanded && isMoved(rule)) return [];
       return { rule, test: canonical(rule.predicate), reads: new Set(demanded ? [demanded] : []) };
     });
   return [of(before.written), of(after.written)];
@@ -201,9 +205,13 @@ export function ruleDifferences(comparison: Comparison, demands: Map<Match, stri
   );
   const untyped = compareRules(...inputRules(comparison), () => "unknown", demands);
   // A rule may be compared on the columns and on the input. The graver finding stands for both.
-  const byRule = groupBy([...typed, ...untyped], ({ reason }) => reason.split("' ")[0]);
+  const byRule = groupBy(
+    [...typed, ...untyped],
+    ({ path, reason }) => `${path} ${reason.split("' ")[0]}`,
+  );
+  const isTyped = new Set(typed);
   const found = [...byRule.values()].flatMap((all) => {
-    const own = all.filter((each) => typed.includes(each));
+    const own = all.filter((each) => isTyped.has(each));
     const graver = own.some(({ breaking }) => breaking)
       ? []
       : all.filter(({ breaking }) => breaking);

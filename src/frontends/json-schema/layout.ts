@@ -2,7 +2,6 @@
 
 import { parseSparkType } from "../../../grammar/spark-type.ts";
 import { finding, Refusal } from "../../diagnostics/reporter.ts";
-import { faultOfName } from "../../ir/entity.ts";
 import type { Span } from "../../ir/span.ts";
 import {
   BOOLEAN,
@@ -19,6 +18,7 @@ import type { Workspace } from "../frontend.ts";
 import { KINDS, type Kind } from "./instance.ts";
 import { matchesKnownText } from "./patterns.ts";
 import type { Registry } from "./registry.ts";
+import { adviceOn, pathText, type Route, typeFlag, typePath, unusableNames } from "./route.ts";
 import { integerType, numberType, stringType } from "./scalars.ts";
 import type { Schema } from "./schema.ts";
 import { enter, type Scoped } from "./scope.ts";
@@ -41,14 +41,6 @@ export interface Layout {
   readonly element?: Layout;
 }
 
-interface Route {
-  /** Property names; an array or a map adds none, so `--type` on it means its items. */
-  readonly names: readonly string[];
-  /** The schemas that gave each enclosing object or array its shape. */
-  readonly holders: readonly (readonly Schema[])[];
-  readonly span: Span;
-}
-
 /** Keywords that show which kind of value a schema without `type` was written for. */
 const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
   object: ["properties", "patternProperties", "additionalProperties"],
@@ -58,8 +50,6 @@ const HINTS: Readonly<Partial<Record<Kind, readonly string[]>>> = {
 };
 
 const SPARK_TYPE = "x-spark-type";
-/** The path of the record itself, in `--type`. */
-const RECORD = "$";
 
 function canHold(type: DataType, kinds: readonly Kind[]): boolean {
   const isText = isTemporal(type) || type.kind === "binary";
@@ -195,9 +185,9 @@ export class LayoutBuilder {
         : type;
   }
 
-  #override({ names }: Route, kinds: readonly Kind[]): DataType | undefined {
+  #override(route: Route, kinds: readonly Kind[]): DataType | undefined {
     const { settings, usedTypes, reporter } = this.#workspace;
-    const path = names.length === 0 ? RECORD : names.join(".");
+    const path = typePath(route);
     const type = settings.types.get(path);
     if (type === undefined || path === "integer" || path === "number") return undefined;
     usedTypes.add(path);
@@ -298,27 +288,10 @@ export class LayoutBuilder {
     return { type: structOf(fields), fields: layouts, isClosed, isOpen };
   }
 
-  /** The value can be kept as text instead. For a record that must be an object, that would take away every column. */
   #hasUnusableName(places: ReadonlyMap<string, Span>, spec: Spec, route: Route): boolean {
-    const isTopLevel = route.holders.length === 1;
-    const isFatal = route.names.length === 0 && isTopLevel && kindsOf(spec).size < KINDS.length;
-    const findings = [...places].flatMap(([written, span]) => {
-      const problem = faultOfName(written, isTopLevel);
-      if (problem === undefined) return [];
-      const name = JSON.stringify(written).slice(1, -1);
-      return isFatal
-        ? finding("invalid-column-name", span, {
-            name,
-            problem,
-            hint: `rename it, or keep the whole record as JSON text with ${typeFlag(route, "STRING")}`,
-          })
-        : finding("column-left-out", span, {
-            property: `'${name}'`,
-            entity: pathText(route),
-            reason: `${problem}, so that object is kept as text`,
-            hint: `rename it, or say that text is meant with ${typeFlag(route, "STRING")}`,
-          });
-    });
+    // As text, a record that must be an object would lose every column.
+    const isFatal = route.holders.length === 1 && kindsOf(spec).size < KINDS.length;
+    const findings = unusableNames(places, route, isFatal);
     if (isFatal && findings[0] !== undefined) {
       for (const found of findings) this.#workspace.reporter.add(found);
       throw new Refusal(findings[0]);
@@ -382,23 +355,4 @@ export function descriptionOf(spec: Spec): string | undefined {
     ...parts.filter((part) => !("schema" in part)),
   ];
   return nearestFirst.map(descriptionOf).find(Boolean);
-}
-
-function pathText({ names }: Route): string {
-  return names.length === 0 ? "the record" : names.join(".");
-}
-
-function typeFlag({ names }: Route, type: string): string {
-  const pair = `${names.length === 0 ? RECORD : names.join(".")}=${type}`;
-  return `--type ${/^[\w.=-]+$/.test(pair) ? pair : `'${pair}'`}`;
-}
-
-/** How to have a value checked that is kept as text. */
-function adviceOn(route: Route, kinds: readonly Kind[]): string {
-  const type = { "string,number": "DECIMAL(38,9)", "string,integer": "BIGINT" }[
-    kinds.toSorted().toReversed().join()
-  ];
-  return type === undefined
-    ? "--type chooses another type for it, and --json exact checks it as it is"
-    : `if it always holds a number, ${typeFlag(route, type)} stores and checks it as one; --json exact checks it as it is`;
 }
