@@ -123,7 +123,7 @@ const SHEET_CASES: Case[] = [
 ];
 
 /** Only `purec import` gives these, and its own tests have them. */
-const IMPORT_CODES = ["not-imported", "column-renamed"];
+const IMPORT_CODES = ["not-imported", "layout-not-imported", "column-renamed"];
 
 const CASES: Case[] = [
   ...SHEET_CASES.map(([code, text, wording]) => [code, text, wording, {}, "a.csv"]),
