@@ -128,7 +128,13 @@ def test_golden_rows(golden, tmp_path):
     failed, unchecked = validated(f"--config={tmp_path}/purec.config.json", data)
     assert not unchecked
     for line, case in enumerate(golden.cases, len(golden.header) + 1):
-        assert failed[line] == set(case["fails"]), case["about"]
+        wanted = set(case["fails"])
+        # The names are then those of `validate_json`, to which only text that is no JSON is
+        # malformed. A reader also says so of a record that does not fit the columns.
+        if golden.options.get("json") == "exact" and "record is malformed" in wanted:
+            malformed = {"record is malformed"}
+            wanted = malformed if "text" in case else wanted - malformed
+        assert failed[line] == wanted, case["about"]
 
 
 FIELDS = {
