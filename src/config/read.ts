@@ -5,7 +5,7 @@ import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import { decodeText } from "../input/decode.ts";
-import { type JsonDocument, pointerKeys } from "../input/json.ts";
+import { type JsonDocument, pointerKeys, valueAt } from "../input/json.ts";
 import { reportEncoding } from "../input/sources.ts";
 import { parseYaml } from "../input/yaml.ts";
 import type { Span } from "../ir/span.ts";
@@ -64,7 +64,7 @@ function findingFor(
   json: JsonDocument,
 ): Finding {
   const keys = pointerKeys(instancePath);
-  const value = keys.reduce((current, key) => Reflect.get(Object(current), key), json.value);
+  const value = valueAt(json.value, instancePath);
   if (keyword === "additionalProperties") {
     const key = String(params.additionalProperty);
     return finding(

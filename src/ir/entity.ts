@@ -26,6 +26,11 @@ export interface Rule {
   readonly span: Span;
 }
 
+/** A rule's path without the steps into lists and maps, as the paths of fields are written. */
+export function fieldPathOf({ path }: Rule): string[] {
+  return path.filter((step) => !/^(\[\d*\]|\*)$/.test(step));
+}
+
 export interface Column extends Field {
   readonly value: Expr;
 }

@@ -1,14 +1,14 @@
 /** The differences in a table's rules. */
 import { canonical, implies, isEquivalent } from "../../analysis/implication.ts";
-import type { Entity, Rule, Version } from "../../ir/entity.ts";
+import { type Entity, fieldPathOf, type Rule, type Version } from "../../ir/entity.ts";
 import { hashOf } from "../../ir/traverse.ts";
 import { groupBy } from "../../text.ts";
 import type { Difference } from "./change.ts";
 import type { ComparedRule, Comparison, VerdictOnOldRows } from "./comparison.ts";
 import { allMatches, isRenamed, type Match, pathOf, typeChangeOf } from "./match.ts";
 
-function pathText({ path, name }: Rule): string {
-  return path.filter((step) => !/^(\[\d*\]|\*)$/.test(step)).join(".") || name;
+function pathText(rule: Rule): string {
+  return fieldPathOf(rule).join(".") || rule.name;
 }
 
 function differ(

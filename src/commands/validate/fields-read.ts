@@ -1,5 +1,5 @@
 /** Which of the input's fields a rule depends on. */
-import type { Entity, Rule } from "../../ir/entity.ts";
+import { type Entity, fieldPathOf, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { children, columnsIn } from "../../ir/traverse.ts";
 
@@ -48,8 +48,8 @@ function pathsIn(root: Expr, valueOfColumn: (name: string) => Expr | undefined):
 }
 
 /** The value or object that the rule is about, and the fields in it that the rule reads. */
-export function subjectsOf({ path, predicate }: Rule, entity: Entity, isOnInput: boolean): Path[] {
-  const own = path.filter((step) => !/^(\[\d*\]|\*)$/.test(step));
+export function subjectsOf(rule: Rule, entity: Entity, isOnInput: boolean): Path[] {
+  const [{ predicate }, own] = [rule, fieldPathOf(rule)];
   const valueOfColumn = (name: string): Expr | undefined =>
     isOnInput ? undefined : entity.fields.find((field) => field.name === name)?.value;
   // A sheet's steps stand between its columns and its input.

@@ -1,7 +1,7 @@
 import type { ErrorObject, ValidateFunction } from "ajv";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
-import { type JsonDocument, pointerKeys } from "../../input/json.ts";
+import { type JsonDocument, pointerKeys, valueAt } from "../../input/json.ts";
 import { metaSchemas } from "../../libraries.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Draft } from "./dialects.ts";
@@ -32,7 +32,7 @@ function report(
   reporter: Reporter,
 ): void {
   const keys = pointerKeys(error.instancePath);
-  const found = keys.reduce((current, key) => Reflect.get(Object(current), key), value);
+  const found = valueAt(value, error.instancePath);
   const subject = keys.findLast((key) => !/^\d+$/.test(key));
   const allowed: unknown = error.params.allowedValues;
   const closest =

@@ -1,7 +1,7 @@
 /** Loads schema files and resolves references between them. Nothing is fetched from the network. */
 
 import { closestName } from "../../diagnostics/suggest.ts";
-import { type JsonDocument, parseJson, pointerKeys } from "../../input/json.ts";
+import { type JsonDocument, parseJson, pointerKeys, valueAt } from "../../input/json.ts";
 import { isJson } from "../../input/outline.ts";
 import { type Document, normalizePath } from "../../input/sources.ts";
 import { parseYaml } from "../../input/yaml.ts";
@@ -284,10 +284,7 @@ export class Registry {
   ): Schema | undefined {
     const { file } = root.resource;
     let { pointer, resource } = root;
-    let value = pointerKeys(pointer).reduce(
-      (current, key) => Reflect.get(Object(current), key),
-      file.json.value,
-    );
+    let value = valueAt(file.json.value, pointer);
     for (const key of pointerKeys(fragment)) {
       if (typeof value !== "object" || value === null || !Object.hasOwn(value, key)) {
         const closest = closestName(key, Object.keys(value ?? {}));

@@ -1,5 +1,5 @@
 /** Breaches of the standard that real schemas have, and that leave no doubt about what is valid. */
-import { pointerKeys } from "../../input/json.ts";
+import { valueAt } from "../../input/json.ts";
 import { type Draft, isAtLeast, KEYWORDS, knows } from "./dialects.ts";
 import { isObject, type JsonObject, pointerTo, type Schema, subschemaValues } from "./schema.ts";
 
@@ -13,14 +13,7 @@ type IsValid = (schema: JsonObject) => boolean;
 
 /** For `#/`, `#/$defs/a/` and `#$defs/a`, the pointer that was meant. Any other fragment is left as it is. */
 export function mendedPointer(root: Schema, fragment: string): string {
-  const leadsSomewhere = (pointer: string): boolean =>
-    pointerKeys(pointer).reduce<unknown>(
-      (value, key) =>
-        typeof value === "object" && value !== null && Object.hasOwn(value, key)
-          ? Reflect.get(value, key)
-          : undefined,
-      root.value,
-    ) !== undefined;
+  const leadsSomewhere = (pointer: string): boolean => valueAt(root.value, pointer) !== undefined;
   if (fragment === "" || (fragment.startsWith("/") && leadsSomewhere(fragment))) return fragment;
   if (!fragment.includes("/")) return fragment;
   const mended = fragment.replace(/^\/?/, "/").replace(/\/$/, "");
