@@ -1,4 +1,5 @@
 /** Rules that cannot do what their author meant. */
+import type { Code } from "../diagnostics/catalogue.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import * as sql from "../ir/build.ts";
 import type { Entity, Rule } from "../ir/entity.ts";
@@ -8,6 +9,13 @@ import { samplesOf } from "../ir/ranges.ts";
 import { ExprMap, hashOf, isUnpredictable, sameExpr, some } from "../ir/traverse.ts";
 import { groupBy } from "../text.ts";
 import { type Demand, demandsOf, meets, testsOf } from "./demands.ts";
+
+/** The codes that `RuleAnalyst` reports. */
+export const RULE_FINDINGS: readonly string[] = [
+  "rule-never-passes",
+  "rule-never-fails",
+  "duplicate-rule",
+] satisfies Code[];
 
 interface Asked {
   readonly rule: Rule;

@@ -5,24 +5,24 @@ import { dirname, join, normalize, resolve } from "node:path";
 import type { Diagnostic } from "../api.ts";
 import type { Model } from "../config/read.ts";
 import { finding, Reporter } from "../diagnostics/reporter.ts";
-import { emit } from "../driver/emit.ts";
 import { isSharedFile } from "../emit/python/link.ts";
 import { startOf } from "../ir/span.ts";
 import { listOf } from "../options/index.ts";
 import { groupBy } from "../text.ts";
+import { BuildCache } from "./cache/index.ts";
 import type { Invocation } from "./commands.ts";
 import { CommandError } from "./errors.ts";
 import { differencesText } from "./file-diff.ts";
 import { filesInGit, uncommittedFiles } from "./git.ts";
 import { MANIFEST_NAME, parseManifest } from "./manifest.ts";
-import { type FileChange, OutputFolder, type Scope } from "./output-folder.ts";
+import { type FileChange, OutputFolder, type PlannedFile, type Scope } from "./output-folder.ts";
 import { canonicalPath } from "./paths.ts";
 import { Progress } from "./progress.ts";
-import { diagnosticsOf, openProject, openSession, type Project } from "./project.ts";
+import { diagnosticsOf, openProject, type Project, readModel } from "./project.ts";
 import { aboutFiles, deliver, hasErrors, type Report } from "./report.ts";
 import { counted, paintFor } from "./terminal.ts";
 import type { Tree } from "./tree.ts";
-import { type OutputFile, Writer } from "./writer.ts";
+import { Writer } from "./writer.ts";
 
 /** What is built when neither a config nor a flag says otherwise. */
 export const BY_DEFAULT = { target: ["delta", "dlt"], out: "generated" } as const;
@@ -32,7 +32,7 @@ export interface BuildFlags {
   readonly failOnChange?: boolean | undefined;
 }
 
-interface Generated extends OutputFile {
+interface Generated extends PlannedFile {
   readonly folder: string;
   readonly model: string;
 }
@@ -58,7 +58,10 @@ function earlierFolders({ root, config, omitted }: Project): string[] {
   });
 }
 
-function generate(project: Project): {
+function generate(
+  project: Project,
+  cache: BuildCache,
+): {
   files: Generated[];
   folders: string[];
   diagnostics: Diagnostic[];
@@ -66,18 +69,19 @@ function generate(project: Project): {
   const progress = new Progress();
   const results = project.models.map((given) => {
     const model = withDefaults(project, given);
-    const session = openSession(project, model, { onProgress: progress.of(model.name) });
+    const inputs = readModel(project, model, { onProgress: progress.of(model.name) });
     if (model.out === undefined && model.options.target !== undefined) {
       const hint = "say where the generated files go";
-      session.reporter.refuseOption("--out", "it is missing", hint);
+      inputs.reporter.refuseOption("--out", "it is missing", hint);
     }
-    const folder = model.out === undefined ? [] : [canonicalPath(resolve(project.root, model.out))];
-    const files = emit(session, false).map((file) => ({
+    const folder = inputs.out === undefined ? [] : [inputs.out];
+    const generation = cache.generate(model, inputs);
+    const files = generation.files.map((file) => ({
       ...file,
       folder: folder[0] ?? "",
       model: model.name,
     }));
-    return { files, folder, diagnostics: diagnosticsOf(project, model, session) };
+    return { files, folder, diagnostics: diagnosticsOf(project, model, generation) };
   });
   progress.clear();
   return {
@@ -179,7 +183,9 @@ export function buildCommand(
   );
   if (project.source === "config" && invocation.out !== undefined)
     throw new CommandError("with a config, each model has its own `out`; leave out --out", 2);
-  const generated = generate(project);
+  const cache = new BuildCache(project, invocation.options);
+  const generated = generate(project, cache);
+  cache.save(flags.check ? project.root : undefined);
   if (hasErrors(generated.diagnostics))
     return deliver({ diagnostics: generated.diagnostics, json: { files: [] } }, invocation.format);
   const reporter = new Reporter();

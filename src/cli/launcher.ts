@@ -8,7 +8,7 @@ import { Script } from "node:vm";
 
 const filename = join(__dirname, "command.cjs");
 const cache = join(__dirname, "command.cache");
-const script = new Script(`(function (require) {${readFileSync(filename, "utf8")}\n})`, {
+const script = new Script(`(function (require, __dirname) {${readFileSync(filename, "utf8")}\n})`, {
   filename,
   ...(existsSync(cache) && { cachedData: readFileSync(cache) }),
 });
@@ -18,4 +18,4 @@ if (process.env.PUREC_WRITE_CODE_CACHE) {
   process.on("exit", () => writeFileSync(cache, script.createCachedData()));
 }
 
-script.runInThisContext()(require);
+script.runInThisContext()(require, __dirname);

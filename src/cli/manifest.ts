@@ -77,8 +77,16 @@ export function withPlainLineEnds(text: string): string {
   return text.replaceAll("\r\n", "\n");
 }
 
-export function digestOf(text: string): string {
+let crypto: typeof import("node:crypto") | undefined;
+
+export function digestOfBytes(pieces: Iterable<Uint8Array | string>): string {
   // Loaded here, since only builds need it.
-  const { createHash }: typeof import("node:crypto") = require("node:crypto");
-  return createHash("sha256").update(withPlainLineEnds(text)).digest("hex").slice(0, 16);
+  crypto ??= require("node:crypto") as typeof import("node:crypto");
+  const hash = crypto.createHash("sha256");
+  for (const piece of pieces) hash.update(piece);
+  return hash.digest("hex").slice(0, 16);
+}
+
+export function digestOf(text: string): string {
+  return digestOfBytes([withPlainLineEnds(text)]);
 }

@@ -20,6 +20,14 @@ import {
 import { isWithin, withSlashes } from "./paths.ts";
 import type { OutputFile, Writer } from "./writer.ts";
 
+/** A file that the folder should hold. */
+export interface PlannedFile {
+  readonly path: string;
+  readonly digest: string;
+  /** Absent if the file has been read, and has that digest. */
+  readonly content: string | undefined;
+}
+
 /** A new file has no `before`, and a stale one no `after`. */
 export interface FileChange {
   readonly path: string;
@@ -50,7 +58,7 @@ export class OutputFolder {
 
   constructor(
     folder: string,
-    files: readonly OutputFile[],
+    files: readonly PlannedFile[],
     scope: Scope,
     writer: Writer,
     reporter: Reporter,
@@ -61,11 +69,7 @@ export class OutputFolder {
     this.#old = parseManifest(this.#recorded ?? "");
     const fromFolder = (path: string): string => withSlashes(relative(folder, path)) || ".";
     const origin = scope.origin && { ...scope.origin, paths: scope.origin.paths.map(fromFolder) };
-    const own = files.map(({ path, content }) => ({
-      name: path,
-      digest: digestOf(content),
-      origin,
-    }));
+    const own = files.map(({ path, digest }) => ({ name: path, digest, origin }));
     const names = new Set(files.map(({ path }) => path));
     // Another build still imports a file of helpers, so that stays listed for both.
     const kept = this.#old.files.filter((listing) =>
@@ -119,7 +123,8 @@ export class OutputFolder {
     return inputs.some(isShared) ? [] : inputs;
   }
 
-  #compare({ path: name, content }: OutputFile, listings: Listing[], reporter: Reporter): void {
+  #compare({ path: name, content }: PlannedFile, listings: Listing[], reporter: Reporter): void {
+    if (content === undefined) return;
     const path = join(this.#folder, name);
     const before = textAt(path);
     if (before === withPlainLineEnds(content)) return;

@@ -6,7 +6,7 @@ import { CONFIG_NAME, type Model, readConfig } from "../config/read.ts";
 import { Reporter } from "../diagnostics/reporter.ts";
 import { isSampleOf } from "../driver/samples.ts";
 import { type Host, Session } from "../driver/session.ts";
-import { mayBeModel } from "../input/sources.ts";
+import { type Input, mayBeModel } from "../input/sources.ts";
 import { listOf, pairsOf } from "../options/index.ts";
 import { listed } from "../text.ts";
 import { discover } from "./discover.ts";
@@ -176,13 +176,27 @@ function isEarlierOutput(path: string, out: string, targets: readonly Target[]):
   return typeof text === "string" && isOutputOf(targets, path, text);
 }
 
+/** The ways in which a session reads more than its inputs. */
+export type Files = Required<Pick<Host, "read" | "earlier" | "store">>;
+
+/** All that a session on a model is made from. */
+export interface ModelInputs {
+  readonly inputs: readonly Input[];
+  /** It has the problems with reading them. */
+  readonly reporter: Reporter;
+  readonly files: Files;
+  readonly host: Host;
+  /** The output folder, from the working directory. */
+  readonly out: string | undefined;
+}
+
 /** `mayBeMissing` is for an old version, which need not have every input yet. */
-export function openSession(
+export function readModel(
   project: Project,
   model: Model,
   host: Host = {},
   mayBeMissing = false,
-): Session {
+): ModelInputs {
   const { root, tree, source } = project;
   const reporter = new Reporter();
   const like = model.options.sourceLike;
@@ -211,17 +225,24 @@ export function openSession(
     reporter.refuseOption("--input", `nothing matches '${path}'`, hint);
   }
   const mayBeEmpty = mayBeMissing || source === "folder";
-  return new Session(reader.inputs, model.options, {
-    reporter,
+  const files: Files = {
     read: (path) => readReferenced(tree, path),
     earlier: (name) => (out === undefined ? undefined : (textAt(join(out, name)) ?? undefined)),
     store: tree,
-    mayBeEmpty,
-    ...host,
-  });
+  };
+  return { inputs: reader.inputs, reporter, files, host: { mayBeEmpty, ...host }, out };
+}
+
+export function openSession(...given: Parameters<typeof readModel>): Session {
+  const { inputs, reporter, files, host } = readModel(...given);
+  return new Session(inputs, given[1].options, { reporter, ...files, ...host });
 }
 
 /** With paths from the working directory, and problems with options at their place in the config. */
-export function diagnosticsOf({ root }: Project, { place }: Model, session: Session): Diagnostic[] {
-  return shownFrom(root, place ? session.diagnostics.map(place) : session.diagnostics);
+export function diagnosticsOf(
+  { root }: Project,
+  { place }: Model,
+  { diagnostics }: { readonly diagnostics: readonly Diagnostic[] },
+): Diagnostic[] {
+  return shownFrom(root, place ? diagnostics.map(place) : diagnostics);
 }

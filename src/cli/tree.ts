@@ -33,6 +33,21 @@ export interface Tree {
 export const HEAD_BYTES = 4096;
 const CHUNK_BYTES = 2 ** 18;
 
+/** `room` gives the buffer for the next chunk. */
+export function* chunksOf(path: string, room: () => Buffer): Generator<Uint8Array> {
+  const descriptor = openSync(path, "r");
+  try {
+    for (;;) {
+      const chunk = room();
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return;
+      yield chunk.subarray(0, length);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 export class DiskTree implements Tree {
   readonly inputs = new Set<string>();
   readonly #root: string;
@@ -72,17 +87,7 @@ export class DiskTree implements Tree {
   }
 
   *chunks(path: string): Generator<Uint8Array> {
-    const descriptor = openSync(this.#noted(path), "r");
-    try {
-      for (;;) {
-        const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-        const length = readSync(descriptor, chunk);
-        if (length === 0) return;
-        yield chunk.subarray(0, length);
-      }
-    } finally {
-      closeSync(descriptor);
-    }
+    yield* chunksOf(this.#noted(path), () => Buffer.allocUnsafe(CHUNK_BYTES));
   }
 
   head(path: string): string {

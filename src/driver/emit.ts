@@ -53,8 +53,11 @@ function helperFiles(
 }
 
 /** One file for each entity and target or, if `combined`, for each target that can hold several entities. */
-export function emit(session: Session, combined: boolean): GeneratedFile[] {
-  const { versions: all, jobs } = session.compile();
+export function emit(
+  session: Session,
+  combined: boolean,
+  { versions: all, jobs } = session.compile(),
+): GeneratedFile[] {
   const { settings, reporter } = session;
   if (settings === undefined || all.length + jobs.length === 0) return [];
   const jobWork = jobsByTarget(jobs, settings.targets, reporter);

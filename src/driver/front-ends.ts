@@ -8,6 +8,7 @@ import {
   type Workspace,
 } from "../frontends/frontend.ts";
 import { jsonSchemaFrontEnd } from "../frontends/json-schema/index.ts";
+import { ALWAYS_NEEDED, type Links } from "../frontends/links.ts";
 import { otherKindOf } from "../frontends/other-kinds.ts";
 import { pureFrontEnd } from "../frontends/pure/index.ts";
 import { pushcartFrontEnd } from "../frontends/pushcart/index.ts";
@@ -47,17 +48,26 @@ export function modelPaths(inputs: readonly Input[]): string[] {
 }
 
 /** Whether a model names the file, as a `$ref` or an ACON's `schema_path` does. */
-function isReferredTo({ path }: Document, models: readonly Document[]): boolean {
+function isReferredTo({ path }: Document, models: readonly Document[], links?: Links): boolean {
   const name = path.split("/").at(-1) ?? "";
   const stem = regexLiteral(name.replace(/\.\w+$/, ""));
   const mention = new RegExp(
     String.raw`["'/\s]${regexLiteral(name)}["'#\s]|\$ref["']?\s*:\s*["']?([^"'\s#]*/)?${stem}["'#\s]`,
   );
-  return models.some(({ text }) => mention.test(text));
+  const referrer = models.find(({ text }) => mention.test(text));
+  // An edit of any model may add the first mention, or remove the last.
+  links?.declare(path, ALWAYS_NEEDED);
+  links?.use(path, `mention ${path}`);
+  if (referrer) links?.declare(referrer.path, `mention ${path}`);
+  return referrer !== undefined;
 }
 
 /** What there is to say of a document that no front end takes. */
-function findingFor(document: Document, models: readonly Document[]): Finding | undefined {
+function findingFor(
+  document: Document,
+  models: readonly Document[],
+  links?: Links,
+): Finding | undefined {
   const { path, text, discovered, isMatched } = document;
   if (discovered && (WELL_KNOWN.test(path) || frontEndOf(document))) return undefined;
   const kind = otherKindOf(document);
@@ -76,7 +86,8 @@ function findingFor(document: Document, models: readonly Document[]): Finding | 
         kind?.hint ??
         "purec reads Pure text, Legend entity JSON, JSON Schema, pushcart sheets and ACONs; --from names the kind if it is one of those",
     });
-  if ((!isMatched && doubt === undefined) || isReferredTo(document, models)) return undefined;
+  if ((!isMatched && doubt === undefined) || isReferredTo(document, models, links))
+    return undefined;
   const otherwise = kind ? `${kind.hint}; or ` : "if it is a model, name the file itself; or else ";
   return isMatched
     ? finding("unreadable-input", startOf(path), {
@@ -95,13 +106,19 @@ export function loadCandidates(
   only: FrontEnd | undefined,
   workspace: Workspace,
 ): Candidate[] {
-  const { settings, reporter } = workspace;
+  const { settings, reporter, links } = workspace;
   const chosen = only ?? (settings.from && FRONT_ENDS[settings.from]);
   const groups = groupBy(documents, (document) => frontEndOf(document, chosen));
   const models = [...groups].flatMap(([frontEnd, group]) => (frontEnd ? group : []));
   for (const model of models) reportEncoding(model, reporter);
+  for (const [frontEnd, group] of groups)
+    for (const { path } of group)
+      links?.declare(
+        path,
+        `kind ${Object.values(FRONT_ENDS).findIndex((each) => each === frontEnd)}`,
+      );
   for (const document of only ? [] : (groups.get(undefined) ?? [])) {
-    const found = findingFor(document, models);
+    const found = findingFor(document, models, links);
     if (found) reporter.add(found);
   }
   return [...groups].flatMap(([frontEnd, group]) => frontEnd?.load(group, workspace) ?? []);

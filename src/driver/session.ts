@@ -5,6 +5,7 @@ import { Locator } from "../diagnostics/locate.ts";
 import { type Finding, finding, Refusal, Reporter } from "../diagnostics/reporter.ts";
 import { concealed } from "../diagnostics/secrets.ts";
 import type { Candidate, FrontEnd, Needs } from "../frontends/frontend.ts";
+import type { Links } from "../frontends/links.ts";
 import {
   type Document,
   type Input,
@@ -47,6 +48,15 @@ export interface Host {
   readonly isEmbedded?: boolean | undefined;
   /** The rules are to be run on data here: ACONs are passed over, and exact rules are built. */
   readonly isValidation?: boolean | undefined;
+  /** Takes note of how the files bear on each other. */
+  readonly links?: Links;
+  /** The inputs are a part of a model. */
+  readonly part?: {
+    /** The entities to build, which were chosen from the whole. */
+    readonly names: ReadonlySet<string>;
+    /** Takes what is wrong with options, which may name what only the rest of the model has. */
+    readonly ofOptions: Reporter;
+  };
   readonly onProgress?: (stage: string, done: number, total: number) => void;
 }
 
@@ -147,8 +157,12 @@ export class Session {
             entityIn: (model, name, span) =>
               embeddedEntity(model, name, span, options, { reporter, read }),
             usedTypes: this.#usedTypes,
+            links: host.links,
           })
         : [];
+    // One sample may serve several entities, and ACONs take no note of the files that they open.
+    if (like !== undefined || candidates.some(({ buildJob }) => buildJob))
+      host.links?.markIndivisible();
     this.candidates = reporter.hasErrors
       ? []
       : candidates.sort((a, b) => compareText(a.name, b.name));
@@ -167,13 +181,15 @@ export class Session {
   /** The chosen entities and jobs. There are none if anything has an error. */
   compile(changes?: Map<string, Change[]>): { versions: Version[]; jobs: NamedJob[] } {
     const { settings, reporter } = this;
-    const { isLenient, isEmbedded, isValidation } = this.#host;
+    const { isLenient, isEmbedded, isValidation, part } = this.#host;
     if (settings === undefined || reporter.hasErrors) return { versions: [], jobs: [] };
-    const chosen = select(this.candidates, settings, isLenient ? new Reporter() : reporter);
+    const chosen = part
+      ? this.candidates.filter(({ name }) => part.names.has(name))
+      : select(this.candidates, settings, isLenient ? new Reporter() : reporter);
     const jobs =
       reporter.hasErrors || isEmbedded || isValidation ? [] : buildJobs(chosen, settings, reporter);
     const tables = chosen.filter(({ build }) => build);
-    const ofOptions = isLenient || isEmbedded ? new Reporter() : reporter;
+    const ofOptions = part?.ofOptions ?? (isLenient || isEmbedded ? new Reporter() : reporter);
     const isOnlyJobs = tables.length === 0 && chosen.length > 0;
     const versions =
       reporter.hasErrors || isOnlyJobs ? [] : this.#lower(tables, settings, ofOptions, changes);
@@ -210,6 +226,7 @@ export class Session {
       changes,
       usedTypes: this.#usedTypes,
       samples: this.#samples,
+      links: this.#host.links,
       onProgress: this.onProgress,
     };
     return buildVersions(chosen, run);

@@ -1,6 +1,7 @@
 /** `CREATE TABLE IF NOT EXISTS` would let two entities share a table in silence, so each gets its own. */
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { tableOf } from "../frontends/file-names.ts";
+import type { Links } from "../frontends/links.ts";
 import type { Entity, NamedEntity, TableName } from "../ir/entity.ts";
 import type { Settings } from "../settings.ts";
 import { DEFINITIONS } from "../targets/index.ts";
@@ -82,6 +83,7 @@ export function nameTables(
   settings: Settings,
   reporter: Reporter,
   ofClashes: Reporter,
+  links: Links | undefined,
 ): Omit<NamedEntity, "layout" | "source">[] {
   const claims = groupBy(entities, (entity) => keyOf(askedTable(entity, settings)));
   const companions = Object.values(DEFINITIONS).flatMap((each) => each.companions ?? []);
@@ -93,6 +95,7 @@ export function nameTables(
   return entities.map((entity) => {
     const { name, span } = entity;
     const asked = askedTable(entity, settings);
+    links?.claim(span.file, `table ${asked.name.toLowerCase()}`);
     const isShared = (claims.get(keyOf(asked))?.length ?? 0) > 1;
     let { table, reason } = choose(entity, asked, isShared, settings);
     const { stem, number } = stems.take(table);

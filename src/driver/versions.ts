@@ -2,6 +2,7 @@
 import { RuleAnalyst } from "../analysis/findings.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import type { Candidate } from "../frontends/frontend.ts";
+import type { Links } from "../frontends/links.ts";
 import type { Version } from "../ir/entity.ts";
 import { prepare } from "../lower/prepare.ts";
 import { optimize, withoutOptimizing } from "../optimize/index.ts";
@@ -25,6 +26,7 @@ interface Run {
   readonly usedTypes: ReadonlySet<string>;
   /** Absent if `--source-like` is not to be followed. */
   readonly samples: Samples | undefined;
+  readonly links: Links | undefined;
   readonly changes: Map<string, Change[]> | undefined;
   readonly onProgress: (stage: string, done: number, total: number) => void;
 }
@@ -32,7 +34,7 @@ interface Run {
 /** There are none if anything has an error. */
 export function buildVersions(
   chosen: readonly Candidate[],
-  { settings, reporter, ofOptions, usedTypes, samples, changes, onProgress }: Run,
+  { settings, reporter, ofOptions, usedTypes, samples, links, changes, onProgress }: Run,
 ): Version[] {
   const unkeyed = chosen.flatMap((candidate, index) => {
     onProgress("reading", index, chosen.length);
@@ -58,7 +60,7 @@ export function buildVersions(
     return optimized;
   });
   const tables = layOutTables(
-    nameTables(lowered, settings, reporter, ofOptions),
+    nameTables(lowered, settings, reporter, ofOptions, links),
     settings,
     ofOptions,
   );

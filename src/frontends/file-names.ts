@@ -1,6 +1,7 @@
-import { normalizePath } from "../input/sources.ts";
+import { type Document, normalizePath } from "../input/sources.ts";
 import type { TableName } from "../ir/entity.ts";
 import { groupBy, NamePool, snakeCase } from "../text.ts";
+import type { Links } from "./links.ts";
 
 /** After the file and, where that is not enough, as many of its folders as it takes. The paths have no extensions. */
 export function namesAfterFiles(paths: readonly string[]): string[] {
@@ -20,6 +21,20 @@ export function namesAfterFiles(paths: readonly string[]): string[] {
   });
   const pool = new NamePool();
   return names.map((name) => pool.take(name));
+}
+
+/** The names of documents that each give one entity. `stemOf` takes the extension from a path. */
+export function namesOfDocuments(
+  documents: readonly Document[],
+  stemOf: (path: string) => string,
+  links: Links | undefined,
+): string[] {
+  const stems = documents.map(({ path }) => {
+    const stem = stemOf(path);
+    links?.claim(path, `name ${normalizePath(stem).split("/").at(-1)}`);
+    return stem;
+  });
+  return namesAfterFiles(stems);
 }
 
 /** The table of an entity that is named after its file. */

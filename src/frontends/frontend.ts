@@ -4,6 +4,7 @@ import type { Entity, NamedEntity, TableName } from "../ir/entity.ts";
 import type { Job } from "../ir/job.ts";
 import type { Span } from "../ir/span.ts";
 import type { Settings } from "../settings.ts";
+import type { Links } from "./links.ts";
 
 /** Something that `--entity` can name. It is built only if it is chosen. */
 export interface Candidate {
@@ -48,6 +49,8 @@ export interface Workspace {
   ) => NamedEntity;
   /** The names in `--type` that have applied to something. */
   readonly usedTypes: Set<string>;
+  /** Absent if nobody asks how the files bear on each other. */
+  readonly links: Links | undefined;
 }
 
 /** Tells Legend's entity JSON from any other. */

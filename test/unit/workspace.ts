@@ -17,7 +17,11 @@ export const PUREC = resolve("dist/purec.cjs");
 /** A folder that lasts for one test, and the command to run in it. */
 export function workspace(files: Record<string, string | Uint8Array>) {
   const cwd = mkdtempSync(join(tmpdir(), "purec-"));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const cache = `${cwd}-cache`;
+  onTestFinished(() => {
+    rmSync(cwd, { recursive: true });
+    rmSync(cache, { recursive: true, force: true });
+  });
   const write = (more: typeof files) => {
     for (const [path, content] of Object.entries(more)) {
       mkdirSync(dirname(join(cwd, path)), { recursive: true });
@@ -28,7 +32,7 @@ export function workspace(files: Record<string, string | Uint8Array>) {
   const options = (env: object, folder: string) =>
     ({
       cwd: join(cwd, folder),
-      env: { PATH: process.env.PATH, PUREC_VERIFY: "1", ...env },
+      env: { PATH: process.env.PATH, PUREC_VERIFY: "1", PUREC_CACHE: cache, ...env },
       encoding: "utf8",
     }) as const;
   const purec = (line: string, env = {}, folder = ".") =>
@@ -48,5 +52,5 @@ export function workspace(files: Record<string, string | Uint8Array>) {
         .sort()
         .map((path) => [path, readFileSync(join(cwd, folder, path), "utf8")]),
     );
-  return { cwd, purec, write, commit, contents };
+  return { cwd, cache, purec, write, commit, contents };
 }

@@ -1,7 +1,8 @@
 import type { Document } from "../../input/sources.ts";
 import { isNumeric } from "../../ir/types.ts";
-import { namesAfterFiles } from "../file-names.ts";
+import { namesOfDocuments } from "../file-names.ts";
 import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
+import { ALWAYS_NEEDED } from "../links.ts";
 import { buildEntity } from "./entity.ts";
 import { UNCHECKABLE_FORMATS } from "./formats.ts";
 import { inspect } from "./inspect.ts";
@@ -56,11 +57,13 @@ function reportUncheckable(schemas: Iterable<Schema>, { reporter }: Workspace): 
 }
 
 function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
-  const { reporter, settings } = workspace;
+  const { reporter, settings, links } = workspace;
   checkOptions(workspace);
   const registry = new Registry(workspace);
-  const names = namesAfterFiles(
-    documents.map(({ path }) => path.replace(/(\.schema)?\.(json|ya?ml)$/i, "")),
+  const names = namesOfDocuments(
+    documents,
+    (path) => path.replace(/(\.schema)?\.(json|ya?ml)$/i, ""),
+    links,
   );
   const files = documents.flatMap((document, index) => {
     const root = registry.load(document);
@@ -68,6 +71,8 @@ function load(documents: readonly Document[], workspace: Workspace): Candidate[]
       ? []
       : [{ root, name: names[index] ?? "", discovered: document.discovered }];
   });
+  // A schema that stands alone is read otherwise than one of several.
+  for (const { path } of documents.slice(0, 2)) links?.declare(path, ALWAYS_NEEDED);
   const inspected = new Set<Schema>();
   const candidate = (name: string, schema: Schema, isDefault: boolean): Candidate => ({
     name,

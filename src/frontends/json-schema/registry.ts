@@ -24,6 +24,8 @@ import { mendedPointer } from "./slips.ts";
 /** Stands for the folder of a file that has no absolute `$id`. It is deep, so that `../` stays inside it. */
 const LOCAL = "local:/";
 const LOCAL_DEPTH = 16;
+/** A local address starts with a number that keeps files apart, unless it was written from the top. */
+const NUMBERED = /^local:\/\d+\//;
 
 function resolveUri(reference: string, base: string): string {
   return URL.canParse(reference, base) ? new URL(reference, base).href : reference;
@@ -77,14 +79,13 @@ export class Registry {
   }
 
   #index(path: string, json: JsonDocument, uri: string, fallback: Dialect | undefined): void {
-    const { reporter, settings } = this.#workspace;
+    const { reporter, settings, links } = this.#workspace;
     const { value } = json;
     const file: SchemaFile = { path, json, schemas: new Map(), resources: new Map() };
-    const dialect = this.#dialectOf(
-      value,
-      json,
-      fallback ?? { draft: settings.draft, without: [] },
-    );
+    const dialect = this.#dialectOf(file, fallback ?? { draft: settings.draft, without: [] });
+    links?.declare(path, `file ${path}`);
+    // A file that names no dialect takes that of the first one to ask for it.
+    links?.declare(path, `dialect ${JSON.stringify(dialect)}`);
     // A file that is only referred into may be a bare dictionary of schemas, whose entries are checked as they are used.
     const isDictionary =
       fallback !== undefined &&
@@ -101,7 +102,8 @@ export class Registry {
     else this.#addSchema(value, "", resource);
   }
 
-  #dialectOf(value: unknown, json: JsonDocument, fallback: Dialect): Dialect {
+  #dialectOf({ path, json }: SchemaFile, fallback: Dialect): Dialect {
+    const { value } = json;
     if (!isObject(value)) return fallback;
     const url = value.$schema;
     if (typeof url !== "string")
@@ -110,6 +112,7 @@ export class Registry {
     if (draft !== undefined) return { draft, without: [] };
     const [address] = splitFragment(url);
     const metaSchema = this.#rootOf(this.#resources.get(address)) ?? this.#fetch(address, fallback);
+    this.#link(path, address, metaSchema);
     if (metaSchema === undefined) {
       const unknown = {
         keyword: "$schema",
@@ -139,6 +142,7 @@ export class Registry {
 
   #register(uri: string, resource: Resource): void {
     resource.file.resources.set(uri, resource);
+    if (!NUMBERED.test(uri)) this.#workspace.links?.claim(resource.file.path, `address ${uri}`);
     if ((this.#resources.get(uri)?.file ?? resource.file) === resource.file)
       this.#resources.set(uri, resource);
   }
@@ -165,6 +169,13 @@ export class Registry {
       this.#addSchema(child, pointerTo(pointer, ...keys), resource);
     }
     return schema;
+  }
+
+  #link(from: string, address: string, found: Schema | undefined): void {
+    const { links } = this.#workspace;
+    const path = found?.resource.file.path;
+    links?.use(from, `address ${address}`);
+    if (path !== undefined && path !== from) links?.use(from, `file ${path}`);
   }
 
   #rootOf(resource: Resource | undefined): Schema | undefined {
@@ -195,9 +206,8 @@ export class Registry {
     const { file, dialect } = from;
     const root = file.schemas.get("")?.resource ?? from;
     const isLocal = address.startsWith(LOCAL);
-    // A local address starts with a number that keeps files apart, unless it was written from the top.
     const way =
-      isLocal && !/^local:\/\d+\//.test(address)
+      isLocal && !NUMBERED.test(address)
         ? decoded(address.slice(LOCAL.length))
         : relativePath(root.uri, address);
     if (way === undefined) return undefined;
@@ -246,6 +256,7 @@ export class Registry {
       ) ??
       this.#fetch(address, resource.dialect) ??
       this.#neighbour(address, resource);
+    this.#link(resource.file.path, address, root);
     if (root === undefined) {
       if (address.startsWith(LOCAL)) return unresolved("no such schema lies beside this file");
       return unresolved(

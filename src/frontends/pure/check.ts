@@ -81,6 +81,9 @@ function checkFunctions(context: Context): void {
       reporter.report("unused-function-error", problem.span, { problem });
     }
     // Its callers and callees would each take as long to reach the same limit.
-    if (faults.some(({ code }) => code === "limit-exceeded")) return;
+    if (faults.some(({ code }) => code === "limit-exceeded")) {
+      context.links?.markIndivisible();
+      return;
+    }
   }
 }

@@ -137,7 +137,8 @@ export class Evaluator {
             closest: `$${node.name}`,
           });
         }
-        if (model.mappings.matches(node.name, scope.imports).length > 0) beyondRow("it is a query");
+        if (model.mappings.matches({ text: node.name, span: node.span }, scope.imports).length > 0)
+          beyondRow("it is a query");
         return typeValue(model.typeNamed({ text: node.name, span: node.span }, scope.imports));
       case "type":
         return typeValue(model.typeOf(node.type, scope.imports));
@@ -253,9 +254,7 @@ export class Evaluator {
   #call(node: ast.ExpressionOf<"call">, scope: Scope): Value {
     const { functions } = this.#context.model;
     const { name } = node;
-    const own = functions
-      .matches(name.text, scope.imports)
-      .flatMap((path) => functions.get(path) ?? []);
+    const own = functions.matches(name, scope.imports).flatMap((path) => functions.get(path) ?? []);
     const library = name.text.replace(/^meta::.*::/, "");
     if (own.length === 0 && QUERY_FUNCTIONS.has(library)) beyondRow(`${library}() is a query`);
     if (own.length === 0 && UNSUPPORTED_FUNCTIONS.has(library))

@@ -53,7 +53,7 @@ export const pureFrontEnd: FrontEnd = {
     if (reporter.hasErrors) return [];
     const context: Context = {
       ...workspace,
-      model: resolveModel(sections, reporter),
+      model: resolveModel(sections, workspace),
       covered: new Set(),
     };
     checkPrimitiveTypes(context);

@@ -78,6 +78,7 @@ export class Layout {
     // Spark cannot store a struct with no fields.
     if (properties.length === 0 || this.#isCut(type, inner)) return JSON_AS_TEXT;
     this.#budget.spend(properties.length);
+    this.#context.links?.use(property.span.file, `subclass of ${type.name}`);
     const [subclass] = type.subclasses.filter(
       ({ properties, constraints }) => properties.length + constraints.length > 0,
     );

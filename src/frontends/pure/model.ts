@@ -1,5 +1,6 @@
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { MAX_PRECISION } from "../../ir/types.ts";
+import type { Links } from "../links.ts";
 import { builtInNames } from "./functions/index.ts";
 import { LIBRARY_TYPES } from "./library.ts";
 import { Namespace } from "./names.ts";
@@ -26,17 +27,25 @@ const SIZED_TYPES: ReadonlyMap<string, string> = new Map([
 
 /** A model with its names resolved. */
 export class Model {
-  readonly types = new Namespace<PureType>("type", BUILT_IN_TYPES.keys());
-  readonly profiles = new Namespace<ast.ProfileDeclaration>("profile", [
-    "doc",
-    "equality",
-    "temporal",
-    "typemodifiers",
-  ]);
+  readonly types: Namespace<PureType>;
+  readonly profiles: Namespace<ast.ProfileDeclaration>;
   /** The overloads of each function. One whose signature is wrong stands as the reason why. */
-  readonly functions = new Namespace<(Routine | Stop)[]>("function", builtInNames());
-  readonly databases = new Namespace<Scoped<ast.DatabaseDeclaration>>("database");
-  readonly mappings = new Namespace<Scoped<ast.MappingDeclaration>>("mapping");
+  readonly functions: Namespace<(Routine | Stop)[]>;
+  readonly databases: Namespace<Scoped<ast.DatabaseDeclaration>>;
+  readonly mappings: Namespace<Scoped<ast.MappingDeclaration>>;
+
+  constructor(links: Links | undefined) {
+    this.types = new Namespace("type", links, BUILT_IN_TYPES.keys());
+    this.profiles = new Namespace("profile", links, [
+      "doc",
+      "equality",
+      "temporal",
+      "typemodifiers",
+    ]);
+    this.functions = new Namespace("function", links, builtInNames());
+    this.databases = new Namespace("database", links);
+    this.mappings = new Namespace("mapping", links);
+  }
 
   get classes(): ClassType[] {
     return this.types.values().filter((type) => type.kind === "class");

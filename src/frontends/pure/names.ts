@@ -1,6 +1,7 @@
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import { groupBy } from "../../text.ts";
+import type { Links } from "../links.ts";
 import { fail } from "./problems.ts";
 import { type Imports, shortName } from "./types.ts";
 
@@ -11,11 +12,13 @@ const MAX_SUGGESTIONS = 200;
 export class Namespace<Element> {
   readonly #elements = new Map<string, Element>();
   readonly #what: string;
+  readonly #links: Links | undefined;
   readonly #builtIns: readonly string[];
   readonly #suggestions = new Map<string, string | undefined>();
 
   /** `builtIns` are offered as suggestions too. */
-  constructor(what: string, builtIns: Iterable<string> = []) {
+  constructor(what: string, links: Links | undefined, builtIns: Iterable<string> = []) {
+    this.#links = links;
     this.#what = what;
     this.#builtIns = [...builtIns];
   }
@@ -33,14 +36,15 @@ export class Namespace<Element> {
   }
 
   /** As in Legend, a bare name is sought in the imports, and not in the package around it. */
-  matches(name: string, imports: Imports): string[] {
-    const paths = name.includes("::") ? [name] : imports.map((path) => `${path}::${name}`);
+  matches({ text, span }: ast.Name, imports: Imports): string[] {
+    const paths = text.includes("::") ? [text] : imports.map((path) => `${path}::${text}`);
+    for (const path of paths) this.#links?.use(span.file, path);
     return [...new Set(paths)].filter((path) => this.#elements.has(path));
   }
 
-  find({ text, span }: ast.Name, imports: Imports): Element | undefined {
-    const candidates = this.matches(text, imports);
-    if (candidates.length > 1) fail("ambiguous-name", span, { name: text, candidates });
+  find(name: ast.Name, imports: Imports): Element | undefined {
+    const candidates = this.matches(name, imports);
+    if (candidates.length > 1) fail("ambiguous-name", name.span, { name: name.text, candidates });
     return this.#elements.get(candidates[0] ?? "");
   }
 
@@ -49,8 +53,9 @@ export class Namespace<Element> {
   }
 
   missing({ text, span }: ast.Name, imports: Imports): never {
+    this.#links?.markIndivisible();
     if (!this.#suggestions.has(text) && this.#suggestions.size < MAX_SUGGESTIONS) {
-      this.#suggestions.set(text, this.#suggest(text, imports));
+      this.#suggestions.set(text, this.#suggest({ text, span }, imports));
     }
     fail("unknown-name", span, {
       what: this.#what,
@@ -59,12 +64,13 @@ export class Namespace<Element> {
     });
   }
 
-  #suggest(text: string, imports: Imports): string | undefined {
+  #suggest({ text, span }: ast.Name, imports: Imports): string | undefined {
     const byShortName = groupBy([...this.#elements.keys(), ...this.#builtIns], shortName);
     const short = shortName(text);
     const nearest = byShortName.has(short) ? short : closestName(short, byShortName.keys());
     if (nearest === undefined) return undefined;
-    if (!text.includes("::") && this.matches(nearest, imports).length === 1) return nearest;
+    if (!text.includes("::") && this.matches({ text: nearest, span }, imports).length === 1)
+      return nearest;
     const paths = byShortName.get(nearest) ?? [];
     return closestName(text, paths) ?? paths[0];
   }

@@ -3,6 +3,8 @@ import type * as ast from "../../../grammar/pure/syntax.ts";
 import type { Reporter } from "../../diagnostics/reporter.ts";
 import { LIMITS } from "../../limits.ts";
 import { compareText } from "../../text.ts";
+import type { Workspace } from "../frontend.ts";
+import type { Links } from "../links.ts";
 import { NO_TRAITS, type Traits, traitsOf } from "./annotations.ts";
 import { Model, type Scoped } from "./model.ts";
 import { attempt, compileEach, fail, reported } from "./problems.ts";
@@ -17,15 +19,21 @@ import {
   type Typed,
 } from "./types.ts";
 
-export function resolveModel(sections: readonly ast.Section[], reporter: Reporter): Model {
-  return new Resolver(reporter).resolve(sections);
+export function resolveModel(
+  sections: readonly ast.Section[],
+  { reporter, links }: Workspace,
+): Model {
+  return new Resolver(reporter, links).resolve(sections);
 }
 
 class Resolver {
-  readonly #model = new Model();
+  readonly #model: Model;
+  readonly #links: Links | undefined;
   readonly #reporter: Reporter;
 
-  constructor(reporter: Reporter) {
+  constructor(reporter: Reporter, links: Links | undefined) {
+    this.#model = new Model(links);
+    this.#links = links;
     this.#reporter = reporter;
   }
 
@@ -61,6 +69,7 @@ class Resolver {
         const { text: name, span } = declaration.name;
         const key = name + (declaration.kind === "function" ? overloadKey(declaration) : "");
         const first = elements.get(key)?.declaration.name.span.file;
+        this.#links?.claim(span.file, name);
         if (!name.includes("::")) this.#reporter.report("missing-package", span, { name });
         if (first === undefined) elements.set(key, { declaration, imports });
         else this.#reporter.report("duplicate-element", span, { name, first });
@@ -78,6 +87,7 @@ class Resolver {
       const isAbstract = stereotypes.has("typemodifiers.abstract");
       const members = { parents: [], subclasses: [], properties: [], derived: [], constraints: [] };
       types.set(name, { kind: "class", name, span, doc, tags, isAbstract, isTemporal, ...members });
+      this.#links?.use(span.file, `ends of ${name}`);
     } else if (declaration.kind === "enum") {
       for (const value of declaration.values) this.#traits(value, imports);
       const members = this.#unique(name, declaration.values).map((value) => value.name.text);
@@ -93,6 +103,7 @@ class Resolver {
       types.set(name, measure);
       for (const unit of declaration.units) {
         types.set(`${name}~${unit}`, { kind: "unit", name: `${name}~${unit}`, parents: [measure] });
+        this.#links?.claim(span.file, `${name}~${unit}`);
       }
     } else if (declaration.kind === "database") databases.set(name, { declaration, imports });
     else if (declaration.kind === "mapping") mappings.set(name, { declaration, imports });
@@ -106,6 +117,8 @@ class Resolver {
           type.parents.push(this.#model.classNamed(supertype, imports));
       });
     }
+    for (const { name } of type.parents)
+      this.#links?.declare(type.span.file, `subclass of ${name}`);
     for (const property of this.#unique(type.name, declaration.properties)) {
       type.properties.push(this.#property(property, type, imports));
     }
@@ -129,6 +142,8 @@ class Resolver {
     const classes = compileEach([first, second], (end) =>
       this.#model.classNamed(end.type.name, imports),
     );
+    for (const { name } of classes)
+      this.#links?.declare(declaration.name.span.file, `ends of ${name}`);
     const [firstClass, secondClass] = classes as [ClassType, ClassType];
     secondClass.properties.push({
       ...this.#property(first, secondClass, imports),

@@ -1,7 +1,7 @@
 import type { Document } from "../../input/sources.ts";
 import { findHeader } from "../../ir/sheet.ts";
 import { startOf } from "../../ir/span.ts";
-import { namesAfterFiles } from "../file-names.ts";
+import { namesOfDocuments } from "../file-names.ts";
 import type { Candidate, FrontEnd, Workspace } from "../frontend.ts";
 import { buildEntity } from "./entity.ts";
 import { readRows } from "./rows.ts";
@@ -20,8 +20,10 @@ function doubts({ path, text }: Document): string | undefined {
 
 function load(documents: readonly Document[], workspace: Workspace): Candidate[] {
   const { reporter } = workspace;
-  const names = namesAfterFiles(
-    documents.map(({ path }) => path.replace(/(\.\w+)?$/, "").replace(/\.xls[xm]!/i, "")),
+  const names = namesOfDocuments(
+    documents,
+    (path) => path.replace(/(\.\w+)?$/, "").replace(/\.xls[xm]!/i, ""),
+    workspace.links,
   );
   return documents.map((document, index) => {
     const name = names[index] ?? "";
