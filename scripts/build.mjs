@@ -1,6 +1,7 @@
 /** Bundles the command and the library into `dist/`. The package then needs no other at run time. */
-import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { appendFileSync, chmodSync, cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
@@ -81,16 +82,23 @@ function writeDeclarations() {
   writeFileSync("dist/index.d.cts", api + index.replace(/^.* from "\.\/api\.ts";\r?\n/gm, ""));
 }
 
-function warmCodeCache() {
-  const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1" };
-  const args = [
-    "dist/purec.cjs",
-    "examples/order.pure",
-    "golden/staff/model.pure",
-    "--target",
-    "dlt,delta,spark-sql,pyspark",
-  ];
-  execFileSync(process.execPath, args, { env, stdio: "pipe" });
+/** Each run adds the functions that it uses to the caches. */
+function warmCodeCaches() {
+  const folder = mkdtempSync(join(tmpdir(), "purec-warm-"));
+  const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1", PUREC_CACHE: join(folder, "cache") };
+  /** @param {string[]} args */
+  const purec = (...args) =>
+    spawnSync(process.execPath, ["dist/purec.cjs", ...args], { env, encoding: "utf8" });
+  const targets = ["--target", "dlt,delta,spark-sql,pyspark"];
+  const { status, stderr } = purec("examples/order.pure", "golden/staff/model.pure", ...targets);
+  if (status !== 0) throw new Error(stderr);
+  // A hook's run: a build, and a check after an edit.
+  cpSync("examples/monorepo", join(folder, "project"), { recursive: true });
+  const config = ["--config", join(folder, "project/purec.config.yaml")];
+  purec("build", ...config);
+  appendFileSync(join(folder, "project/sales/status.pure"), "\nClass a::B { c: String[1]; }\n");
+  purec("build", "--check", ...config);
+  rmSync(folder, { recursive: true });
 }
 
 generate();
@@ -103,4 +111,4 @@ bundle("src/cli/launcher.ts", "dist/purec.cjs", "#!/usr/bin/env node");
 chmodSync("dist/purec.cjs", 0o755);
 bundle("src/index.ts", "dist/index.cjs", "");
 writeDeclarations();
-warmCodeCache();
+warmCodeCaches();

@@ -8,6 +8,7 @@ import { isSampleOf } from "../driver/samples.ts";
 import { type Host, Session } from "../driver/session.ts";
 import { type Input, mayBeModel } from "../input/sources.ts";
 import { listOf, pairsOf } from "../options/index.ts";
+import { remembering } from "../remembering.ts";
 import { listed } from "../text.ts";
 import { discover } from "./discover.ts";
 import { CommandError } from "./errors.ts";
@@ -171,9 +172,12 @@ export function shownFrom(root: string, diagnostics: readonly Diagnostic[]): Dia
 }
 
 /** What `--out` wrote before may lie among the models, and some targets write models. */
-function isEarlierOutput(path: string, out: string, targets: readonly Target[]): boolean {
-  const text = canonicalPath(dirname(path)) === out && textAt(path);
-  return typeof text === "string" && isOutputOf(targets, path, text);
+function earlierOutputs(out: string, targets: readonly Target[]): (path: string) => boolean {
+  const canonicalFolder = remembering(canonicalPath);
+  return (path) => {
+    const text = canonicalFolder(dirname(path)) === out && textAt(path);
+    return typeof text === "string" && isOutputOf(targets, path, text);
+  };
 }
 
 /** The ways in which a session reads more than its inputs. */
@@ -202,14 +206,12 @@ export function readModel(
   const like = model.options.sourceLike;
   const isSample = like ? isSampleOf(resolve(root, like)) : undefined;
   const out = model.out && canonicalPath(resolve(root, model.out));
+  const isEarlierOutput = out === undefined ? undefined : earlierOutputs(out, listOf(model.options.target));
   const reader = new InputReader(tree, reporter, (given, isNamed) => {
     const path = resolve(root, given);
     if (isSample?.(path)) return true;
     if (isNamed || host.isLenient) return false;
-    return (
-      project.isOwnOutput?.(path) === true ||
-      (out !== undefined && isEarlierOutput(path, out, listOf(model.options.target)))
-    );
+    return project.isOwnOutput?.(path) === true || isEarlierOutput?.(path) === true;
   });
   if (source === "folder") for (const path of model.input) reader.found(path, mayBeModel);
   const missing =

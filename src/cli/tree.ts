@@ -7,7 +7,7 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { basename, resolve } from "node:path";
+import { basename, join, resolve, sep } from "node:path";
 import { MANIFEST_NAME } from "./manifest.ts";
 
 export interface Entry {
@@ -51,9 +51,11 @@ export function* chunksOf(path: string, room: () => Buffer): Generator<Uint8Arra
 export class DiskTree implements Tree {
   readonly inputs = new Set<string>();
   readonly #root: string;
+  /** The real paths of the listed files that are no links. Asking the system for each takes a call per folder above it. */
+  readonly #identities = new Map<string, string>();
 
   constructor(root: string) {
-    this.#root = root;
+    this.#root = resolve(root);
   }
 
   protected resolve(path: string): string {
@@ -68,12 +70,17 @@ export class DiskTree implements Tree {
     return {
       kind,
       size: stats.size,
-      identity: kind === "other" ? full : realpathSync.native(full),
+      identity: kind === "other" ? full : (this.#identities.get(full) ?? realpathSync.native(full)),
     };
   }
 
   list(folder: string): string[] {
-    return readdirSync(this.resolve(folder));
+    const full = this.resolve(folder);
+    const entries = readdirSync(full, { withFileTypes: true });
+    const [given, real] = [join(full, sep), join(realpathSync.native(full), sep)];
+    for (const entry of entries)
+      if (entry.isFile()) this.#identities.set(given + entry.name, real + entry.name);
+    return entries.map(({ name }) => name);
   }
 
   read(path: string): Uint8Array {
@@ -82,8 +89,9 @@ export class DiskTree implements Tree {
 
   /** The manifest is read only to leave generated files out. */
   #noted(path: string): string {
-    if (basename(path) !== MANIFEST_NAME) this.inputs.add(this.resolve(path));
-    return this.resolve(path);
+    const full = this.resolve(path);
+    if (basename(path) !== MANIFEST_NAME) this.inputs.add(full);
+    return full;
   }
 
   *chunks(path: string): Generator<Uint8Array> {

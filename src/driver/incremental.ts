@@ -62,6 +62,11 @@ const MAX_SHARE = 0.4;
 
 const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
+/** An entity's files are named by its stem and a target's suffix. */
+function possibleStems(path: string): string[] {
+  return [...path.matchAll(/[_.]/g)].map(({ index }) => path.slice(0, index));
+}
+
 function placementOf({ entity: { name, span, stem, table } }: Version): Placement {
   return { name, file: fileOf(span.file), stem, table: JSON.stringify(table) };
 }
@@ -170,8 +175,12 @@ export function compileChanges(
   const inside = ({ diagnostics }: Earlier | Part): Diagnostic[] => diagnostics.filter(isAffected);
   const outside = ({ diagnostics }: Earlier | Part): Diagnostic[] =>
     diagnostics.filter((each) => !isAffected(each));
+  // A file that lists all the entities, as a bundle's does, is bound to be shorter for a part.
+  const stems = new Set(part.entities.map(({ stem }) => stem));
+  const mustMatch = (file: GeneratedFile, index: number): boolean =>
+    differs(file, index) || possibleStems(file.path).some((stem) => stems.has(stem));
   const fitsIn =
-    before.files.filter(differs).every(earlier.gave) &&
+    before.files.filter(mustMatch).every(earlier.gave) &&
     isSame(inside(before), inside(earlier)) &&
     isSame(outside(before), outside(now)) &&
     // The first entity to reach such a rule words the warning, and that one may be outside the part.
@@ -192,9 +201,7 @@ export function regenerate(
   open: Opener,
 ): GeneratedFile[] {
   const { entities } = earlier.structure;
-  const stems = new Set(
-    paths.flatMap((path) => [...path.matchAll(/[_.]/g)].map(({ index }) => path.slice(0, index))),
-  );
+  const stems = new Set(paths.flatMap(possibleStems));
   const owners = entities.flatMap(({ stem, file }) => (stems.has(stem) ? file : []));
   const part = partOf(
     withDependents(earlier.structure.nodes, new Set(owners)),

@@ -9,7 +9,7 @@ import { propertiesOf } from "./members.ts";
 import { type ClassType, lineageOf } from "./types.ts";
 
 export function candidatesOf(context: Context): Candidate[] {
-  const { model, reporter, settings } = context;
+  const { model, reporter, settings, links } = context;
   const tables: MappedClass[] = [];
   const mapped = model.mappings.values().flatMap((mapping) => {
     const all = new MappingResolver(context, mapping).resolve();
@@ -35,6 +35,9 @@ export function candidatesOf(context: Context): Candidate[] {
       ),
     );
   });
+  // Which classes are tables depends on all of these together.
+  for (const type of links ? model.classes : [])
+    for (const part of partsOf(type)) links?.declare(type.span.file, `${type.name} holds ${part.name}`);
   const roots = unmappedTables(
     model.classes,
     tables.map(({ type }) => type),

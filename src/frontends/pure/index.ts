@@ -47,7 +47,7 @@ export const pureFrontEnd: FrontEnd = {
       ...documents
         .filter((document) => !isEntityJson(document))
         .flatMap(({ path, text }) => parsePure(path, text, reporter)),
-      ...readEntities(documents.filter(isEntityJson), reporter),
+      ...readEntities(documents.filter(isEntityJson), workspace),
     ];
     // With declarations missing, every later message would be about those.
     if (reporter.hasErrors) return [];

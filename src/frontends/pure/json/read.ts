@@ -3,6 +3,7 @@ import type { Reporter } from "../../../diagnostics/reporter.ts";
 import { type JsonDocument, parseJson } from "../../../input/json.ts";
 import type { Document } from "../../../input/sources.ts";
 import { legendProtocol } from "../../../libraries.ts";
+import type { Workspace } from "../../frontend.ts";
 import { ElementReader, pathOf } from "./elements.ts";
 import type * as json from "./protocol.ts";
 
@@ -54,7 +55,7 @@ function validElements(document: JsonDocument, reporter: Reporter): json.Element
 }
 
 /** All the files are read together, since the index that holds the imports may be a file of its own. */
-export function readEntities(documents: readonly Document[], reporter: Reporter): ast.Section[] {
+export function readEntities(documents: readonly Document[], { reporter, links }: Workspace): ast.Section[] {
   const elements = documents.flatMap(({ path, text }) => {
     const document = parseJson(path, text, reporter);
     if (document === undefined) return [];
@@ -65,13 +66,17 @@ export function readEntities(documents: readonly Document[], reporter: Reporter)
       span: document.spanOf(element, "name"),
     }));
   });
-  const sections = elements.flatMap(({ element }) =>
-    element._type === "sectionIndex" ? (element.sections ?? []) : [],
-  );
-  const importsByPath = new Map(
-    sections.flatMap(({ imports = [], elements = [] }) => elements.map((path) => [path, imports])),
-  );
+  const importsByPath = new Map<string, readonly string[]>();
+  for (const { element, span } of elements) {
+    const sections = element._type === "sectionIndex" ? (element.sections ?? []) : [];
+    for (const { imports = [], elements: paths = [] } of sections)
+      for (const path of paths) {
+        importsByPath.set(path, imports);
+        links?.declare(span.file, `imports of ${path}`);
+      }
+  }
   return elements.flatMap(({ element, reader, span }) => {
+    links?.use(span.file, `imports of ${pathOf(element)}`);
     const declaration = reader.declaration(element);
     if (declaration === undefined && HOLDS_RULES.test(element._type)) {
       const what = `the ${element._type} ${pathOf(element)}`;
