@@ -5,6 +5,7 @@ import { isPresentWith, simplify } from "../ir/null-flow.ts";
 import { samplesOf, testOf } from "../ir/ranges.ts";
 import { mapChildren, sameExpr } from "../ir/traverse.ts";
 import { sameType } from "../ir/types.ts";
+import { rememberingWeakly } from "../remembering.ts";
 import { type Demand, meets, testsOf } from "./demands.ts";
 
 /** Without the differences that mean nothing: the names of variables, and casts that change no type. */
@@ -25,32 +26,41 @@ export function canonical(root: Expr): Expr {
   return simplify(visit(root, []));
 }
 
-/** The test as a condition on one value, if it is nothing else. */
-function demandOf(test: Expr): Demand | undefined {
-  if (test.kind !== "and" && test.kind !== "or") return testOf(test);
-  const parts = test.operands.map(demandOf);
-  return parts.every((part) => part !== undefined)
-    ? { every: test.kind === "and", parts }
-    : undefined;
+/** A test that is a condition on one value, and nothing else. */
+interface Condition {
+  readonly subject: Expr;
+  readonly demand: Demand;
 }
 
+function isAbout({ subject }: Condition, other: Expr): boolean {
+  return sameExpr(subject, other) && sameType(subject.type, other.type);
+}
+
+/** A proof asks this of the same parts again and again. */
+const conditionOf: (test: Expr) => Condition | undefined = rememberingWeakly((test) => {
+  if (test.kind !== "and" && test.kind !== "or") {
+    const demand = testOf(test);
+    return demand && { subject: demand.subject, demand };
+  }
+  const parts = test.operands.map(conditionOf);
+  const subject = parts[0]?.subject;
+  return subject && parts.every((part): part is Condition => part !== undefined && isAbout(part, subject))
+    ? { subject, demand: { every: test.kind === "and", parts: parts.map(({ demand }) => demand) } }
+    : undefined;
+});
+
 function followsByValue(premise: Expr, goal: Expr): boolean {
-  const wanted = demandOf(goal);
-  const [first] = wanted ? testsOf(wanted) : [];
-  if (wanted === undefined || first === undefined) return false;
-  const isAboutIt = (demand: Demand | undefined): demand is Demand =>
-    demand !== undefined &&
-    testsOf(demand).every(
-      ({ subject }) =>
-        sameExpr(subject, first.subject) && sameType(subject.type, first.subject.type),
-    );
-  const parts = (premise.kind === "and" ? premise.operands : [premise])
-    .map(demandOf)
-    .filter(isAboutIt);
-  if (parts.length === 0 || !isAboutIt(wanted)) return false;
+  const wanted = conditionOf(goal);
+  if (wanted === undefined) return false;
+  const parts: Demand[] = [];
+  for (const operand of premise.kind === "and" ? premise.operands : [premise]) {
+    const known = conditionOf(operand);
+    if (known !== undefined && isAbout(known, wanted.subject)) parts.push(known.demand);
+  }
+  if (parts.length === 0) return false;
   const given = { every: true, parts };
-  return samplesOf(first.subject, [...testsOf(given), ...testsOf(wanted)]).every(
-    (value) => !meets(given, value) || meets(wanted, value),
+  return samplesOf(wanted.subject, [...testsOf(given), ...testsOf(wanted.demand)]).every(
+    (value) => meets(wanted.demand, value) || !meets(given, value),
   );
 }
 

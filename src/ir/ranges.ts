@@ -52,6 +52,7 @@ export function pointOf(literal: Expr, type: DataType): Point | undefined {
   const [left, right] = [digitsOf(type), digitsOf(own)];
   if (left && right) {
     if (Math.max(left[0], right[0]) + Math.max(left[1], right[1]) > MAX_PRECISION) return undefined;
+    if (isInteger(own)) return BigInt(value) * ONE;
     const [whole = "", fraction = ""] = value.split(".");
     return BigInt(whole + fraction.padEnd(MAX_PRECISION, "0"));
   }
@@ -137,7 +138,7 @@ function domainOf(subject: Expr): Domain {
     return { step, least: -most, most };
   }
   if (!isInteger(type)) return { step: 1n };
-  const limit = 2n ** BigInt(INTEGER_BITS[type.kind] - 1) * ONE;
+  const limit = ONE << BigInt(INTEGER_BITS[type.kind] - 1);
   if (subject.kind === "call" && COUNTS.includes(subject.name))
     return { step: ONE, least: 0n, most: limit - ONE };
   if (subject.kind === "call" && subject.name === "coalesce") {

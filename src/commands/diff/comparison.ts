@@ -1,6 +1,7 @@
 /** Two versions of one table, side by side. Reports and migrations are both made from this. */
 
 import { canonical, implies } from "../../analysis/implication.ts";
+import { Premises } from "../../analysis/premises.ts";
 import * as sql from "../../ir/build.ts";
 import type { Column, Entity, Rule, Version } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
@@ -34,7 +35,7 @@ export class Comparison {
   readonly newRules: readonly ComparedRule[];
   readonly forward: Translator;
   readonly backward: Translator;
-  readonly #enforcedOn: Map<Match, ComparedRule[]>;
+  readonly #enforcedOn: ReadonlyMap<Match, Premises>;
   readonly #stored: ReadonlyMap<unknown, Column>;
 
   constructor(before: Version, after: Version, renaming: Renaming) {
@@ -61,7 +62,7 @@ export class Comparison {
     this.#enforcedOn = new Map(
       [...groupBy(uses, ({ match }) => match)].map(([match, all]) => [
         match,
-        all.map(({ old }) => old),
+        new Premises(all.map(({ old }) => old.test)),
       ]),
     );
   }
@@ -93,11 +94,9 @@ export class Comparison {
       ? canonical(this.forward.translate(this.onOldRows(added)).expr)
       : added.test;
     // Rules about other members of the same struct prove nothing here, and there may be thousands.
-    const leaves = [...added.reads].filter(
-      ({ members }) => !members.some((each) => added.reads.has(each)),
-    );
-    const known = new Set(leaves.flatMap((match) => this.#enforcedOn.get(match) ?? []));
-    const tests = [...known].map(({ test }) => test);
+    const parents = new Set([...added.reads].map(({ parent }) => parent));
+    const leaves = [...added.reads].filter((match) => !parents.has(match));
+    const tests = [...new Set(leaves.flatMap((match) => this.#enforcedOn.get(match)?.closestTo(goal) ?? []))];
     const holds =
       tests.some((test) => implies(test, goal)) ||
       implies(simplify(sql.all(tests)), goal) ||

@@ -70,8 +70,8 @@ function literal({ value, type }: Literal, column: DataType | undefined): string
   return column?.kind === "double" && !/[.e]/.test(text) ? `${text}.0` : text;
 }
 
-function test({ column, isOnLength, operator, values }: Bound, fields: readonly Field[]): string {
-  const field = fields.find((each) => each.name === column);
+function test({ column, isOnLength, operator, values }: Bound, fields: ReadonlyMap<string, Field>): string {
+  const field = fields.get(column);
   const property = `$this.${name(column)}`;
   const subject = `${property}${field?.nullable ? "->toOne()" : ""}${isOnLength ? "->length()" : ""}`;
   const texts = values.map((value) => literal(value, isOnLength ? undefined : field?.type));
@@ -130,8 +130,9 @@ export function pureModel(entity: Entity, leaveOut: LeaveOut): string {
     }
     return path;
   };
+  const byName = new Map(fields.map((field) => [field.name, field]));
   const constraints = [...bounds].map(([rule, parts]) => {
-    const tests = parts.map((bound) => test(bound, fields));
+    const tests = parts.map((bound) => test(bound, byName));
     return `${name(rule.name)}: ${tests.length === 1 ? tests[0] : tests.map((text) => `(${text})`).join(" && ")}`;
   });
   const mapped = addClass(root, fields, constraints, documentation(entity));

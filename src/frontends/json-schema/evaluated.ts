@@ -9,12 +9,11 @@ import type { Place, Walker } from "./walk.ts";
 
 /** Whether `properties` or `patternProperties` has the key. */
 export function isNamed(schema: Schema, key: Expr, reading: Reading): Expr {
-  const names = schema.entries("properties").map(([name]) => name);
   const constant = sql.textOf(key);
   return sql.any([
     constant === undefined
-      ? sql.isIn(key, names.map(sql.string))
-      : sql.bool(names.includes(constant)),
+      ? sql.isIn(key, schema.entries("properties").map(([name]) => sql.string(name)))
+      : sql.bool(schema.child("properties", constant) !== undefined),
     ...schema
       .entries("patternProperties")
       .map(([pattern]) =>

@@ -16,6 +16,7 @@ import {
 import type { Budget } from "../budget.ts";
 import type { Workspace } from "../frontend.ts";
 import { KINDS, type Kind } from "./instance.ts";
+import { memberSpecs, requiredMembers } from "./member-specs.ts";
 import { matchesKnownText } from "./patterns.ts";
 import type { Registry } from "./registry.ts";
 import { adviceOn, pathText, type Route, typeFlag, typePath, unusableNames } from "./route.ts";
@@ -270,12 +271,12 @@ export class LayoutBuilder {
         }),
       );
     const layouts = new Map<string, Layout>();
+    const members = memberSpecs(spec, (scoped, name) => this.#member(scoped, name));
+    const required = requiredMembers(spec);
     const fields = [...places].map(([name, span]): Field => {
-      const member = project(spec, "object", (scoped) => this.#member(scoped, name));
+      const member = members.of(name);
       const layout = this.#layout(member, { ...route, names: [...route.names, name], span });
-      const isRequired = always(spec, "object", (schema) =>
-        schema.texts("required").includes(name),
-      );
+      const isRequired = required?.has(name) ?? true;
       layouts.set(name, layout);
       return {
         name,

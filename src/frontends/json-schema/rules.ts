@@ -6,6 +6,7 @@ import { type JsonContract, PARSED_JSON, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { simplify } from "../../ir/null-flow.ts";
 import { sameExpr } from "../../ir/traverse.ts";
+import { rememberingWeakly } from "../../remembering.ts";
 import type { Settings } from "../../settings.ts";
 import { groupBy } from "../../text.ts";
 import { CheckBuilder, TOO_DEEP } from "./checks.ts";
@@ -30,6 +31,9 @@ function nameOf({ path, keyword }: Check): string {
   return `[${path.join("").replace(/^\./, "") || "$"}] ${KIND_NAMES.get(keyword) ?? keyword}`;
 }
 
+/** Each name in a long `required` has a rule that quotes the list. */
+const textOfList = rememberingWeakly((list: readonly unknown[]) => JSON.stringify(list));
+
 function sourceOf({ keyword, schema }: Check): string {
   const value = schema.raw(keyword);
   if (value === undefined)
@@ -37,7 +41,7 @@ function sourceOf({ keyword, schema }: Check): string {
   const text =
     typeof value === "number"
       ? (schema.constant(keyword)?.numberText ?? "")
-      : JSON.stringify(value);
+      : Array.isArray(value) ? textOfList(value) : JSON.stringify(value);
   return `${keyword}: ${text.length > 80 ? `${text.slice(0, 77)}...` : text}`;
 }
 

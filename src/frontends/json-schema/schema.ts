@@ -130,8 +130,9 @@ export class Schema {
   }
 
   texts(keyword: string): string[] {
-    const texts = [this.get(keyword)].flat().filter((item) => typeof item === "string");
-    return [...new Set(texts)];
+    const value = this.get(keyword);
+    if (!Array.isArray(value)) return typeof value === "string" ? [value] : [];
+    return [...new Set(value.filter((item) => typeof item === "string"))];
   }
 
   /** The kinds that `type` allows. */
@@ -149,7 +150,10 @@ export class Schema {
   }
 
   child(keyword: string, ...keys: readonly Key[]): Schema | undefined {
-    return this.has(keyword)
+    const [held, key] = [this.raw(keyword), keys[0]];
+    // Most questions are about a name that is not there, and need no pointer.
+    const mayExist = key === undefined || Object.hasOwn(held ?? {}, key);
+    return mayExist && this.has(keyword)
       ? this.resource.file.schemas.get(pointerTo(this.pointer, keyword, ...keys))
       : undefined;
   }

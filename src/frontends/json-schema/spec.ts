@@ -1,5 +1,6 @@
 /** All that a set of schemas says about one value, for choosing its type. */
 import { LIMITS } from "../../limits.ts";
+import { rememberingWeakly } from "../../remembering.ts";
 import { dependentSchemas } from "./evaluated.ts";
 import { KINDS, type Kind } from "./instance.ts";
 import { cycleAt, tooDeep, tooLarge } from "./refusals.ts";
@@ -68,7 +69,7 @@ function constantsOf(schema: Schema): unknown[] | undefined {
 }
 
 /** Here `number` means a number that may have a fraction, and comes with `integer`. */
-export function kindsOf(spec: Spec): ReadonlySet<Kind> {
+export const kindsOf: (spec: Spec) => ReadonlySet<Kind> = rememberingWeakly((spec) => {
   if ("all" in spec) {
     const sets = spec.all.map(kindsOf);
     return new Set(KINDS.filter((kind) => sets.every((set) => set.has(kind))));
@@ -81,7 +82,7 @@ export function kindsOf(spec: Spec): ReadonlySet<Kind> {
   const allows = (kinds: readonly string[], kind: Kind): boolean =>
     kinds.includes(kind) || (kind === "integer" && kinds.includes("number"));
   return new Set(KINDS.filter((kind) => allows(typed, kind) && allows(listed, kind)));
-}
+});
 
 /** Whether the test holds for some schema that every value of that kind must pass. */
 export function always(spec: Spec, kind: Kind, test: (schema: Schema) => boolean): boolean {
@@ -90,17 +91,26 @@ export function always(spec: Spec, kind: Kind, test: (schema: Schema) => boolean
   return spec.any.every((each) => !kindsOf(each).has(kind) || always(each, kind, test));
 }
 
+/** The alternatives that allow a value of that kind. */
+export function branchesFor(branches: readonly Spec[], kind: Kind): Spec[] {
+  return branches.filter((each) => kindsOf(each).has(kind));
+}
+
+export function allOfSpecs(specs: readonly Spec[]): Spec {
+  const parts = specs.filter((each) => each !== ANYTHING);
+  return parts.length > 1 ? { all: parts } : (parts[0] ?? ANYTHING);
+}
+
+export function anyOfSpecs(specs: readonly Spec[]): Spec {
+  const branches = [...new Set(specs)];
+  return branches.length === 1 ? (branches[0] as Spec) : { any: branches };
+}
+
 /** The spec of something inside a value of that kind, given what each schema says about it. */
 export function project(spec: Spec, kind: Kind, inner: (scoped: Scoped) => Spec): Spec {
   if ("schema" in spec) return inner(spec);
-  if ("all" in spec) {
-    const parts = spec.all
-      .map((each) => project(each, kind, inner))
-      .filter((each) => each !== ANYTHING);
-    return parts.length > 1 ? { all: parts } : (parts[0] ?? ANYTHING);
-  }
-  const branches = new Set(
-    spec.any.filter((each) => kindsOf(each).has(kind)).map((each) => project(each, kind, inner)),
-  );
-  return branches.size === 1 ? ([...branches][0] as Spec) : { any: [...branches] };
+  const inside = (each: Spec): Spec => project(each, kind, inner);
+  return "all" in spec
+    ? allOfSpecs(spec.all.map(inside))
+    : anyOfSpecs(branchesFor(spec.any, kind).map(inside));
 }

@@ -6,11 +6,11 @@ import { Refusal, type Reporter } from "../../diagnostics/reporter.ts";
 import { parseJson } from "../../input/json.ts";
 import type { Document } from "../../input/sources.ts";
 import * as sql from "../../ir/build.ts";
-import type { Column, Entity, Rule, Step } from "../../ir/entity.ts";
+import type { Entity, Rule, Step } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { isPath } from "../../ir/nulls.ts";
 import { type Span, startOf } from "../../ir/span.ts";
-import { columnsIn, replace, sameExpr } from "../../ir/traverse.ts";
+import { columnsIn, ExprMap, replace } from "../../ir/traverse.ts";
 import { type Field, INT, sameType } from "../../ir/types.ts";
 import { snakeCase } from "../../text.ts";
 import type { Candidate, FrontEnd } from "../frontend.ts";
@@ -88,11 +88,18 @@ function rule(name: string, predicate: Expr, source: string, span: Span): Rule {
   return { name, path: [], predicate, action: "drop", source, span };
 }
 
+/** What a table's CHECKs can read. */
+interface Readable {
+  /** By their names in lower case. */
+  readonly columns: ReadonlyMap<string, Expr>;
+  readonly stored: ReadonlyMap<string, Field>;
+  /** The column that flattening gives a path. */
+  readonly flattened: ExprMap<Expr>;
+}
+
 function checkRule(
   { name, text, span }: Check,
-  input: readonly Field[],
-  fields: readonly Column[],
-  steps: readonly Step[],
+  { columns, stored, flattened }: Readable,
   reporter: Reporter,
 ): Rule[] {
   const leaveOut = (reason: string): Rule[] => {
@@ -100,7 +107,6 @@ function checkRule(
     return [];
   };
   try {
-    const columns = new Map(input.map((field) => [field.name.toLowerCase(), sql.column(field)]));
     const test = asCondition(
       checkExpression(parseSql(snippetAt(text, span)), {
         columns,
@@ -110,15 +116,11 @@ function checkRule(
       span,
       "a CHECK",
     );
-    const predicate = replace(test, (node) => {
-      const step = isPath(node)
-        ? steps.find(({ value, explodes }) => !explodes && sameExpr(value, node))
-        : undefined;
-      return step && sql.column(step);
+    const predicate = replace(test, (node) => (isPath(node) ? flattened.get(node) : undefined));
+    const isStored = columnsIn(predicate).every((column) => {
+      const field = stored.get(column.name);
+      return field !== undefined && sameType(field.type, column.type);
     });
-    const isStored = columnsIn(predicate).every((column) =>
-      fields.some((field) => field.name === column.name && sameType(field.type, column.type)),
-    );
     return isStored
       ? [{ ...rule(name ?? (snakeCase(text) || "check"), predicate, text, span), isWritten: true }]
       : leaveOut("it reads a column that flattening replaces");
@@ -152,6 +154,9 @@ function buildEntity(
     ),
   );
   reportLosses(table.losses, reporter);
+  const columns = new Map(input.map((field) => [field.name.toLowerCase(), sql.column(field)]));
+  const flattened = new ExprMap<Expr>();
+  for (const step of steps ?? []) if (!step.explodes) flattened.ensure(step.value, sql.column(step));
   return {
     name,
     description,
@@ -163,7 +168,7 @@ function buildEntity(
     key: keyOf(table, fields, steps ?? [], span, reporter),
     rules: [
       ...declared,
-      ...checks.flatMap((check) => checkRule(check, input, fields, steps ?? [], reporter)),
+      ...checks.flatMap((check) => checkRule(check, { columns, stored, flattened }, reporter)),
     ],
     inputRules: [],
     onMalformed: "drop",
