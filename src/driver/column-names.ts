@@ -1,10 +1,12 @@
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { type Entity, faultOfName } from "../ir/entity.ts";
 import type { Span } from "../ir/span.ts";
-import type { Field } from "../ir/types.ts";
+import type { Field, StructType } from "../ir/types.ts";
 
 /** Reports the names that Spark would refuse, alter or confuse. */
 export function checkColumnNames(entity: Entity, reporter: Reporter): void {
+  // The input and the columns mostly share their structs.
+  const checked = new Set<StructType>();
   const check = (fields: readonly Field[], outer: Span, isTopLevel: boolean): void => {
     const seen = new Map<string, Field>();
     for (const field of fields) {
@@ -25,7 +27,9 @@ export function checkColumnNames(entity: Entity, reporter: Reporter): void {
       seen.set(name.toLowerCase(), field);
       let { type } = field;
       while ("element" in type) type = type.element;
-      if (type.kind === "struct") check(type.fields, span, false);
+      if (type.kind !== "struct" || checked.has(type)) continue;
+      checked.add(type);
+      check(type.fields, span, false);
     }
   };
   check(entity.input, entity.span, true);

@@ -118,6 +118,8 @@ export interface Entity {
   readonly tags?: readonly Tag[] | undefined;
   /** Rules over the stored columns. */
   readonly rules: readonly Rule[];
+  /** Only where nothing is generated: further columns for those rules, which stand for nested objects. */
+  readonly standIns?: readonly Field[];
   /** Rules over the input, for faults that the stored columns no longer show. */
   readonly inputRules: readonly Rule[];
   readonly json?: JsonContract | undefined;

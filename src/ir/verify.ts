@@ -205,7 +205,7 @@ export function faultsOfEntity(entity: Entity, isFinal: boolean): string[] {
   checkColumns(entity.fields, input);
   checkRules(entity.inputRules, input);
   checkColumns(entity.derived, scopeOf(entity.fields));
-  checkRules(entity.rules, scopeOf(entity.fields));
+  checkRules(entity.rules, scopeOf([...entity.fields, ...(entity.standIns ?? [])]));
   if (entity.json) {
     const parsed = scopeOf([PARSED_JSON, ...entity.json.shared]);
     checkColumns(entity.json.shared, parsed);

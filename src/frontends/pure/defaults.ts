@@ -7,7 +7,7 @@ import { Evaluator } from "./evaluate.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
 import { checkFits } from "./overloads.ts";
 import { attempt, Stop } from "./problems.ts";
-import { AnyNumber, generalized, Integer, isSubtype, type Property } from "./types.ts";
+import { AnyNumber, generalized, Integer, isSubtype, type Property, type PureType } from "./types.ts";
 import { storedShape, type Value } from "./value.ts";
 
 /** Legend lets a default of the wrong type pass, so that is a warning; a wrong name is an error there too. */
@@ -47,8 +47,18 @@ export function withDefaults(input: Expr, property: Property, context: Context):
     : sql.coalesce(filled, convert(storedShape(fallback, property), input.type));
 }
 
+function holdsDefault(type: PureType, stored: DataType): boolean {
+  const item = itemType(stored);
+  if (type.kind !== "class" || item.kind !== "struct") return false;
+  const members = propertiesOf(type);
+  return item.fields.some((field) => {
+    const member = members.get(field.name) as Property;
+    return member.defaultValue !== undefined || holdsDefault(member.type, field.type);
+  });
+}
+
 function fillInside(input: Expr, type: DataType, property: Property, context: Context): Expr {
-  if (property.type.kind !== "class" || itemType(type).kind !== "struct") return input;
+  if (property.type.kind !== "class" || !holdsDefault(property.type, type)) return input;
   if (type.kind === "array")
     return sql.eachItem("transform", input, (item) =>
       fillInside(item, item.type, property, context),

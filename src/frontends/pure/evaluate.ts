@@ -4,7 +4,6 @@ import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
 import { depthOf, sizeOf } from "../../ir/traverse.ts";
-import { STRING } from "../../ir/types.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Context } from "./context.ts";
 import { unify } from "./convert.ts";
@@ -23,7 +22,7 @@ import {
   tooLarge,
   unsupported,
 } from "./problems.ts";
-import { readProperty, scalarType, shaped } from "./storage.ts";
+import { anyValue, readProperty, scalarType, shaped } from "./storage.ts";
 import * as pure from "./types.ts";
 import {
   allDefined,
@@ -321,11 +320,10 @@ export class Evaluator {
 /** A value of the declared type that stands for any, for checking a body on its own. */
 export function placeholder(typed: pure.Typed): Value {
   if (typed.type.kind === "opaque") beyondRow(`it takes a ${typed.type.name}`);
-  const type = shaped(typed, typed.type.kind === "class" ? STRING : scalarType(typed.type));
   return {
     type: typed.type,
     multiplicity: typed.multiplicity,
-    expr: sql.variable("value", type),
+    expr: anyValue(typed),
     defined: sql.TRUE,
   };
 }

@@ -55,6 +55,7 @@ export const pureFrontEnd: FrontEnd = {
       ...workspace,
       model: resolveModel(sections, workspace),
       covered: new Set(),
+      laidOut: new Map(),
     };
     checkPrimitiveTypes(context);
     checkModel(context);

@@ -1,6 +1,6 @@
 /** Lays classes out as Spark fields, and cuts what would never end or grow too large. */
 import { finding } from "../../diagnostics/reporter.ts";
-import { type DataType, type Field, JSON_AS_TEXT, structOf } from "../../ir/types.ts";
+import { type DataType, type Field, itemType, JSON_AS_TEXT, structOf } from "../../ir/types.ts";
 import { type Budget, withinBudget } from "../budget.ts";
 import type { Context } from "./context.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
@@ -16,10 +16,19 @@ function describe({ doc, type }: Property): string | undefined {
   return doc ?? (type.kind === "class" || type.kind === "enum" ? type.doc : undefined);
 }
 
+function heightOf(type: DataType): number {
+  const item = itemType(type);
+  return item.kind === "struct"
+    ? item.fields.reduce((most, field) => Math.max(most, 1 + heightOf(field.type)), 1)
+    : 0;
+}
+
 export class Layout {
   readonly #context: Context;
   readonly #root: ClassType;
   readonly #budget: Budget;
+  /** Counts the cuts and associations so far, which tie a field to its place. */
+  #ties = 0;
 
   constructor(context: Context, root: ClassType, budget: Budget) {
     this.#context = context;
@@ -34,6 +43,30 @@ export class Layout {
     return [...propertiesOf(type).values()].filter(
       ({ name, opposite }) => opposite === undefined || !(omits || name === back),
     );
+  }
+
+  /** Reuses what an earlier table has laid out, where that does not depend on its place. */
+  #member(property: Property, route: Route): Field {
+    const { laidOut, needs, settings } = this.#context;
+    const budget = this.#budget;
+    // `diff` tells the structs of a table apart by their identity, and `--type` may name a path.
+    if (needs.everyPlace || settings.typesAskedFor.length > 0) return this.field(property, route);
+    const known = laidOut.get(property);
+    if (known !== undefined && route.length + known.height <= budget.depth) {
+      budget.spend(known.spent);
+      for (const found of known.findings) budget.findings.push(found);
+      return known.field;
+    }
+    const [spent, reported, ties] = [budget.spent, budget.findings.length, this.#ties];
+    const field = this.field(property, route);
+    if (this.#ties === ties)
+      laidOut.set(property, {
+        field,
+        height: heightOf(field.type),
+        spent: budget.spent - spent,
+        findings: budget.findings.slice(reported),
+      });
+    return field;
   }
 
   field(property: Property, route: Route, item: DataType = this.#itemType(property, route)): Field {
@@ -75,11 +108,16 @@ export class Layout {
     if (type.kind !== "class") return scalarType(type, this.#context.settings.types);
     const inner = [...route, property];
     const properties = this.storedProperties(type, inner);
+    if (property.opposite !== undefined) this.#ties += 1;
     // Spark cannot store a struct with no fields.
-    if (properties.length === 0 || this.#isCut(type, inner)) return JSON_AS_TEXT;
+    if (properties.length === 0) return JSON_AS_TEXT;
+    if (this.#isCut(type, inner)) {
+      this.#ties += 1;
+      return JSON_AS_TEXT;
+    }
     this.#budget.spend(properties.length);
     this.#context.links?.use(property.span.file, `subclass of ${type.name}`);
-    const [subclass] = type.subclasses.filter(
+    const subclass = type.subclasses.find(
       ({ properties, constraints }) => properties.length + constraints.length > 0,
     );
     if (subclass !== undefined) {
@@ -91,10 +129,12 @@ export class Layout {
         }),
       );
     }
-    return structOf(properties.map((member) => this.field(member, inner)));
+    return structOf(properties.map((member) => this.#member(member, inner)));
   }
 
   #isCut(type: ClassType, route: Route): boolean {
+    const isHeld = type === this.#root || route.findIndex((step) => step.type === type) < route.length - 1;
+    if (!isHeld) return this.#budget.isTooDeep(route.length);
     const holders = [this.#root, ...route.slice(0, -1).map((property) => property.type)];
     const cycle = route.slice(holders.lastIndexOf(type));
     // Associations make a cycle of nearly any model, and a row that follows one repeats its data.

@@ -1,4 +1,5 @@
 /** A class's members, with the inherited ones. */
+import { rememberingWeakly } from "../../remembering.ts";
 import {
   type ClassType,
   type Constraint,
@@ -49,9 +50,9 @@ export function derivedOf(type: ClassType): Routine[] {
   return [...derivedBySignature(type).values()];
 }
 
-export function constraintsOf(type: ClassType): Constraint[] {
-  return ancestry(type).flatMap((ancestor) => ancestor.constraints);
-}
+export const constraintsOf: (type: ClassType) => readonly Constraint[] = rememberingWeakly((type) =>
+  ancestry(type).flatMap((ancestor) => ancestor.constraints),
+);
 
 export function keysOf(type: ClassType): Property[] {
   return [...propertiesOf(type).values()].filter((property) => property.isKey);

@@ -37,9 +37,12 @@ export class Namespace<Element> {
 
   /** As in Legend, a bare name is sought in the imports, and not in the package around it. */
   matches({ text, span }: ast.Name, imports: Imports): string[] {
-    const paths = text.includes("::") ? [text] : imports.map((path) => `${path}::${text}`);
-    for (const path of paths) this.#links?.use(span.file, path);
-    return [...new Set(paths)].filter((path) => this.#elements.has(path));
+    const found: string[] = [];
+    for (const path of text.includes("::") ? [text] : imports.map((each) => `${each}::${text}`)) {
+      this.#links?.use(span.file, path);
+      if (this.#elements.has(path) && !found.includes(path)) found.push(path);
+    }
+    return found;
   }
 
   find(name: ast.Name, imports: Imports): Element | undefined {

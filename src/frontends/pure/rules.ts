@@ -3,7 +3,7 @@ import * as sql from "../../ir/build.ts";
 import type { Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { simplify } from "../../ir/null-flow.ts";
-import { type DataType, itemType } from "../../ir/types.ts";
+import { itemType } from "../../ir/types.ts";
 import { NamePool } from "../../text.ts";
 import { compileConstraint, reportStop } from "./check.ts";
 import type { Slot } from "./columns.ts";
@@ -17,13 +17,14 @@ import { storedValue } from "./storage.ts";
 import { type ClassType, type Constraint, formatTyped, type Property, shortName } from "./types.ts";
 import { single, type Value } from "./value.ts";
 
-interface Place {
+export interface Place {
   readonly object: Value;
   readonly type: ClassType;
   readonly path: readonly string[];
   /** Turns a test of this object into a test of the row. An absent object passes. */
   readonly forRow: (test: Expr) => Expr;
-  readonly slots: readonly Slot[];
+  /** What the table adds to the class: NOT NULL columns and enum codes. */
+  readonly slots: ReadonlyMap<Property, Slot>;
 }
 
 export function ruleName(path: readonly string[], label: string): string {
@@ -47,17 +48,39 @@ export function propertyRule(
   };
 }
 
-/** A check builds a larger table's rules only for classes that it has not met yet. */
-const MAX_FIELDS_IN_FULL = 100;
-
-function countFields(type: DataType): number {
-  const item = itemType(type);
-  return item.kind === "struct"
-    ? item.fields.reduce((count, { type }) => count + 1 + countFields(type), 0)
-    : 0;
+function byProperty(slots: readonly Slot[] = []): Place["slots"] {
+  return new Map(slots.map((slot) => [slot.property, slot]));
 }
 
-/** `slots` say what the table adds to the class: NOT NULL columns and enum codes. */
+export function rowPlace(object: Expr, type: ClassType, slots: readonly Slot[]): Place {
+  const forRow = (test: Expr): Expr => test;
+  return { object: single(type, object), type, path: [], forRow, slots: byProperty(slots) };
+}
+
+/** Nothing, if the table has no place for the property. */
+export function heldAt({ object, slots }: Place, property: Property): Expr | undefined {
+  const column = slots.get(property)?.column;
+  return column === undefined ? storedValue(object.expr, property) : sql.column(column);
+}
+
+export function propertyRules(place: Place, property: Property, stored: Expr): Rule[] {
+  const slot = place.slots.get(property);
+  const path = [...place.path, property.name];
+  const rules: Rule[] = [];
+  for (const [label, test] of Object.entries(propertyTests(stored, property, slot?.codes))) {
+    if (label === MANDATORY && slot?.isRequired)
+      rules.push(propertyRule(path, property, label, sql.isNotNull(stored)));
+    else if (!sql.isLiteral(test, true)) {
+      // A test of one column's value already passes when that column is NULL.
+      const isOfValue = slot?.column !== undefined && label !== MANDATORY;
+      const predicate = isOfValue ? test : place.forRow(test);
+      const canFail = slot === undefined || !sql.isLiteral(simplify(predicate), true);
+      if (canFail) rules.push(propertyRule(path, property, label, predicate));
+    }
+  }
+  return rules;
+}
+
 export function collectRules(
   object: Expr,
   type: ClassType,
@@ -65,52 +88,31 @@ export function collectRules(
   context: Context,
 ): Rule[] {
   const rules: Rule[] = [];
-  const skipsRepeats = !context.needs.everyPlace && countFields(object.type) > MAX_FIELDS_IN_FULL;
   const visit = (place: Place): void => {
-    // With a mapping or a way back, a class's rules depend on its place.
-    const isPlain = place.path.length > 0 && place.slots.length === 0 && !place.object.back;
-    const isRepeat = skipsRepeats && isPlain && context.covered.has(place.type);
-    const slotsByProperty = new Map(place.slots.map((slot) => [slot.property, slot]));
     for (const property of propertiesOf(place.type).values()) {
-      if (isRepeat && property.type.kind !== "class") continue;
-      const slot = slotsByProperty.get(property);
-      const stored =
-        slot?.column === undefined
-          ? storedValue(place.object.expr, property)
-          : sql.column(slot.column);
+      const stored = heldAt(place, property);
       if (stored === undefined) continue;
-      const path = [...place.path, property.name];
-      const tests = isRepeat ? {} : propertyTests(stored, property, slot?.codes);
-      for (const [label, test] of Object.entries(tests)) {
-        if (label === MANDATORY && slot?.isRequired)
-          rules.push(propertyRule(path, property, label, sql.isNotNull(stored)));
-        else if (!sql.isLiteral(test, true)) {
-          // A test of one column's value already passes when that column is NULL.
-          const isOfValue = slot?.column !== undefined && label !== MANDATORY;
-          const predicate = isOfValue ? test : place.forRow(test);
-          const canFail = slot === undefined || !sql.isLiteral(simplify(predicate), true);
-          if (canFail) rules.push(propertyRule(path, property, label, predicate));
-        }
-      }
-      if (property.type.kind === "class" && itemType(stored.type).kind === "struct") {
-        visit({
-          ...descend(place, property, stored),
-          type: property.type,
-          path,
-          slots: slot?.members ?? [],
-        });
-      }
+      rules.push(...propertyRules(place, property, stored));
+      if (property.type.kind === "class" && itemType(stored.type).kind === "struct")
+        visit(descend(place, property, stored));
     }
-    if (isRepeat) return;
     const own = constraintRules(place, context);
-    if (isPlain && own.length === constraintsOf(place.type).length) context.covered.add(place.type);
+    if (isPlain(place) && own.length === constraintsOf(place.type).length)
+      context.covered.add(place.type);
     rules.push(...own);
   };
-  visit({ object: single(type, object), type, path: [], forRow: (test) => test, slots });
+  visit(rowPlace(object, type, slots));
   return rules;
 }
 
-function descend(place: Place, property: Property, stored: Expr): Pick<Place, "object" | "forRow"> {
+/** With a mapping or a way back, a class's rules depend on its place. Elsewhere in a row they do not. */
+export function isPlain({ path, slots, object }: Place): boolean {
+  return path.length > 0 && slots.size === 0 && !object.back;
+}
+
+/** The place of the objects that a property holds. */
+export function descend(place: Place, property: Property, stored: Expr): Place {
+  const type = property.type as ClassType;
   const item = stored.type.kind === "array" ? sql.variable("item", stored.type.element) : undefined;
   const back =
     property.opposite === undefined
@@ -121,7 +123,13 @@ function descend(place: Place, property: Property, stored: Expr): Pick<Place, "o
     const whole = item === undefined ? guarded : sql.everyItem(stored, item, guarded);
     return place.forRow(whole);
   };
-  return { object: { ...single(property.type, item ?? stored), back }, forRow };
+  return {
+    object: { ...single(type, item ?? stored), back },
+    type,
+    path: [...place.path, property.name],
+    forRow,
+    slots: byProperty(place.slots.get(property)?.members),
+  };
 }
 
 const DATE_DIFF_NOTES = {
@@ -130,7 +138,7 @@ const DATE_DIFF_NOTES = {
     "a->dateDiff(b) is a minus b here, as in the 2021 legend-delta; in Pure it is b minus a.",
 };
 
-function constraintRules({ object, type, path, forRow }: Place, context: Context): Rule[] {
+export function constraintRules({ object, type, path, forRow }: Place, context: Context): Rule[] {
   const names = new NamePool((name, count) => `${name} (${count})`);
   return constraintsOf(type).flatMap((constraint): Rule[] => {
     // An inherited rule keeps its name; a subclass that repeats the name gets its own beside it.

@@ -5,6 +5,7 @@ import { decode, rawType } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import * as spark from "../../ir/types.ts";
 import { ISO_SPELLINGS } from "../../ir/utc.ts";
+import { rememberingWeakly } from "../../remembering.ts";
 import { convert, decimalTypeOf } from "./convert.ts";
 import { qualifiedName } from "./members.ts";
 import { beyondRow } from "./problems.ts";
@@ -46,19 +47,23 @@ const DEFAULT_TYPES: ReadonlyMap<string, spark.DataType> = new Map(
   }),
 );
 
+const defaultType = rememberingWeakly((type: PureType): spark.DataType => {
+  const known = [...lineageOf(type)].findLast(({ name }) => DEFAULT_TYPES.has(name));
+  return DEFAULT_TYPES.get(known?.name ?? "") ?? spark.STRING;
+});
+
 /** The type of one item. An object is JSON text here; `layout.ts` makes structs. */
 export function scalarType(
   type: PureType,
-  overrides: ReadonlyMap<string, spark.DataType> = new Map(),
+  overrides?: ReadonlyMap<string, spark.DataType>,
 ): spark.DataType {
   if (type.kind === "unit") return spark.DOUBLE;
   if (type.kind !== "primitive") return spark.STRING;
   const [precision = 0, scale = 0] = type.sizes;
   if (type.name === "Numeric") return spark.decimalType(precision, scale);
-  const overridden = overrides.get(type.name);
+  const overridden = overrides?.get(type.name);
   if (overridden !== undefined) return storedAs(type, overridden);
-  const known = [...lineageOf(type)].findLast(({ name }) => DEFAULT_TYPES.has(name));
-  return DEFAULT_TYPES.get(known?.name ?? "") ?? spark.STRING;
+  return defaultType(type);
 }
 
 /** A DATE chosen for a type that may carry a time takes such values, and keeps their date. */
@@ -96,11 +101,21 @@ function computable(stored: Expr, property: Property): Expr {
   return exact ? convert(stored, shaped(property, decimalTypeOf(item))) : stored;
 }
 
+/** Holds an object while a body is only type-checked. It is told from other strings by its identity. */
+const ANY_OBJECT: spark.DataType = { ...spark.STRING };
+
+/** Stands for any value of the declared type. */
+export function anyValue(typed: Typed): Expr {
+  const item = typed.type.kind === "class" ? ANY_OBJECT : scalarType(typed.type);
+  return sql.variable("value", shaped(typed, item));
+}
+
 /** The stored value of a property, if the object has a place for it. */
 export function storedValue(object: Expr, property: Property): Expr | undefined {
   const { name } = property;
   if (object.type.kind === "struct")
     return spark.findField(object.type, name) && sql.field(object, name);
+  if (object.type === ANY_OBJECT) return anyValue(property);
   const type = shaped(property, scalarType(property.type));
   const parsed = sql.fromJson(
     object,

@@ -200,5 +200,6 @@ export function formatTyped({ type, multiplicity }: Typed): string {
 }
 
 export function shortName(path: string): string {
-  return path.split("::").at(-1) ?? path;
+  const end = path.lastIndexOf("::");
+  return end < 0 ? path : path.slice(end + 2);
 }
