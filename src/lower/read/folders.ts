@@ -90,10 +90,10 @@ export function folders(
     ({ field, own, given, isScalar }) =>
       [field.name, isScalar ? sql.coalesce(own, given) : own] as const,
   );
+  const declared = structOf(input);
   const conflicts = scalars.map(({ field, name, own, written, given }) => {
     const isTime =
-      own.type.kind === "string" &&
-      findField(structOf(input), field.name)?.type.kind === "timestamp";
+      own.type.kind === "string" && findField(declared, field.name)?.type.kind === "timestamp";
     const isSameInstant = isTime
       ? test("coalesce", sql.compare(instantOf(own), "=", instantOf(given)), sql.FALSE)
       : sql.FALSE;
