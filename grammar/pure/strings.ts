@@ -2,6 +2,7 @@ const ESCAPES: Readonly<Record<string, string>> = { b: "\b", t: "\t", n: "\n", f
 
 /** Java's escapes. As in Legend, a backslash before any other character is dropped. */
 function unescaped(text: string): string {
+  if (!text.includes("\\")) return text;
   return text.replace(
     /\\(?:u+([0-9a-fA-F]{4})|([0-3][0-7]{0,2}|[4-7][0-7]?)|([\s\S]))/g,
     (_match, hex?: string, octal?: string, other: string = ""): string => {

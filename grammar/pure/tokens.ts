@@ -49,8 +49,13 @@ function scanned(
   };
 }
 
+/** Without escapes, and so short that it cannot overflow. */
+const PLAIN_STRING = /'[^'\\\n]{0,2000}'/y;
+
 /** The offset after the string that starts at `offset`, or -1 if it does not end on its line. */
 function endOfString(text: string, offset: number): number {
+  PLAIN_STRING.lastIndex = offset;
+  if (PLAIN_STRING.test(text)) return PLAIN_STRING.lastIndex;
   for (let at = offset + 1; at < text.length && text[at] !== "\n"; at++) {
     if (text[at] === "'") return at + 1;
     if (text[at] === "\\") at++;
@@ -59,7 +64,7 @@ function endOfString(text: string, offset: number): number {
 }
 
 function endOfBlock(text: string, offset: number): number {
-  if (!/^'''[ \t]*\n/.test(text.slice(offset, offset + 80))) return -1;
+  if (text[offset + 1] !== "'" || !/^'''[ \t]*\n/.test(text.slice(offset, offset + 80))) return -1;
   for (let at = offset + 3; at < text.length; at++) {
     if (text.startsWith("'''", at)) return at + 3;
     if (text[at] === "\\") at++;

@@ -44,7 +44,8 @@ const conditionOf: (test: Expr) => Condition | undefined = rememberingWeakly((te
   }
   const parts = test.operands.map(conditionOf);
   const subject = parts[0]?.subject;
-  return subject && parts.every((part): part is Condition => part !== undefined && isAbout(part, subject))
+  return subject &&
+    parts.every((part): part is Condition => part !== undefined && isAbout(part, subject))
     ? { subject, demand: { every: test.kind === "and", parts: parts.map(({ demand }) => demand) } }
     : undefined;
 });

@@ -206,7 +206,8 @@ export function readModel(
   const like = model.options.sourceLike;
   const isSample = like ? isSampleOf(resolve(root, like)) : undefined;
   const out = model.out && canonicalPath(resolve(root, model.out));
-  const isEarlierOutput = out === undefined ? undefined : earlierOutputs(out, listOf(model.options.target));
+  const isEarlierOutput =
+    out === undefined ? undefined : earlierOutputs(out, listOf(model.options.target));
   const reader = new InputReader(tree, reporter, (given, isNamed) => {
     const path = resolve(root, given);
     if (isSample?.(path)) return true;

@@ -31,7 +31,7 @@ export interface Candidate {
 export interface Needs {
   /** Rules over raw JSON that no reader enforces. */
   readonly exactRules: boolean;
-  /** The rules of a class at every place where a large table holds it, and not only the first. */
+  /** Every rule, at every place where a table holds its class. Diagnostics alone need fewer. */
   readonly everyPlace: boolean;
 }
 

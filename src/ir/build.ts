@@ -282,14 +282,16 @@ export function isIn(operand: Expr, values: readonly Expr[]): Expr {
 
 function junction(kind: "and" | "or", operands: readonly Expr[]): Expr {
   const decisive = kind === "or";
-  const kept = new Set<Expr>();
+  const flat: Expr[] = [];
   for (const operand of operands) {
     if (isLiteral(operand, decisive)) return operand;
-    if (operand.kind === kind) for (const inner of operand.operands) kept.add(inner);
-    else if (!isLiteral(operand, !decisive)) kept.add(operand);
+    if (operand.kind === kind) for (const inner of operand.operands) flat.push(inner);
+    else if (!isLiteral(operand, !decisive)) flat.push(operand);
   }
-  const [first = bool(!decisive)] = kept;
-  return kept.size > 1 ? { kind, operands: [...kept], type: BOOLEAN } : first;
+  // Most are short and have no repeats, and then a set would cost more than all the rest.
+  const isDistinct = flat.length <= 8 && flat.every((each, index) => flat.indexOf(each) === index);
+  const kept = isDistinct ? flat : [...new Set(flat)];
+  return kept.length > 1 ? { kind, operands: kept, type: BOOLEAN } : (kept[0] ?? bool(!decisive));
 }
 
 export function all(operands: readonly Expr[]): Expr {

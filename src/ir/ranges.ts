@@ -1,5 +1,6 @@
 /** Comparisons of a value with constants, and the few sample values that tell them all apart. */
-import type { Comparison, Expr } from "./expr.ts";
+import { rememberingWeakly } from "../remembering.ts";
+import type { Binary, Comparison, Expr } from "./expr.ts";
 import { isPath } from "./nulls.ts";
 import { isUnpredictable, some } from "./traverse.ts";
 import { type DataType, INTEGER_BITS, isFloating, isInteger, MAX_PRECISION } from "./types.ts";
@@ -93,15 +94,8 @@ function flagTest(flag: Expr, value: boolean): Test | undefined {
     : undefined;
 }
 
-export function testOf(expr: Expr): Test | undefined {
-  if (expr.kind === "in") return testOn(expr.operand, "in", expr.values);
-  if (expr.kind === "not") {
-    const inner = expr.operand;
-    return inner.kind === "in"
-      ? testOn(inner.operand, "notIn", inner.values)
-      : flagTest(inner, false);
-  }
-  if (expr.kind !== "binary") return flagTest(expr, true);
+/** Several passes ask this of each comparison, in every round. */
+const testOfComparison = rememberingWeakly((expr: Binary): Test | undefined => {
   if (!Object.hasOwn(MIRRORED, expr.operator)) return undefined;
   const written = expr.operator as Comparison;
   const [subject, operator, literal] =
@@ -111,6 +105,17 @@ export function testOf(expr: Expr): Test | undefined {
   return testOn(subject, operator === "=" ? "in" : operator === "<>" ? "notIn" : operator, [
     literal,
   ]);
+});
+
+export function testOf(expr: Expr): Test | undefined {
+  if (expr.kind === "in") return testOn(expr.operand, "in", expr.values);
+  if (expr.kind === "not") {
+    const inner = expr.operand;
+    return inner.kind === "in"
+      ? testOn(inner.operand, "notIn", inner.values)
+      : flagTest(inner, false);
+  }
+  return expr.kind === "binary" ? testOfComparison(expr) : flagTest(expr, true);
 }
 
 export function passes({ operator, points }: Omit<Test, "subject">, value: Point): boolean {

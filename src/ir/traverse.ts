@@ -40,6 +40,12 @@ export function children(expr: Expr): readonly Expr[] {
   }
 }
 
+/** These nodes make up most of a rule, and a walk need not make a list for each. */
+function onlyChild(expr: Expr): Expr | undefined {
+  const { kind } = expr;
+  return kind === "field" || kind === "isNull" ? expr.operand : undefined;
+}
+
 /** Rebuilds a node over mapped children, in normal form. Gives the same node if none changed. */
 export function mapChildren(expr: Expr, map: (child: Expr) => Expr): Expr {
   const before = children(expr);
@@ -113,9 +119,11 @@ export function replace(expr: Expr, replacement: (node: Expr) => Expr | undefine
 
 export function some(expr: Expr, test: (node: Expr) => boolean): boolean {
   if (test(expr)) return true;
-  // Paths make up most of a large rule.
-  if (expr.kind === "field") return some(expr.operand, test);
-  for (const child of children(expr)) if (some(child, test)) return true;
+  const only = onlyChild(expr);
+  if (only !== undefined) return some(only, test);
+  const inner = children(expr);
+  for (let index = 0; index < inner.length; index++)
+    if (some(inner[index] as Expr, test)) return true;
   return false;
 }
 
@@ -170,7 +178,12 @@ const LEAF: Extent = { size: 1, depth: 1 };
 const largeExtents = new WeakMap<Expr, Extent>();
 const MIN_REMEMBERED = 48;
 
-function extentOf(expr: Expr): Extent {
+export function extentOf(expr: Expr): Extent {
+  const only = onlyChild(expr);
+  if (only !== undefined) {
+    const { size, depth } = extentOf(only);
+    return { size: size + 1, depth: depth + 1 };
+  }
   const inner = children(expr);
   const known = inner.length === 0 ? LEAF : largeExtents.get(expr);
   if (known !== undefined) return known;
@@ -186,10 +199,6 @@ function extentOf(expr: Expr): Extent {
 
 export function sizeOf(expr: Expr): number {
   return extentOf(expr).size;
-}
-
-export function depthOf(expr: Expr): number {
-  return extentOf(expr).depth;
 }
 
 function labelOf(expr: Expr): string {
@@ -230,7 +239,9 @@ export function sameExpr(a: Expr, b: Expr): boolean {
   if (a.kind === "field")
     return b.kind === "field" && a.name === b.name && sameExpr(a.operand, b.operand);
   if (a.kind !== b.kind || labelOf(a) !== labelOf(b)) return false;
-  const [left, right] = [children(a), children(b)];
+  if (a.kind === "column" || a.kind === "variable") return true;
+  const left = children(a);
+  const right = children(b);
   return (
     left.length === right.length &&
     left.every((child, index) => sameExpr(child, right[index] as Expr)) &&
@@ -253,7 +264,7 @@ function sameAttributes(a: Expr, b: Expr): boolean {
   if (a.kind === "cast" && b.kind === "cast" && a.lenient !== b.lenient) return false;
   if (a.kind === "struct" && b.kind === "struct" && a.nullWhenEmpty !== b.nullWhenEmpty)
     return false;
-  return a.kind === "column" || a.kind === "variable" || sameType(a.type, b.type);
+  return sameType(a.type, b.type);
 }
 
 interface Entry<Value> {

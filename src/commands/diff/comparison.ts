@@ -96,7 +96,9 @@ export class Comparison {
     // Rules about other members of the same struct prove nothing here, and there may be thousands.
     const parents = new Set([...added.reads].map(({ parent }) => parent));
     const leaves = [...added.reads].filter((match) => !parents.has(match));
-    const tests = [...new Set(leaves.flatMap((match) => this.#enforcedOn.get(match)?.closestTo(goal) ?? []))];
+    const tests = [
+      ...new Set(leaves.flatMap((match) => this.#enforcedOn.get(match)?.closestTo(goal) ?? [])),
+    ];
     const holds =
       tests.some((test) => implies(test, goal)) ||
       implies(simplify(sql.all(tests)), goal) ||

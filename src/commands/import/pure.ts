@@ -70,7 +70,10 @@ function literal({ value, type }: Literal, column: DataType | undefined): string
   return column?.kind === "double" && !/[.e]/.test(text) ? `${text}.0` : text;
 }
 
-function test({ column, isOnLength, operator, values }: Bound, fields: ReadonlyMap<string, Field>): string {
+function test(
+  { column, isOnLength, operator, values }: Bound,
+  fields: ReadonlyMap<string, Field>,
+): string {
   const field = fields.get(column);
   const property = `$this.${name(column)}`;
   const subject = `${property}${field?.nullable ? "->toOne()" : ""}${isOnLength ? "->length()" : ""}`;

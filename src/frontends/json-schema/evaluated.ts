@@ -12,7 +12,10 @@ export function isNamed(schema: Schema, key: Expr, reading: Reading): Expr {
   const constant = sql.textOf(key);
   return sql.any([
     constant === undefined
-      ? sql.isIn(key, schema.entries("properties").map(([name]) => sql.string(name)))
+      ? sql.isIn(
+          key,
+          schema.entries("properties").map(([name]) => sql.string(name)),
+        )
       : sql.bool(schema.child("properties", constant) !== undefined),
     ...schema
       .entries("patternProperties")

@@ -41,7 +41,9 @@ function sourceOf({ keyword, schema }: Check): string {
   const text =
     typeof value === "number"
       ? (schema.constant(keyword)?.numberText ?? "")
-      : Array.isArray(value) ? textOfList(value) : JSON.stringify(value);
+      : Array.isArray(value)
+        ? textOfList(value)
+        : JSON.stringify(value);
   return `${keyword}: ${text.length > 80 ? `${text.slice(0, 77)}...` : text}`;
 }
 

@@ -37,7 +37,8 @@ export function candidatesOf(context: Context): Candidate[] {
   });
   // Which classes are tables depends on all of these together.
   for (const type of links ? model.classes : [])
-    for (const part of partsOf(type)) links?.declare(type.span.file, `${type.name} holds ${part.name}`);
+    for (const part of partsOf(type))
+      links?.declare(type.span.file, `${type.name} holds ${part.name}`);
   const roots = unmappedTables(
     model.classes,
     tables.map(({ type }) => type),

@@ -14,11 +14,19 @@ interface LaidOut {
   readonly findings: readonly Finding[];
 }
 
+/** What a check has learnt from the tables so far. */
+export class Surveyed {
+  /** The classes whose constraints have all been built without fault. */
+  readonly covered = new Set<ClassType>();
+  /** Those of which all has been said, with all that they hold. */
+  readonly settled = new Set<ClassType>();
+  /** Those with a constraint that is plainly false. */
+  readonly unfit = new Set<ClassType>();
+  readonly laidOut = new Map<Property, LaidOut>();
+}
+
 /** What every stage after name resolution works with. */
 export interface Context extends Workspace {
   readonly model: Model;
-  /** The classes whose rules have all been built without fault, in some table. */
-  readonly covered: Set<ClassType>;
-  /** Filled only by a check. */
-  readonly laidOut: Map<Property, LaidOut>;
+  readonly surveyed: Surveyed;
 }

@@ -7,7 +7,14 @@ import { Evaluator } from "./evaluate.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
 import { checkFits } from "./overloads.ts";
 import { attempt, Stop } from "./problems.ts";
-import { AnyNumber, generalized, Integer, isSubtype, type Property, type PureType } from "./types.ts";
+import {
+  AnyNumber,
+  generalized,
+  Integer,
+  isSubtype,
+  type Property,
+  type PureType,
+} from "./types.ts";
 import { storedShape, type Value } from "./value.ts";
 
 /** Legend lets a default of the wrong type pass, so that is a warning; a wrong name is an error there too. */

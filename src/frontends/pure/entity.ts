@@ -25,7 +25,7 @@ import { attempt, Stop } from "./problems.ts";
 import { MANDATORY, NOT_ALLOWED, WRONG_TYPE } from "./property-rules.ts";
 import { collectRules, propertyRule, ruleName } from "./rules.ts";
 import { scalarType, shaped } from "./storage.ts";
-import { isLarge, surveyRules } from "./survey.ts";
+import { surveyRules } from "./survey.ts";
 import { Any, AnyDate, AnyNumber, type ClassType, type Routine, shortName } from "./types.ts";
 import { single, storedShape, type Value } from "./value.ts";
 
@@ -62,9 +62,9 @@ export function buildEntity(
     key: (mapped && mappedKey(mapped, fields, context)) ?? classKey,
     attachments: attachmentsOf(slots),
     tags: [...(type.tags ?? []), ...tagsOf(slots)],
-    ...(!context.needs.everyPlace && isLarge(row.type)
-      ? surveyRules(row, type, slots, context)
-      : { rules: collectRules(row, type, slots, context) }),
+    ...(context.needs.everyPlace
+      ? { rules: collectRules(row, type, slots, context) }
+      : surveyRules(row, type, slots, context)),
     inputRules: mapped ? inputRules(type, slots, fields, context) : [],
     onMalformed: "drop",
     span,

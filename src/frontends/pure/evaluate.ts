@@ -3,7 +3,7 @@ import { operandsOf } from "../../../grammar/pure/operators.ts";
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
-import { depthOf, sizeOf } from "../../ir/traverse.ts";
+import { extentOf, sizeOf } from "../../ir/traverse.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Context } from "./context.ts";
 import { unify } from "./convert.ts";
@@ -71,8 +71,9 @@ export class Evaluator {
     this.#depth += 1;
     try {
       const value = locatedAt(node.span, () => this.#dispatch(node, scope));
-      if (sizeOf(value.expr) + sizeOf(value.defined) > LIMITS.expressionSize) tooLarge(node.span);
-      if (depthOf(value.expr) > LIMITS.expressionDepth) tooDeep(node.span);
+      const { size, depth } = extentOf(value.expr);
+      if (size + sizeOf(value.defined) > LIMITS.expressionSize) tooLarge(node.span);
+      if (depth > LIMITS.expressionDepth) tooDeep(node.span);
       return value;
     } finally {
       this.#depth -= 1;
@@ -254,7 +255,9 @@ export class Evaluator {
     const { functions } = this.#context.model;
     const { name } = node;
     const own = functions.matches(name, scope.imports).flatMap((path) => functions.get(path) ?? []);
-    const library = name.text.replace(/^meta::.*::/, "");
+    const library = name.text.startsWith("meta::")
+      ? name.text.replace(/^meta::.*::/, "")
+      : name.text;
     if (own.length === 0 && QUERY_FUNCTIONS.has(library)) beyondRow(`${library}() is a query`);
     if (own.length === 0 && UNSUPPORTED_FUNCTIONS.has(library))
       unsupported(`the function ${library}()`, name.span);

@@ -4,7 +4,7 @@ import type { Document } from "../../input/sources.ts";
 import { type FrontEnd, LEGEND_MARK } from "../frontend.ts";
 import { candidatesOf } from "./candidates.ts";
 import { checkModel } from "./check.ts";
-import type { Context } from "./context.ts";
+import { type Context, Surveyed } from "./context.ts";
 import { readEntities } from "./json/read.ts";
 import { resolveModel } from "./resolve.ts";
 import { holdsDirectly } from "./storage.ts";
@@ -54,8 +54,7 @@ export const pureFrontEnd: FrontEnd = {
     const context: Context = {
       ...workspace,
       model: resolveModel(sections, workspace),
-      covered: new Set(),
-      laidOut: new Map(),
+      surveyed: new Surveyed(),
     };
     checkPrimitiveTypes(context);
     checkModel(context);

@@ -47,7 +47,8 @@ export class Layout {
 
   /** Reuses what an earlier table has laid out, where that does not depend on its place. */
   #member(property: Property, route: Route): Field {
-    const { laidOut, needs, settings } = this.#context;
+    const { needs, settings } = this.#context;
+    const { laidOut } = this.#context.surveyed;
     const budget = this.#budget;
     // `diff` tells the structs of a table apart by their identity, and `--type` may name a path.
     if (needs.everyPlace || settings.typesAskedFor.length > 0) return this.field(property, route);
@@ -133,7 +134,8 @@ export class Layout {
   }
 
   #isCut(type: ClassType, route: Route): boolean {
-    const isHeld = type === this.#root || route.findIndex((step) => step.type === type) < route.length - 1;
+    const isHeld =
+      type === this.#root || route.findIndex((step) => step.type === type) < route.length - 1;
     if (!isHeld) return this.#budget.isTooDeep(route.length);
     const holders = [this.#root, ...route.slice(0, -1).map((property) => property.type)];
     const cycle = route.slice(holders.lastIndexOf(type));

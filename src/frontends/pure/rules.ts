@@ -96,18 +96,10 @@ export function collectRules(
       if (property.type.kind === "class" && itemType(stored.type).kind === "struct")
         visit(descend(place, property, stored));
     }
-    const own = constraintRules(place, context);
-    if (isPlain(place) && own.length === constraintsOf(place.type).length)
-      context.covered.add(place.type);
-    rules.push(...own);
+    rules.push(...constraintRules(place, context));
   };
   visit(rowPlace(object, type, slots));
   return rules;
-}
-
-/** With a mapping or a way back, a class's rules depend on its place. Elsewhere in a row they do not. */
-export function isPlain({ path, slots, object }: Place): boolean {
-  return path.length > 0 && slots.size === 0 && !object.back;
 }
 
 /** The place of the objects that a property holds. */
@@ -166,7 +158,8 @@ export function constraintRules({ object, type, path, forRow }: Place, context: 
         path,
         predicate: forRow(test),
         action: constraint.warns ? "log" : "drop",
-        ...wordingOf(constraint),
+        // No diagnostic quotes it.
+        ...(context.needs.everyPlace ? wordingOf(constraint) : { source: text }),
         isWritten: true,
         note,
         span,

@@ -46,6 +46,7 @@ export function allDefined(values: readonly Value[]): Expr {
 
 /** The value, once something else has vouched that it is defined. */
 export function assumeDefined(value: Value): Value {
+  if (value.defined === sql.TRUE && value.holds === undefined) return value;
   return { ...value, defined: sql.TRUE, holds: undefined };
 }
 
@@ -86,7 +87,8 @@ export function asPresentList(value: Value): Expr {
 
 /** Gives the value a declared multiplicity, and the shape that goes with it. */
 export function withMultiplicity(value: Value, multiplicity: Multiplicity): Value {
-  if (!isList(value) || isToMany(multiplicity)) return { ...value, multiplicity };
+  if (!isList(value) || isToMany(multiplicity))
+    return value.multiplicity === multiplicity ? value : { ...value, multiplicity };
   return { ...value, multiplicity, expr: itemAt(value.expr, sql.int(0)) };
 }
 

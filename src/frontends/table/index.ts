@@ -156,7 +156,8 @@ function buildEntity(
   reportLosses(table.losses, reporter);
   const columns = new Map(input.map((field) => [field.name.toLowerCase(), sql.column(field)]));
   const flattened = new ExprMap<Expr>();
-  for (const step of steps ?? []) if (!step.explodes) flattened.ensure(step.value, sql.column(step));
+  for (const step of steps ?? [])
+    if (!step.explodes) flattened.ensure(step.value, sql.column(step));
   return {
     name,
     description,

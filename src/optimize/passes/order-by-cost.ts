@@ -19,10 +19,8 @@ function ownCost(expr: Expr): number {
 }
 
 function costOf(expr: Expr): number {
-  const own = ownCost(expr);
-  return isPath(expr)
-    ? own
-    : children(expr).reduce((most, child) => Math.max(most, costOf(child)), own);
+  if (isPath(expr.kind === "isNull" ? expr.operand : expr)) return COST.plain;
+  return children(expr).reduce((most, child) => Math.max(most, costOf(child)), ownCost(expr));
 }
 
 /**
@@ -33,11 +31,12 @@ export const orderByCost: NodePass = {
   name: "order-by-cost",
   rewrite: (node) => {
     if (node.kind !== "and" && node.kind !== "or") return node;
+    const costs = node.operands.map(costOf);
+    if (costs.every((cost, index) => index === 0 || cost >= (costs[index - 1] ?? 0))) return node;
     const sorted = node.operands
-      .map((operand) => ({ operand, cost: costOf(operand) }))
+      .map((operand, index) => ({ operand, cost: costs[index] ?? 0 }))
       .sort((a, b) => a.cost - b.cost)
       .map(({ operand }) => operand);
-    if (sorted.every((operand, index) => operand === node.operands[index])) return node;
     return (node.kind === "and" ? sql.all : sql.any)(sorted);
   },
 };

@@ -55,7 +55,10 @@ function validElements(document: JsonDocument, reporter: Reporter): json.Element
 }
 
 /** All the files are read together, since the index that holds the imports may be a file of its own. */
-export function readEntities(documents: readonly Document[], { reporter, links }: Workspace): ast.Section[] {
+export function readEntities(
+  documents: readonly Document[],
+  { reporter, links }: Workspace,
+): ast.Section[] {
   const elements = documents.flatMap(({ path, text }) => {
     const document = parseJson(path, text, reporter);
     if (document === undefined) return [];
