@@ -22,10 +22,11 @@ const NO_ANALYTICS = {
   DO_NOT_TRACK: "1",
   SCARF_NO_ANALYTICS: "true",
 };
-const ENV = { ...inherited, ...NO_ANALYTICS };
 
 export const SCRATCH = mkdtempSync(join(tmpdir(), "purec-bench-"));
 process.on("exit", () => rmSync(SCRATCH, { recursive: true, force: true }));
+
+const ENV = { ...inherited, ...NO_ANALYTICS, PUREC_CACHE: join(SCRATCH, "cache") };
 
 export const EMPTY_NODE = [process.execPath, "-e", "0"];
 
@@ -43,8 +44,22 @@ export function inCorpus(path) {
   return existsSync(found) ? found : stop(`the corpus has no ${path}`);
 }
 
-/** @param {string[]} command */
-function secondsOf([program = "", ...args]) {
+/**
+ * A command, or one with more to say about it.
+ * @typedef {string[] | {command: string[], before?: () => void, exitCode?: number}} Contender
+ * `before` is not timed.
+ */
+
+/** @param {Contender} contender */
+function inFull(contender) {
+  return Array.isArray(contender) ? { command: contender } : contender;
+}
+
+/** @param {Contender} contender */
+function secondsOf(contender) {
+  const { command, before, exitCode = 0 } = inFull(contender);
+  const [program = "", ...args] = command;
+  before?.();
   const start = performance.now();
   const { status, stderr } = spawnSync(program, args, {
     cwd: ROOT,
@@ -52,19 +67,19 @@ function secondsOf([program = "", ...args]) {
     stdio: ["ignore", "ignore", "pipe"],
     maxBuffer: 2 ** 28,
   });
-  if (status !== 0) stop(`${program} ${args.join(" ")} failed: ${stderr}`);
+  if (status !== exitCode) stop(`${command.join(" ")} gave ${status}: ${stderr}`);
   return (performance.now() - start) / 1000;
 }
 
 /**
  * The median seconds of each command. They take turns, so that a busy moment slows them all.
  * @template {string} Name
- * @param {Record<Name, string[]>} commands
+ * @param {Record<Name, Contender>} commands
  * @param {number} rounds
  * @returns {Record<Name, number>}
  */
 export function race(commands, rounds) {
-  const entries = /** @type {[Name, string[]][]} */ (Object.entries(commands));
+  const entries = /** @type {[Name, Contender][]} */ (Object.entries(commands));
   const times = Array.from({ length: rounds }, () => entries.map(([, each]) => secondsOf(each)));
   const medians = entries.map(([name], index) => [
     name,
@@ -74,19 +89,31 @@ export function race(commands, rounds) {
 }
 
 /**
+ * The median seconds of a Node command, and its peak resident memory.
+ * @param {Contender} contender
+ * @param {number} rounds
+ */
+export function usageOf(contender, rounds) {
+  const path = join(SCRATCH, "memory");
+  const report = `process.on("exit", () => fs.writeFileSync(${JSON.stringify(path)}, String(process.resourceUsage().maxRSS)))`;
+  const {
+    command: [node = "", ...args],
+    ...rest
+  } = inFull(contender);
+  const reporter = `data:text/javascript,import fs from "node:fs"; ${encodeURIComponent(report)}`;
+  const { seconds } = race(
+    { seconds: { ...rest, command: [node, "--import", reporter, ...args] } },
+    rounds,
+  );
+  return { seconds, megabytes: (Number(readFileSync(path, "utf8")) * 1024) / 1e6 };
+}
+
+/**
  * The peak resident memory of a Node command, in MB.
  * @param {string[]} command
  */
-export function megabytes([node = "", ...args]) {
-  const path = join(SCRATCH, "memory");
-  const report = `process.on("exit", () => fs.writeFileSync(${JSON.stringify(path)}, String(process.resourceUsage().maxRSS)))`;
-  secondsOf([
-    node,
-    "--import",
-    `data:text/javascript,import fs from "node:fs"; ${encodeURIComponent(report)}`,
-    ...args,
-  ]);
-  return (Number(readFileSync(path, "utf8")) * 1024) / 1e6;
+export function megabytes(command) {
+  return usageOf(command, 1).megabytes;
 }
 
 const SPARK_PEERS = [

@@ -13,6 +13,7 @@ const codes = await Promise.all(
     const env = {
       ...process.env,
       PYSPARK_PYTHON: python,
+      PUREC_CACHE: "off",
       PUREC_RUFF: ruff,
       PUREC_VERIFY: "1",
       PYTHONUNBUFFERED: "1",

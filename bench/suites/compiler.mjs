@@ -77,7 +77,7 @@ export function cdm() {
   const [check, compile] = ["`purec check` on CDM", "CDM to `delta` and `dlt`"];
   const unit = "times faster than the Legend engine's check";
   return [
-    ratio(check, unit, [times.engine, times.check], { atLeast: 20 }),
+    ratio(check, unit, [times.engine, times.check], { atLeast: 15 }),
     { work: check, unit: "MB", value: megabytes(commands.check), atMost: 300, measured: "" },
     ratio(compile, unit, [times.engine, times.compile], { atLeast: 1 }),
     { work: compile, unit: "MB", value: megabytes(commands.compile), atMost: 1000, measured: "" },

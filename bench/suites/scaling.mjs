@@ -1,9 +1,9 @@
 /** Ten times the model should cost about ten times as much. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { megabytes, purec, race, ratio, SCRATCH } from "../measure.mjs";
+import { purec, ratio, SCRATCH, usageOf } from "../measure.mjs";
 
-/** @import { Figure } from "../measure.mjs" */
+/** @import { Contender, Figure } from "../measure.mjs" */
 
 /**
  * @param {number} count
@@ -41,29 +41,117 @@ const MODELS = {
   ],
 };
 
+const KINDS = [
+  { type: "string", maxLength: 40 },
+  { type: "integer", minimum: 0 },
+  { type: "number" },
+  { type: "string", format: "date" },
+  { type: "boolean" },
+];
+
+/**
+ * @param {number} count
+ * @returns {[name: string, schema: object | undefined][]}
+ */
+function properties(count) {
+  return Array.from({ length: count }, (_, n) => [`p${n}`, KINDS[n % KINDS.length]]);
+}
+
+/**
+ * @param {string} name
+ * @param {string | object} content
+ */
+function saved(name, content) {
+  const path = join(SCRATCH, name);
+  writeFileSync(path, typeof content === "string" ? content : JSON.stringify(content));
+  return path;
+}
+
+/** @param {string} path */
+function compiling(path) {
+  return purec(path, "--target", "delta,dlt,spark-sql,pyspark", "--out", join(SCRATCH, "scaled"));
+}
+
+/** @type {Record<string, [smaller: number, command: (count: number) => Contender]>} */
+const COMMANDS = {
+  "required properties of a closed schema": [
+    400,
+    (count) =>
+      compiling(
+        saved(`closed${count}.json`, {
+          type: "object",
+          additionalProperties: false,
+          required: properties(count).map(([name]) => name),
+          properties: Object.fromEntries(properties(count)),
+        }),
+      ),
+  ],
+  "schemas in an `allOf`": [
+    300,
+    (count) =>
+      compiling(
+        saved(`all${count}.json`, {
+          type: "object",
+          allOf: properties(count).map(([name, schema]) => ({
+            properties: { [name]: schema },
+            required: [name],
+          })),
+        }),
+      ),
+  ],
+  "CHECKs to `import`": [
+    500,
+    (count) => {
+      const columns = lines(count, (n) => `c${n} INT,`);
+      const checks = lines(count, (n) => `CONSTRAINT k${n} CHECK (c${n} > ${n})`, ",\n");
+      const table = saved(`table${count}.sql`, `CREATE TABLE t (${columns} ${checks}) USING DELTA`);
+      return purec("import", table, "--to", "pure");
+    },
+  ],
+  // All read the same two columns, so each old rule might prove each new one.
+  "changed rules to `diff`": [
+    50,
+    (count) => {
+      const versions = [0, 1].map((shift) => {
+        const rule = (/** @type {number} */ n) =>
+          `c${n}: ($this.a != ${2 * n + shift}) || ($this.b->length() < ${n + 2})`;
+        const model = `Class m::C [${lines(count, rule, ",\n")}] { a: Integer[1]; b: String[1]; }`;
+        return saved(`version${shift}_${count}.pure`, model);
+      });
+      return { command: purec("diff", ...versions), exitCode: 1 };
+    },
+  ],
+};
+
+/**
+ * @param {string} what
+ * @param {number} count
+ * @param {(count: number) => Contender} command
+ * @returns {Figure[]}
+ */
+function growth(what, count, command) {
+  // One run gives both figures, which keeps the suite short.
+  const [less, more] = [usageOf(command(count), 3), usageOf(command(10 * count), 1)];
+  const work = `${(10 * count).toLocaleString("en-US")} ${what} against a tenth`;
+  const measured = `${more.megabytes.toFixed(0)} MB / ${less.megabytes.toFixed(0)} MB`;
+  return [
+    ratio(work, "times the time", [more.seconds, less.seconds], { atMost: 12 }),
+    {
+      work,
+      unit: "times the memory",
+      value: more.megabytes / less.megabytes,
+      atMost: 12,
+      measured,
+    },
+  ];
+}
+
 /** @returns {Figure[]} */
 export function scaling() {
-  return Object.entries(MODELS).flatMap(([what, [count, model]]) => {
-    /** @param {number} size */
-    const command = (size) => {
-      const path = join(SCRATCH, `model${size}.pure`);
-      writeFileSync(path, model(size));
-      return purec(
-        path,
-        "--target",
-        "delta,dlt,spark-sql,pyspark",
-        "--out",
-        join(SCRATCH, "scaled"),
-      );
-    };
-    const [small, large] = [command(count), command(10 * count)];
-    const times = race({ small, large }, 3);
-    const [less, more] = [megabytes(small), megabytes(large)];
-    const work = `${(10 * count).toLocaleString("en-US")} ${what} against a tenth`;
-    const measured = `${more.toFixed(0)} MB / ${less.toFixed(0)} MB`;
-    return [
-      ratio(work, "times the time", [times.large, times.small], { atMost: 12 }),
-      { work, unit: "times the memory", value: more / less, atMost: 12, measured },
-    ];
-  });
+  return [
+    ...Object.entries(MODELS).flatMap(([what, [count, model]]) =>
+      growth(what, count, (size) => compiling(saved(`model${size}.pure`, model(size)))),
+    ),
+    ...Object.entries(COMMANDS).flatMap(([what, [count, command]]) => growth(what, count, command)),
+  ];
 }

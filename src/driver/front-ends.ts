@@ -111,12 +111,10 @@ export function loadCandidates(
   const groups = groupBy(documents, (document) => frontEndOf(document, chosen));
   const models = [...groups].flatMap(([frontEnd, group]) => (frontEnd ? group : []));
   for (const model of models) reportEncoding(model, reporter);
-  for (const [frontEnd, group] of groups)
-    for (const { path } of group)
-      links?.declare(
-        path,
-        `kind ${Object.values(FRONT_ENDS).findIndex((each) => each === frontEnd)}`,
-      );
+  for (const [frontEnd, group] of groups) {
+    const kind = Object.entries(FRONT_ENDS).find(([, each]) => each === frontEnd)?.[0];
+    for (const { path } of group) links?.declare(path, `kind ${kind}`);
+  }
   for (const document of only ? [] : (groups.get(undefined) ?? [])) {
     const found = findingFor(document, models, links);
     if (found) reporter.add(found);

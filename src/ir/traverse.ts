@@ -201,6 +201,10 @@ export function sizeOf(expr: Expr): number {
   return extentOf(expr).size;
 }
 
+export function depthOf(expr: Expr): number {
+  return extentOf(expr).depth;
+}
+
 function labelOf(expr: Expr): string {
   switch (expr.kind) {
     case "column":

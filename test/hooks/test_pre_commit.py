@@ -29,7 +29,10 @@ def test_the_hooks(tmp_path):
     repository = committed_copy(tmp_path / "purec")
     project = tmp_path / "project"
     project.mkdir()
-    env = os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "cache")}
+    env = os.environ | {
+        "PRE_COMMIT_HOME": str(tmp_path / "cache"),
+        "PUREC_CACHE": str(tmp_path / "builds"),
+    }
 
     def pre_commit(files, *args):
         for name, text in files.items():

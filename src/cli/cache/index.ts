@@ -141,7 +141,7 @@ export class BuildCache {
   readonly #new: Record<string, ModelRecord> = {};
 
   constructor({ root, source, models }: Project, flags: Model["options"]) {
-    const names = models.map(({ name }) => name);
+    const names = models.map(({ name, input }) => (source === "arguments" ? input : name));
     this.#file = CacheFile.open(root, [source, names, { ...flags, strict: undefined }]);
     // The file is whole, and this very compiler wrote it.
     this.#old = (this.#file?.read() ?? {}) as Record<string, ModelRecord>;
