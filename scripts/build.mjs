@@ -1,5 +1,5 @@
 /** Bundles the command and the library into `dist/`. The package then needs no other at run time. */
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import {
   appendFileSync,
   chmodSync,
@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { generate } from "./generate.mjs";
@@ -97,16 +97,20 @@ function warmCodeCaches() {
   const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1", PUREC_CACHE: join(folder, "cache") };
   /** @param {string[]} args */
   const purec = (...args) =>
-    spawnSync(process.execPath, ["dist/purec.cjs", ...args], { env, encoding: "utf8" });
-  const targets = ["--target", "dlt,delta,spark-sql,pyspark"];
-  const { status, stderr } = purec("examples/order.pure", "golden/staff/model.pure", ...targets);
-  if (status !== 0) throw new Error(stderr);
-  // A hook's run: a build, and a check after an edit.
-  cpSync("examples/monorepo", join(folder, "project"), { recursive: true });
-  const config = ["--config", join(folder, "project/purec.config.yaml")];
-  purec("build", ...config);
-  appendFileSync(join(folder, "project/sales/status.pure"), "\nClass a::B { c: String[1]; }\n");
-  purec("build", "--check", ...config);
+    execFileSync(process.execPath, ["dist/purec.cjs", ...args], { env, stdio: "pipe" });
+  const models = ["examples/order.pure", "golden/staff/model.pure"];
+  purec(...models, "--target", "dlt,delta,spark-sql,pyspark");
+  // A hook's run: a build, and another after an edit that touches a small part of the model.
+  const config = join(folder, "project/purec.config.yaml");
+  for (const path of [...models, "examples/monorepo/events/page_view.json"])
+    cpSync(path, join(folder, "project/models", basename(path)));
+  writeFileSync(
+    config,
+    "version: 1\nmodels:\n  all: {input: models, out: out, target: [delta, dlt]}",
+  );
+  purec("build", "--config", config);
+  appendFileSync(join(folder, "project/models/page_view.json"), "\n");
+  purec("build", "--check", "--config", config);
   rmSync(folder, { recursive: true });
 }
 

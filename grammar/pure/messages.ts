@@ -22,7 +22,7 @@ export function expectation(expected: string, found: IToken | undefined): string
 export const MESSAGES: IParserErrorMessageProvider = messagesFor(describe, "a declaration");
 
 const HINTS_BY_TEXT: readonly (readonly [RegExp, string])[] = [
-  [/^[‘’“”]/, "this is a curly quote; strings take the straight one, '"],
+  [/^[\u2018\u2019\u201c\u201d]/, "this is a curly quote; strings take the straight one, '"],
   [/^"/, "strings take single quotes in Pure"],
   [/^[^\x20-\x7e]/, "a name with characters beyond ASCII goes in single quotes"],
   [/^%$/, "Pure has no % operator; use ->mod() or ->rem()"],

@@ -69,7 +69,7 @@ export abstract class SnippetParser extends EmbeddedActionsParser {
     const [error] = this.errors;
     if (error === undefined) return result;
     const span = this.spanOf(error.token);
-    return /^[‘’“”„]/.test(error.token.image)
+    return /^[\u2018\u2019\u201c-\u201e]/.test(error.token.image)
       ? refuse(
           span,
           `${error.token.image} is a curly quote`,

@@ -76,8 +76,10 @@ function generate(
     }
     const folder = inputs.out === undefined ? [] : [inputs.out];
     const generation = cache.generate(model, inputs);
-    const files = generation.files.map((file) => ({
-      ...file,
+    const files = generation.files.map(({ path, digest, content }) => ({
+      path,
+      digest,
+      content,
       folder: folder[0] ?? "",
       model: model.name,
     }));
@@ -92,8 +94,9 @@ function generate(
 }
 
 function reportClashes(files: readonly Generated[], reporter: Reporter): void {
-  for (const [first, ...rest] of groupBy(files, ({ folder, path }) =>
-    join(folder, path.toLowerCase()),
+  for (const [first, ...rest] of groupBy(
+    files,
+    ({ folder, path }) => `${folder}/${path.toLowerCase()}`,
   ).values()) {
     const second = rest.find(({ path }) => !isSharedFile(path));
     if (first === undefined || second === undefined) continue;
@@ -192,7 +195,7 @@ export function buildCommand(
   reportClashes(generated.files, reporter);
   // Models that share a folder share its helpers too.
   const files = [
-    ...new Map(generated.files.map((file) => [join(file.folder, file.path), file])).values(),
+    ...new Map(generated.files.map((file) => [`${file.folder}/${file.path}`, file])).values(),
   ];
   const byFolder = groupBy(files, ({ folder }) => folder);
   const writer = new Writer(project.tree.inputs);

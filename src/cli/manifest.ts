@@ -77,16 +77,27 @@ export function withPlainLineEnds(text: string): string {
   return text.replaceAll("\r\n", "\n");
 }
 
-let crypto: typeof import("node:crypto") | undefined;
+let loaded: typeof import("node:crypto") | undefined;
 
-export function digestOfBytes(pieces: Iterable<Uint8Array | string>): string {
-  // Loaded here, since only builds need it.
-  crypto ??= require("node:crypto") as typeof import("node:crypto");
-  const hash = crypto.createHash("sha256");
+/** Loaded here, since only builds need it. */
+function crypto(): typeof import("node:crypto") {
+  loaded ??= require("node:crypto") as typeof import("node:crypto");
+  return loaded;
+}
+
+const DIGEST_LENGTH = 16;
+
+export function digestOfPieces(pieces: Iterable<Uint8Array | string>): string {
+  const hash = crypto().createHash("sha256");
   for (const piece of pieces) hash.update(piece);
-  return hash.digest("hex").slice(0, 16);
+  return hash.digest("hex").slice(0, DIGEST_LENGTH);
+}
+
+export function digestOfBytes(bytes: Uint8Array | string): string {
+  // Node has had this quicker way since 20.12.
+  return crypto().hash?.("sha256", bytes).slice(0, DIGEST_LENGTH) ?? digestOfPieces([bytes]);
 }
 
 export function digestOf(text: string): string {
-  return digestOfBytes([withPlainLineEnds(text)]);
+  return digestOfBytes(withPlainLineEnds(text));
 }

@@ -7,7 +7,8 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { basename, join, resolve, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
+import { remembering } from "../remembering.ts";
 import { MANIFEST_NAME } from "./manifest.ts";
 
 export interface Entry {
@@ -33,21 +34,6 @@ export interface Tree {
 export const HEAD_BYTES = 4096;
 const CHUNK_BYTES = 2 ** 18;
 
-/** `room` gives the buffer for the next chunk. */
-export function* chunksOf(path: string, room: () => Buffer): Generator<Uint8Array> {
-  const descriptor = openSync(path, "r");
-  try {
-    for (;;) {
-      const chunk = room();
-      const length = readSync(descriptor, chunk);
-      if (length === 0) return;
-      yield chunk.subarray(0, length);
-    }
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 export class DiskTree implements Tree {
   readonly inputs = new Set<string>();
   readonly #root: string;
@@ -58,9 +44,9 @@ export class DiskTree implements Tree {
     this.#root = resolve(root);
   }
 
-  protected resolve(path: string): string {
-    return resolve(this.#root, path);
-  }
+  protected readonly resolve: (path: string) => string = remembering((path) =>
+    resolve(this.#root, path),
+  );
 
   stat(path: string): Entry | undefined {
     const full = this.resolve(path);
@@ -90,12 +76,22 @@ export class DiskTree implements Tree {
   /** The manifest is read only to leave generated files out. */
   #noted(path: string): string {
     const full = this.resolve(path);
-    if (basename(path) !== MANIFEST_NAME) this.inputs.add(full);
+    if (!full.endsWith(sep + MANIFEST_NAME)) this.inputs.add(full);
     return full;
   }
 
   *chunks(path: string): Generator<Uint8Array> {
-    yield* chunksOf(this.#noted(path), () => Buffer.allocUnsafe(CHUNK_BYTES));
+    const descriptor = openSync(this.#noted(path), "r");
+    try {
+      for (;;) {
+        const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+        const length = readSync(descriptor, chunk);
+        if (length === 0) return;
+        yield chunk.subarray(0, length);
+      }
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   head(path: string): string {

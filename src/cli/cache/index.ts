@@ -12,11 +12,11 @@ import {
 } from "../../driver/incremental.ts";
 import { Session } from "../../driver/session.ts";
 import type { Input } from "../../input/sources.ts";
-import { filesThatDiffer } from "../generated-files.ts";
 import { digestOf, digestOfBytes } from "../manifest.ts";
 import type { PlannedFile } from "../output-folder.ts";
 import type { ModelInputs, Project } from "../project.ts";
 import { hasErrors } from "../report.ts";
+import { Outputs } from "./outputs.ts";
 import { areUnchanged, type Read, ReadLog } from "./reads.ts";
 import { CacheFile } from "./store.ts";
 
@@ -58,7 +58,7 @@ function labelOf({ path, discovered, isMatched }: Input): string {
 function recordOf(input: Input, isKept: boolean): InputRecord {
   const bytes = Buffer.from(input.content);
   const content = isKept && bytes.length <= MAX_KEPT_BYTES ? bytes.toString("base64") : undefined;
-  return { label: labelOf(input), digest: digestOfBytes([input.content]), content };
+  return { label: labelOf(input), digest: digestOfBytes(input.content), content };
 }
 
 function outputOf({ path, content }: GeneratedFile): ModelRecord["outputs"][number] {
@@ -101,7 +101,7 @@ function withChangedInputs(
   for (const [index, input] of inputs.entries()) {
     const { label, digest, content } = old.inputs[index] ?? {};
     if (label !== labelOf(input)) return undefined;
-    if (digest === digestOfBytes([input.content])) continue;
+    if (digest === digestOfBytes(input.content)) continue;
     if (content === undefined) return undefined;
     replaced.set(input.path, Buffer.from(content, "base64"));
     records[index] = recordOf(input, true);
@@ -124,9 +124,13 @@ function withStaleOutputs(
   { record, contents }: Recorded,
   model: Model,
   given: ModelInputs,
+  outputs: Outputs,
 ): Recorded | undefined {
-  const skipped = record.outputs.filter(({ path }) => !contents.has(path));
-  const stale = filesThatDiffer(given.out ?? ".", skipped);
+  const stale = record.outputs
+    .filter(
+      ({ path, digest }) => !contents.has(path) && !outputs.holds(given.out ?? ".", path, digest),
+    )
+    .map(({ path }) => path);
   if (stale.length === 0) return { record, contents };
   const [earlier, open] = [asEarlier(record), openerOf(model, given, new ReadLog(given.files))];
   const again = contentsOf(earlier ? regenerate(stale, given.inputs, earlier, open) : []);
@@ -137,6 +141,7 @@ function withStaleOutputs(
 
 export class BuildCache {
   readonly #file: CacheFile | undefined;
+  readonly #outputs = new Outputs();
   readonly #old: Readonly<Record<string, ModelRecord>>;
   readonly #new: Record<string, ModelRecord> = {};
 
@@ -161,11 +166,16 @@ export class BuildCache {
     const isUsable = old && !(strict && old.diagnostics.some((each) => each.severity !== "note"));
     const updated = isUsable ? withChangedInputs(old, model, given) : undefined;
     const { record, contents } =
-      (updated && withStaleOutputs(updated, model, given)) ?? fromScratch(model, given);
+      (updated && withStaleOutputs(updated, model, given, this.#outputs)) ??
+      fromScratch(model, given);
     const kept = hasErrors(record.diagnostics) ? old : record;
     if (kept !== undefined) this.#new[key] = kept;
     return {
-      files: record.outputs.map((output) => ({ ...output, content: contents.get(output.path) })),
+      files: record.outputs.map(({ path, digest }) => ({
+        path,
+        digest,
+        content: contents.get(path),
+      })),
       diagnostics: record.diagnostics,
     };
   }

@@ -1,6 +1,6 @@
 /** What a compilation reads beside its inputs: files that are referred to, samples and earlier outputs. */
 import type { Store } from "../../data/files.ts";
-import { digestOf, digestOfBytes } from "../manifest.ts";
+import { digestOf, digestOfBytes, digestOfPieces } from "../manifest.ts";
 import type { Files } from "../project.ts";
 
 type Kind = "read" | "earlier" | keyof Store;
@@ -8,14 +8,14 @@ type Kind = "read" | "earlier" | keyof Store;
 /** A question to the disk, and a digest of the answer. That a file is missing is an answer too. */
 export type Read = readonly [kind: Kind, path: string, answer: string];
 
-const ofBytes = (bytes: Uint8Array | undefined): string => (bytes ? digestOfBytes([bytes]) : "");
+const ofBytes = (bytes: Uint8Array | undefined): string => (bytes ? digestOfBytes(bytes) : "");
 const ofValue = (value: unknown): string => digestOf(JSON.stringify([value]));
 
 function answerOf({ read, earlier, store }: Files, kind: Kind, path: string): string {
   try {
     if (kind === "read") return ofBytes(read(path));
     if (kind === "earlier") return ofValue(earlier(path));
-    if (kind === "chunks") return digestOfBytes(store.chunks(path));
+    if (kind === "chunks") return digestOfPieces(store.chunks(path));
     return ofValue(kind === "list" ? store.list(path).toSorted() : store.stat(path));
   } catch {
     return "unreadable";

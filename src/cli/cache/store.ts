@@ -1,7 +1,7 @@
 /** Where builds keep their records: in the user's cache folder, a file for each project. */
 import { mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { digestOf, digestOfBytes } from "../manifest.ts";
+import { digestOf, digestOfBytes, digestOfPieces } from "../manifest.ts";
 import { fromHome, isWithin } from "../paths.ts";
 import { Writer } from "../writer.ts";
 
@@ -17,7 +17,7 @@ function cacheFolder({ PUREC_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env
 /** Two builds of purec may have one version number, so this goes by the code itself. */
 function compilerDigest(): string {
   const names = readdirSync(__dirname).filter((name) => /(?<!^index)\.cjs$/.test(name));
-  return digestOfBytes(names.sort().map((name) => readFileSync(join(__dirname, name))));
+  return digestOfPieces(names.sort().map((name) => readFileSync(join(__dirname, name))));
 }
 
 /** A cache only saves time, so a build goes on as if there were none when it cannot be used. */
@@ -58,8 +58,7 @@ export class CacheFile {
       if (name === undefined) return undefined;
       const bytes = readFileSync(join(this.#folder, name));
       const start = bytes.indexOf("\n") + 1;
-      const isWhole =
-        bytes.toString("utf8", 0, start - 1) === digestOfBytes([bytes.subarray(start)]);
+      const isWhole = bytes.toString("utf8", 0, start - 1) === digestOfBytes(bytes.subarray(start));
       return isWhole ? JSON.parse(bytes.toString("utf8", start)) : undefined;
     });
   }
@@ -70,7 +69,7 @@ export class CacheFile {
       mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
       const [json, writer] = [JSON.stringify(value), new Writer([])];
       writer.write([
-        { path: join(this.#folder, this.#name), content: `${digestOf(json)}\n${json}` },
+        { path: join(this.#folder, this.#name), content: `${digestOfBytes(json)}\n${json}` },
       ]);
       for (const name of this.#newestFirst("").slice(MAX_FILES))
         writer.remove(join(this.#folder, name));

@@ -25,7 +25,7 @@ function isSurelyWrong(text: string, faultAt: number): boolean {
   const [before, after] = [text.slice(0, faultAt), text.slice(faultAt)];
   return (
     !hasMatchingBrackets(text) ||
-    /^[‘’“”„]/.test(after) ||
+    /^[\u2018\u2019\u201c-\u201e]/.test(after) ||
     (ENDS_IN_OPERATOR.test(before) && STARTS_NO_VALUE.test(after))
   );
 }
