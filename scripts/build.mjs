@@ -1,7 +1,6 @@
 /** Bundles the command and the library into `dist/`. The package then needs no other at run time. */
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import {
-  appendFileSync,
   chmodSync,
   cpSync,
   mkdtempSync,
@@ -100,7 +99,7 @@ function warmCodeCaches() {
     execFileSync(process.execPath, ["dist/purec.cjs", ...args], { env, stdio: "pipe" });
   const models = ["examples/order.pure", "golden/staff/model.pure"];
   purec(...models, "--target", "dlt,delta,spark-sql,pyspark");
-  // A hook's run: a build, and another after an edit that touches a small part of the model.
+  // A hook's run: a build, and a check after an edit that touches a small part of the model.
   const config = join(folder, "project/purec.config.yaml");
   for (const path of [...models, "examples/monorepo/events/page_view.json"])
     cpSync(path, join(folder, "project/models", basename(path)));
@@ -109,8 +108,10 @@ function warmCodeCaches() {
     "version: 1\nmodels:\n  all: {input: models, out: out, target: [delta, dlt]}",
   );
   purec("build", "--config", config);
-  appendFileSync(join(folder, "project/models/page_view.json"), "\n");
-  purec("build", "--check", "--config", config);
+  const edited = join(folder, "project/models/order.pure");
+  writeFileSync(edited, readFileSync(edited, "utf8").replace("> 0", "> 1"));
+  // It fails, with a diff.
+  spawnSync(process.execPath, ["dist/purec.cjs", "build", "--check", "--config", config], { env });
   rmSync(folder, { recursive: true });
 }
 

@@ -186,9 +186,9 @@ export function buildCommand(
   );
   if (project.source === "config" && invocation.out !== undefined)
     throw new CommandError("with a config, each model has its own `out`; leave out --out", 2);
-  const cache = new BuildCache(project, invocation.options);
+  const cache = new BuildCache(project, invocation.options, flags.check === true);
   const generated = generate(project, cache);
-  cache.save(flags.check ? project.root : undefined);
+  cache.save();
   if (hasErrors(generated.diagnostics))
     return deliver({ diagnostics: generated.diagnostics, json: { files: [] } }, invocation.format);
   const reporter = new Reporter();

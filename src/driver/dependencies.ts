@@ -12,7 +12,7 @@ export interface FileNode {
 
 /** One name for a file however it is spelt, and for an archive and all that it holds. */
 export function fileOf(path: string): string {
-  return normalizePath(path).split("!/")[0] ?? path;
+  return normalizePath(path).replace(/!\/.*/s, "");
 }
 
 /** `others` are the files of the whole model, if the links are those of a part. */

@@ -136,6 +136,7 @@ export function openDocuments(inputs: readonly Input[], reporter: Reporter): Doc
 
 /** Removes `.`, `x/..` and doubled slashes, so that one file has one path. */
 export function normalizePath(path: string): string {
+  if (!/\\|\/\/|(^|\/)\.\.?(\/|$)|\/$/.test(path)) return path;
   const kept: string[] = [];
   for (const segment of path.split(/[\\/]/)) {
     if (segment === ".." && kept.length > 0 && kept.at(-1) !== "..") kept.pop();

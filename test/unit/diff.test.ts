@@ -404,3 +404,25 @@ describe("the command", () => {
     });
   });
 });
+
+test("finds the proof among hundreds of rules on one column", () => {
+  const many = Array.from(
+    { length: 300 },
+    (_, n) => `c${n}: ($this.k != 'K${n}') || ($this.n > ${n})`,
+  );
+  const withMore = (...more: string[]) => table(`${N} k: String[1];`, [...many, ...more].join());
+  const found = diff(
+    withMore("floor: $this.n > -1000"),
+    withMore(
+      "floor: $this.n > -1000",
+      "looser: ($this.k != 'K277') || ($this.n > 3)",
+      "lower: $this.n > -5000",
+      "tighter: ($this.k != 'K5') || ($this.n > 290)",
+    ),
+  );
+  expect(Object.fromEntries(found.changes.map(({ path, breaking }) => [path, breaking]))).toEqual({
+    looser: false,
+    lower: false,
+    tighter: true,
+  });
+});

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { SECTION_PARSERS } from "../../grammar/pure/parse.ts";
 import { createLexer } from "../../grammar/pure/tokens.ts";
@@ -201,4 +202,47 @@ test("every function has a case on Spark and a line in the manual", () => {
     );
     expect(manual, name).toContain(`\`${operators.get(name) ?? name}\``);
   }
+});
+
+test("a check of random nested classes says what a compilation says", () => {
+  const property = fc.record({
+    type: fc.nat(7),
+    count: fc.constantFrom("1", "0..1", "*", "2..1"),
+  });
+  const constraint = fc.constantFrom(
+    ...["$this.n > 5", "$this.n < 3", "$this.n->isNotEmpty()", "$this.n >= $this.n", "false"],
+    ...["$this.p0->isEmpty()", "$this.p0->forAll(x | $x.n > 5)", "$this.p1->forAll(x | $x.n < 0)"],
+    "$this.p0 == $this.p1",
+  );
+  const aClass = fc.record({
+    properties: fc.tuple(property, property),
+    constraints: fc.uniqueArray(constraint, { maxLength: 2 }),
+  });
+  const seen = new Set<string>();
+  fc.assert(
+    fc.property(fc.array(aClass, { minLength: 4, maxLength: 4 }), (classes) => {
+      const text = classes.map(({ properties, constraints }, index) => {
+        // Most hold a later class, so that the tables are small and share their parts.
+        const members = properties.map(({ type, count }, place) => {
+          const held = type === 7 ? index : index + 1 + type;
+          return `p${place}: m::${held < 4 ? `C${held}` : "Leaf"}[${count}];`;
+        });
+        const rules = constraints.length > 0 ? `[${constraints.join(",\n")}]` : "";
+        return `Class m::C${index} ${rules}\n{ n: Integer[1];\n${members.join("\n")} }`;
+      });
+      const model = `${text.join("\n")}\nClass m::Leaf [$this.n > 0] { n: Integer[1]; }`;
+      const { diagnostics } = run(model, { target: "schema", maxFields: 90 });
+      expect(run(model, { maxFields: 90 }).diagnostics).toEqual(diagnostics);
+      for (const { code } of diagnostics) seen.add(code);
+    }),
+    { seed: 20, numRuns: Number(process.env.PUREC_STEPS ?? 60) },
+  );
+  expect([...seen]).toEqual(
+    expect.arrayContaining([
+      "rule-never-passes",
+      "rule-never-fails",
+      "duplicate-rule",
+      "recursion-cut",
+    ]),
+  );
 });

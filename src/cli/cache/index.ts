@@ -145,7 +145,11 @@ export class BuildCache {
   readonly #old: Readonly<Record<string, ModelRecord>>;
   readonly #new: Record<string, ModelRecord> = {};
 
-  constructor({ root, source, models }: Project, flags: Model["options"]) {
+  readonly #root: string;
+  readonly #isCheck: boolean;
+
+  constructor({ root, source, models }: Project, flags: Model["options"], isCheck: boolean) {
+    [this.#root, this.#isCheck] = [root, isCheck];
     const names = models.map(({ name, input }) => (source === "arguments" ? input : name));
     this.#file = CacheFile.open(root, [source, names, { ...flags, strict: undefined }]);
     // The file is whole, and this very compiler wrote it.
@@ -165,10 +169,13 @@ export class BuildCache {
     // `--strict` changes nothing but what a warning does.
     const isUsable = old && !(strict && old.diagnostics.some((each) => each.severity !== "note"));
     const updated = isUsable ? withChangedInputs(old, model, given) : undefined;
-    const { record, contents } =
-      (updated && withStaleOutputs(updated, model, given, this.#outputs)) ??
-      fromScratch(model, given);
-    const kept = hasErrors(record.diagnostics) ? old : record;
+    const partial = updated && withStaleOutputs(updated, model, given, this.#outputs);
+    const { record, contents } = partial ?? fromScratch(model, given);
+    const isStale = ([path, content]: [string, string]): boolean =>
+      !this.#outputs.holds(given.out ?? ".", path, digestOf(content));
+    // A build follows a check that fails, and will record the edit.
+    const awaitsBuild = this.#isCheck && partial && [...contents].some(isStale);
+    const kept = hasErrors(record.diagnostics) || awaitsBuild ? old : record;
     if (kept !== undefined) this.#new[key] = kept;
     return {
       files: record.outputs.map(({ path, digest }) => ({
@@ -180,9 +187,9 @@ export class BuildCache {
     };
   }
 
-  /** Nothing is written into `protectedFolder`, where a home folder may lie too. */
-  save(protectedFolder: string | undefined): void {
-    if (protectedFolder !== undefined && this.#file?.liesIn(protectedFolder)) return;
+  save(): void {
+    // A check writes nothing into the project, where the home folder may lie too.
+    if (this.#isCheck && this.#file?.liesIn(this.#root)) return;
     if (Object.entries(this.#new).some(([key, record]) => record !== this.#old[key]))
       this.#file?.write(this.#new);
   }

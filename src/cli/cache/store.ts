@@ -14,6 +14,9 @@ function cacheFolder({ PUREC_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env
   );
 }
 
+/** Taken once, since purec may be upgraded under a process that watches. */
+let compiler: string | undefined;
+
 /** Two builds of purec may have one version number, so this goes by the code itself. */
 function compilerDigest(): string {
   const names = readdirSync(__dirname).filter((name) => /(?<!^index)\.cjs$/.test(name));
@@ -42,7 +45,8 @@ export class CacheFile {
   }
 
   private constructor(root: string, subject: unknown) {
-    this.#kind = digestOf(JSON.stringify([compilerDigest(), process.version, subject]));
+    compiler ??= compilerDigest();
+    this.#kind = digestOf(JSON.stringify([compiler, process.version, subject]));
     this.#name = `${this.#kind}-${digestOf(resolve(root))}.build`;
   }
 

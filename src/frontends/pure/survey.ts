@@ -44,6 +44,10 @@ function everyObject(
   );
 }
 
+function allowsNoValue({ multiplicity: { lower, upper } }: Property): boolean {
+  return lower > upper || upper === 0;
+}
+
 function withNamesIn(rules: readonly Rule[], outer: ReadonlySet<string>): ReadonlySet<string> {
   if (rules.length === 0) return outer;
   const names = new Set(outer);
@@ -83,10 +87,9 @@ class Survey {
     const own = isRepeat ? [] : constraintRules({ ...place, forRow }, this.#context);
     const read = withNamesIn(own, outer);
     for (const property of propertiesOf(place.type).values()) {
-      const { lower, upper } = property.multiplicity;
       // A declaration can clash only with a constraint that reads its property, or with itself.
       const mayClash =
-        !isRepeat && (!isNested || read.has(property.name) || lower > upper || upper === 0);
+        !isRepeat && (!isNested || read.has(property.name) || allowsNoValue(property));
       const holdsObjects = property.type.kind === "class";
       const stored = mayClash || holdsObjects ? heldAt(place, property) : undefined;
       if (stored === undefined) continue;
@@ -108,7 +111,7 @@ class Survey {
       this.visit(descend(place, property, stored), read);
       return;
     }
-    const isRead = read.has(slot?.column?.name ?? property.name);
+    const isRead = read.has(slot?.column?.name ?? property.name) || allowsNoValue(property);
     const holds = (test: Parameters<typeof everyObject>[2]): boolean =>
       everyObject(property, stored.type, test);
     const isCovered: Parameters<typeof holds>[0] = ({ opposite }, type, isCut) =>
