@@ -66,21 +66,23 @@ export function withDependencies(
   return closure(nodes, new Set([...files, ...always]), "uses", "declares");
 }
 
+/** Whether `outer` has every link of `inner`. */
+export function covers(outer: readonly FileNode[], inner: readonly FileNode[]): boolean {
+  const byFile = new Map(outer.map((node) => [node.file, node]));
+  return inner.every((node) =>
+    (["declares", "uses"] as const).every((key) => {
+      const known = new Set(byFile.get(node.file)?.[key]);
+      return node[key].every((name) => known.has(name));
+    }),
+  );
+}
+
 /** Whether a compilation of a part met no link that the whole lacks, and every link of the `changed` files. */
 export function keepsLinks(
   whole: readonly FileNode[],
   part: readonly FileNode[],
   changed: ReadonlySet<string>,
 ): boolean {
-  const covers = (outer: readonly FileNode[], inner: readonly FileNode[]): boolean => {
-    const byFile = new Map(outer.map((node) => [node.file, node]));
-    return inner.every((node) =>
-      (["declares", "uses"] as const).every((key) => {
-        const known = new Set(byFile.get(node.file)?.[key]);
-        return node[key].every((name) => known.has(name));
-      }),
-    );
-  };
   const ofChanged = whole.filter(({ file }) => changed.has(file));
   return covers(whole, part) && covers(part, ofChanged);
 }

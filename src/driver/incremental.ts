@@ -14,6 +14,7 @@ import type { NamedEntity, Version } from "../ir/entity.ts";
 import { canDeclareKey } from "../targets/shared/unity.ts";
 import { compareText } from "../text.ts";
 import {
+  covers,
   type FileNode,
   fileOf,
   keepsLinks,
@@ -55,6 +56,8 @@ interface Part extends Compilation {
   /** All that the rest of the model can see of it, beside its links. */
   readonly outline: unknown;
   readonly nodes: readonly FileNode[];
+  /** The files with a rule that there is a warning about, silenced or not. */
+  readonly withFaultyRules: readonly string[];
 }
 
 /** A larger part, compiled twice, would take about as long as the whole. */
@@ -130,7 +133,11 @@ function compilePart(
     code === "table-made-twice" &&
     !earlier.diagnostics.some((each) => each.code === code && each.file === file);
   const diagnostics = session.diagnostics.filter((each) => !isMisplaced(each));
-  return { files, diagnostics, outline, nodes: nodesOf(links, earlier.structure.nodes) };
+  const withFaultyRules = session.reporter.findings.flatMap(({ code, span }) =>
+    span && RULE_FINDINGS.includes(code) ? fileOf(span.file) : [],
+  );
+  const nodes = nodesOf(links, earlier.structure.nodes);
+  return { files, diagnostics, outline, nodes, withFaultyRules };
 }
 
 /** The entities of the files and the inputs that they need, unless that is too much of the model. */
@@ -168,6 +175,8 @@ export function compileChanges(
   }));
   const before = compilePart(oldInputs, part.entities, earlier, open);
   if (before === undefined || !isSame(before.outline, now.outline)) return undefined;
+  // An edit may also cut a link of another file, and the rest of the model may rely on what that loaded.
+  if (!covers(now.nodes, before.nodes)) return undefined;
 
   const differs = ({ content }: GeneratedFile, index: number): boolean =>
     content !== before.files[index]?.content || content !== now.files[index]?.content;
@@ -184,7 +193,7 @@ export function compileChanges(
     isSame(inside(before), inside(earlier)) &&
     isSame(outside(before), outside(now)) &&
     // The first entity to reach such a rule words the warning, and that one may be outside the part.
-    !outside(now).some(({ code }) => RULE_FINDINGS.includes(code));
+    [...before.withFaultyRules, ...now.withFaultyRules].every((file) => affected.has(file));
   if (!fitsIn) return undefined;
   const diagnostics = [...outside(earlier), ...inside(now)];
   return {

@@ -1,7 +1,8 @@
 /**
  * How the files of a model bear on each other, so that a build can compile some without the rest.
  * A file depends on each file that declares a name which it uses. Whatever looks from one file into
- * another must say so here.
+ * another must say so here. An entity belongs to the file of its span, which must therefore depend
+ * on all that the entity is made from.
  */
 
 /** A file that declares this is a part of every compilation. */

@@ -296,6 +296,8 @@ describe("build", () => {
         const { status, stderr } = purec("build", {
           FAULT_AT: `${faults}`,
           NODE_OPTIONS: "--require ./fault.cjs",
+          // A build goes on when it cannot write its record, which would end the loop.
+          PUREC_CACHE: "off",
         });
         if (status === 0) break;
         if (fault === "fail")

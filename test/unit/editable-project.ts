@@ -22,8 +22,10 @@ const sectionIndex = (imported: string) =>
   });
 const mapping = (column: string) =>
   `###Mapping\nMapping s::ToStore ( s::Stock: Relational { ~mainTable [s::Store]stock\n n: [s::Store]stock.${column} } )`;
-const store = (type: string) =>
-  `###Relational\nDatabase s::Store ( Table stock (n ${type}, m BIGINT) )`;
+const store = (type: string, name = "Store") =>
+  `###Relational\nDatabase s::${name} ( Table stock (n ${type}, m BIGINT) )`;
+const including = (swap: string) =>
+  `###Mapping\nMapping s::ToArchive ( include s::ToStore${swap} )`;
 
 /** Nothing stands for a file that is absent. */
 export const VERSIONS: Record<string, (string | undefined)[]> = {
@@ -84,6 +86,8 @@ export const VERSIONS: Record<string, (string | undefined)[]> = {
   ],
   "m/mapping.pure": [mapping("n"), mapping("m"), undefined],
   "m/store.pure": [store("INT"), store("SMALLINT NOT NULL")],
+  "m/archive.pure": [store("BIGINT", "Archive"), store("TINYINT", "Archive")],
+  "m/including.pure": [including("[s::Store->s::Archive]"), including(""), undefined],
   "m/entities/tagged.json": [entityJson("Tagged", "Kind", 1), entityJson("Tagged", "Kind", 0)],
   "m/entities/index.json": [sectionIndex("c"), sectionIndex("b")],
   "m/address.json": [

@@ -137,6 +137,41 @@ describe("a check that skips", () => {
     }
   });
 
+  test("sees the database that replaces the one of an included mapping", () => {
+    const { build, put } = built("target: delta, entity: [ToArchive, Plain0, Plain1, Plain2]");
+    put("m/archive.pure", VERSIONS["m/archive.pure"][1]);
+    expect([build(true), skipped()]).toEqual([build(true, "off"), true]);
+    expect(build(true).text).toContain("+  n TINYINT");
+  });
+
+  test("sees that a schema is no longer loaded for a file that needs it", () => {
+    const referring = ($ref: string) =>
+      JSON.stringify({ type: "object", properties: { x: { type: "array", items: { $ref } } } });
+    const $defs = { near: { type: "string" }, far: { items: { $ref: "../far/code.json" } } };
+    const { build, put } = built("target: delta", {
+      ...FIRST_VERSIONS,
+      "m/b.json": referring("parts.json#/$defs/far"),
+      "m/parts.json": JSON.stringify({ $schema: "http://json-schema.org/draft-07/schema#", $defs }),
+      "m/z.json": referring("https://example.com/code"),
+      "far/code.json": '{ "$id": "https://example.com/code", "type": "string" }',
+    });
+    put("m/b.json", referring("parts.json#/$defs/near"));
+    expect(build(true).text).toContain("error[unresolved-reference]");
+  });
+
+  test("sees a warning that a silenced one had kept from its place", () => {
+    const heir = (name: string, count: string) =>
+      `Class h::${name} extends h::Base { n: Integer[${count}]; }`;
+    const { build, put } = built("target: delta, silence: duplicate-rule", {
+      ...FIRST_VERSIONS,
+      "m/base.pure": "Class h::Base [c: $this.n->isNotEmpty()] { n: Integer[0..1]; }",
+      "m/a.pure": heir("A", "1"),
+      "m/b.pure": heir("B", "0"),
+    });
+    put("m/a.pure", heir("A", "0..1"));
+    expect(build(true).text).toContain("m/base.pure:1:16: warning[rule-never-passes]");
+  });
+
   test("goes by content, and not by size or time", () => {
     const { build, put, cwd } = built();
     for (const path of ["m/order.pure", "out/order_delta.sql"]) {

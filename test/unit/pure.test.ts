@@ -212,7 +212,7 @@ test("a check of random nested classes says what a compilation says", () => {
   const constraint = fc.constantFrom(
     ...["$this.n > 5", "$this.n < 3", "$this.n->isNotEmpty()", "$this.n >= $this.n", "false"],
     ...["$this.p0->isEmpty()", "$this.p0->forAll(x | $x.n > 5)", "$this.p1->forAll(x | $x.n < 0)"],
-    "$this.p0 == $this.p1",
+    ...["$this.p0 == $this.p1", "true"],
   );
   const aClass = fc.record({
     properties: fc.tuple(property, property),

@@ -24,6 +24,8 @@ export function candidatesOf(context: Context): Candidate[] {
       reporter.report("mapping-not-applied", span, { what: `the mapping of ${type.name}`, effect });
     }
     tables.push(...writable);
+    // An included class mapping stands in another file, but its entity changes with this mapping.
+    for (const { span } of writable) links?.use(span.file, name);
     const byClass = groupBy(writable, ({ type }) => type);
     return writable.map((each) =>
       mappedCandidate(
