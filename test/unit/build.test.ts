@@ -317,8 +317,11 @@ describe("build", () => {
   );
 
   test("--watch builds on save, and survives errors", async () => {
-    const { cwd, write } = workspace(PROJECT);
-    const child = spawn(process.execPath, [PUREC, "build", "--watch"], { cwd });
+    const { cwd, cache, write } = workspace(PROJECT);
+    const child = spawn(process.execPath, [PUREC, "build", "--watch"], {
+      cwd,
+      env: { PUREC_CACHE: cache },
+    });
     onTestFinished(() => void child.kill());
     let log = "";
     child.stderr.on("data", (chunk) => {

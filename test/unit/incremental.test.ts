@@ -69,7 +69,7 @@ const STEP = fc.record({
   builds: fc.boolean(),
 });
 /** More steps and other seeds are for trying a change to the links between files. */
-const [STEPS, SEED] = [Number(process.env.PUREC_STEPS ?? 20), Number(process.env.PUREC_SEED ?? 7)];
+const [STEPS, SEED] = [Number(process.env.PUREC_RUNS ?? 20), Number(process.env.PUREC_SEED ?? 7)];
 
 test.each([
   "target: [delta, expectations], unity: keys",

@@ -25,7 +25,7 @@ test.each(PAGES.filter((page) => commandsOf(page).length > 0))("the commands of 
   commit();
   for (const line of commands) {
     const script = `purec() { "$NODE" "$PUREC" "$@"; }\n${line}`;
-    const env = { PATH: process.env.PATH, NODE: process.execPath, PUREC };
+    const env = { PATH: process.env.PATH, NODE: process.execPath, PUREC, PUREC_CACHE: "off" };
     const { status, stderr } = spawnSync("sh", ["-c", script], { cwd, env, encoding: "utf8" });
     expect([status, stderr.includes("error")], `${line}\n${stderr}`).toEqual([
       Number(line.includes("exits with 1")),

@@ -235,7 +235,7 @@ test("a check of random nested classes says what a compilation says", () => {
       expect(run(model, { maxFields: 90 }).diagnostics).toEqual(diagnostics);
       for (const { code } of diagnostics) seen.add(code);
     }),
-    { seed: 20, numRuns: Number(process.env.PUREC_STEPS ?? 60) },
+    { seed: Number(process.env.PUREC_SEED ?? 20), numRuns: Number(process.env.PUREC_RUNS ?? 60) },
   );
   expect([...seen]).toEqual(
     expect.arrayContaining([
