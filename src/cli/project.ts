@@ -11,6 +11,7 @@ import { listOf, pairsOf } from "../options/index.ts";
 import { remembering } from "../remembering.ts";
 import { listed } from "../text.ts";
 import { discover } from "./discover.ts";
+import { tuneForCheck } from "./engine.ts";
 import { CommandError } from "./errors.ts";
 import { isOutputOf, textAt } from "./generated-files.ts";
 import { filesInGit } from "./git.ts";
@@ -238,6 +239,7 @@ export function readModel(
 
 export function openSession(...given: Parameters<typeof readModel>): Session {
   const { inputs, reporter, files, host } = readModel(...given);
+  if (host.isCheck) tuneForCheck(inputs);
   return new Session(inputs, given[1].options, { reporter, ...files, ...host });
 }
 

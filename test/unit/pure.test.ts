@@ -5,6 +5,7 @@ import { SECTION_PARSERS } from "../../grammar/pure/parse.ts";
 import { createLexer } from "../../grammar/pure/tokens.ts";
 import { builtInNames } from "../../src/frontends/pure/functions/index.ts";
 import { codes, columns, output, rules, run } from "./helpers.ts";
+import { workspace } from "./workspace.ts";
 
 const sqlOf = (expression: string) =>
   rules(`Class a::C [c: ${expression}] { a: Float[0..1]; b: Boolean[0..1]; s: String[0..1]; }`).c;
@@ -245,4 +246,13 @@ test("a check of random nested classes says what a compilation says", () => {
       "recursion-cut",
     ]),
   );
+});
+
+test("a check of a large file says no more than that of a small one", () => {
+  const model = "Class a::A [true] { n: Integer[1]; }\n";
+  const { purec, write } = workspace({ "m.pure": model });
+  const small = purec("check m.pure").stderr;
+  expect(small).toContain("rule-never-fails");
+  write({ "m.pure": model + "// Padding.\n".repeat(30_000) });
+  expect(purec("check m.pure")).toMatchObject({ status: 0, stdout: "", stderr: small });
 });
