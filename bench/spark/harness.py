@@ -13,7 +13,8 @@ from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
 
-PUREC = Path(__file__).parents[2] / "dist/purec.cjs"
+ROOT = Path(__file__).parents[2]
+PUREC = ROOT / "dist/purec.cjs"
 
 
 def session(**settings: str) -> SparkSession:
@@ -32,6 +33,21 @@ def session(**settings: str) -> SparkSession:
     }.items():
         builder = builder.config(key, value)
     return builder.getOrCreate()
+
+
+def delta_session(folder: Path) -> SparkSession:
+    """Its tables are in the folder."""
+    return session(
+        **{
+            "spark.jars.packages": "io.delta:delta-spark_4.2_2.13:4.4.1",
+            "spark.jars.ivy": str(ROOT / ".spark/ivy-4.2.0"),
+            "spark.jars.ivySettings": str(ROOT / "test/spark/harness/ivysettings.xml"),
+            "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+            "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+            "spark.databricks.delta.snapshotPartitions": "1",
+            "spark.sql.warehouse.dir": str(folder / "warehouse"),
+        }
+    )
 
 
 def module_of(folder: Path, model: Path, *args: str) -> dict[str, Any]:

@@ -6,10 +6,9 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import module_of, race, report, session
+from harness import delta_session, module_of, race, report
 from pyspark.sql import DataFrame, SparkSession
 
-ROOT = Path(__file__).parents[2]
 ROWS, MESSAGE, VINTAGES = 1_000_000, 10_000, 50
 KEY = ["freq", "area", "item", "period"]
 
@@ -47,17 +46,7 @@ def message(spark: SparkSession, vintage: int) -> DataFrame:
 
 
 def main(folder: Path) -> None:
-    spark = session(
-        **{
-            "spark.jars.packages": "io.delta:delta-spark_4.2_2.13:4.4.1",
-            "spark.jars.ivy": str(ROOT / ".spark/ivy-4.2.0"),
-            "spark.jars.ivySettings": str(ROOT / "test/spark/harness/ivysettings.xml"),
-            "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
-            "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
-            "spark.databricks.delta.snapshotPartitions": "1",
-            "spark.sql.warehouse.dir": str(folder / "warehouse"),
-        }
-    )
+    spark = delta_session(folder)
     first = observations(spark.range(ROWS), 0)
     vintages = itertools.count(1)
 

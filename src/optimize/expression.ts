@@ -4,13 +4,15 @@ import * as sql from "../ir/build.ts";
 import type { Expr } from "../ir/expr.ts";
 import { simplify } from "../ir/null-flow.ts";
 import { isConstant, isPath } from "../ir/nulls.ts";
-import { mapChildren, replace, sameExpr } from "../ir/traverse.ts";
+import { mapChildren, replace, sameExpr, some } from "../ir/traverse.ts";
 import { faultsOfRewrite, verify } from "../ir/verify.ts";
 import type { NodePass } from "./pass.ts";
 import { dropProvenChecks } from "./passes/drop-proven-checks.ts";
 import { foldConstants } from "./passes/fold-constants.ts";
+import { fuseLoops } from "./passes/fuse-loops.ts";
 import { mergeRanges } from "./passes/merge-ranges.ts";
 import { nameVariables } from "./passes/name-variables.ts";
+import { narrowDecimals } from "./passes/narrow-decimals.ts";
 import { nativeArrays } from "./passes/native-arrays.ts";
 import { orderByCost } from "./passes/order-by-cost.ts";
 import { reduceRegexes } from "./passes/reduce-regexes.ts";
@@ -52,6 +54,12 @@ function nodeByNode(...passes: readonly NodePass[]): Stage {
 const dropNullGuards = whole("drop-null-guards", simplify);
 const makeTwoValued = whole("two-valued", twoValued);
 const logic = nodeByNode(foldConstants, dropProvenChecks, simplifyBooleans, mergeRanges);
+const fuseEach = nodeByNode(fuseLoops);
+const fuse: Stage = (expr, note) => {
+  const hasFold = some(expr, (node) => node.kind === "call" && node.name === "aggregate");
+  const result = hasFold ? fuseEach(expr, note) : expr;
+  return result === expr ? expr : nameVariables(result);
+};
 /** These hide from `logic` what a test means, so they wait until it is done. */
 const forSpark = nodeByNode(reduceRegexes, shortenLengthTests, nativeArrays, orderByCost);
 const share = whole("share-subexpressions", (expr) => {
@@ -59,9 +67,12 @@ const share = whole("share-subexpressions", (expr) => {
   return result === expr ? expr : nameVariables(result);
 });
 
+/** It keeps the wide form as a fallback, so it runs once, and last. */
+const narrow = whole("narrow-decimals", narrowDecimals);
+
 /** A stage that changes the expression sends it back to the first. */
-const PREDICATE_STAGES = [dropNullGuards, makeTwoValued, logic, forSpark, share];
-const VALUE_STAGES = [dropNullGuards, logic, forSpark];
+const PREDICATE_STAGES = [dropNullGuards, fuse, makeTwoValued, logic, forSpark, share];
+const VALUE_STAGES = [dropNullGuards, fuse, logic, forSpark];
 /** Every form on the way is correct, so stopping early costs only speed. */
 const MAX_CHANGES = 40;
 
@@ -76,13 +87,15 @@ function settled(start: Expr, stages: readonly Stage[], note?: Note): Expr {
 }
 
 export function optimizeValue(value: Expr, note?: Note): Expr {
-  return isPath(value) ? value : settled(value, VALUE_STAGES, note);
+  return isPath(value) ? value : narrow(settled(value, VALUE_STAGES, note), note);
 }
 
 export function optimizePredicate(predicate: Expr, note?: Note): Expr {
   // The commonest rule by far, and nothing can be done to it.
   if (predicate.kind === "isNull" && isPath(predicate.operand)) return predicate;
-  return settled(predicate, PREDICATE_STAGES, note);
+  const wide = settled(predicate, PREDICATE_STAGES, note);
+  const narrowed = narrow(wide, note);
+  return narrowed === wide ? wide : makeTwoValued(narrowed, note);
 }
 
 /** The constant that a value is when the columns that it reads are NULL, if it is one. */

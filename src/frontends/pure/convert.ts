@@ -2,12 +2,12 @@
 
 import * as sql from "../../ir/build.ts";
 import { plainDecimal } from "../../ir/decimal-text.ts";
+import { decimalTypeOf, wholeDigits } from "../../ir/decimals.ts";
 import { decode } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import {
   arrayOf,
   type DataType,
-  type DecimalType,
   DOUBLE,
   decimalType,
   findField,
@@ -22,24 +22,11 @@ import {
   STRING,
   sameType,
   TIMESTAMP,
-  WIDE_DECIMAL,
 } from "../../ir/types.ts";
 import { toDate, toTimestamp } from "../../ir/utc.ts";
 import { unsupported } from "./problems.ts";
 import { commonSupertype } from "./types.ts";
 import { asList, isList, type Value } from "./value.ts";
-
-const INTEGER_DIGITS = { byte: 3, short: 5, int: 10, long: 20 } as const;
-
-/** The decimal type that Spark itself gives a number of this type. */
-export function decimalTypeOf(type: DataType): DecimalType {
-  if (type.kind === "decimal") return type;
-  return isInteger(type) ? decimalType(INTEGER_DIGITS[type.kind], 0) : WIDE_DECIMAL;
-}
-
-export function wholeDigits({ precision, scale }: DecimalType): number {
-  return precision - scale;
-}
 
 /** A number literal as a decimal literal. Pure too reads a Float by its shortest text. */
 export function decimalLiteral(expr: Expr): Expr | undefined {

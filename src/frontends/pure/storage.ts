@@ -1,11 +1,12 @@
 /** The Spark types that hold Pure's types. */
 
 import * as sql from "../../ir/build.ts";
+import { decimalTypeOf } from "../../ir/decimals.ts";
 import { decode, rawType } from "../../ir/decode.ts";
 import type { Expr } from "../../ir/expr.ts";
 import * as spark from "../../ir/types.ts";
 import { ISO_SPELLINGS } from "../../ir/utc.ts";
-import { convert, decimalTypeOf } from "./convert.ts";
+import { convert } from "./convert.ts";
 import { qualifiedName } from "./members.ts";
 import { beyondRow } from "./problems.ts";
 import {

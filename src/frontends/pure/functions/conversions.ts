@@ -1,5 +1,6 @@
 /** To and from text, and between types. */
 import * as sql from "../../../ir/build.ts";
+import { decimalTypeOf } from "../../../ir/decimals.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import {
   BOOLEAN,
@@ -14,7 +15,7 @@ import {
   WIDE_DECIMAL,
 } from "../../../ir/types.ts";
 import { parseTimestamp, SECONDS_PER_DAY, toDate } from "../../../ir/utc.ts";
-import { convert, decimalTypeOf } from "../convert.ts";
+import { convert } from "../convert.ts";
 import { unsupported } from "../problems.ts";
 import { scalarType } from "../storage.ts";
 import { Any, AnyDate, DateTime, isSubtype, Nil, StrictDate, Text } from "../types.ts";

@@ -3,29 +3,24 @@
  * as 6 places. Here it keeps 18, and is NULL if it has more than 20 digits before the point.
  */
 import * as sql from "../../../ir/build.ts";
+import {
+  decimalTypeOf,
+  SPARK_MIN_SCALE,
+  type WideOperation,
+  wholeDigits,
+  withShift,
+} from "../../../ir/decimals.ts";
 import type { Expr } from "../../../ir/expr.ts";
-import { decimalType, isFloating, MAX_PRECISION, STRING, WIDE_DECIMAL } from "../../../ir/types.ts";
-import { convert, decimalLiteral, decimalTypeOf, wholeDigits } from "../convert.ts";
+import { decimalType, isFloating, MAX_PRECISION, WIDE_DECIMAL } from "../../../ir/types.ts";
+import { convert, decimalLiteral } from "../convert.ts";
 import { CHECKED, type RingOperator } from "./integers.ts";
-
-/** The fewest places that Spark leaves a product or quotient. */
-const SPARK_MIN_SCALE = 6;
-const SHIFT = WIDE_DECIMAL.scale - SPARK_MIN_SCALE;
-const SHIFTED = decimalType(MAX_PRECISION, SPARK_MIN_SCALE);
 
 export function asDecimal(expr: Expr): Expr {
   return decimalLiteral(expr) ?? (isFloating(expr.type) ? convert(expr, WIDE_DECIMAL) : expr);
 }
 
-/** Moves the point right before the operation and, through text, left again after it. */
-function withShift(name: "try_multiply" | "try_divide", left: Expr, right: Expr): Expr {
-  const shifted = sql.call(
-    "try_multiply",
-    [convert(left, WIDE_DECIMAL), sql.decimal(String(10 ** SHIFT))],
-    SHIFTED,
-  );
-  const digits = sql.cast(sql.call(name, [shifted, right], SHIFTED), STRING);
-  return sql.tryCast(sql.call("concat", [digits, sql.string(`E-${SHIFT}`)], STRING), WIDE_DECIMAL);
+function wide(name: WideOperation["name"], left: Expr, right: Expr): Expr {
+  return withShift({ name, left: convert(left, WIDE_DECIMAL), right });
 }
 
 export function decimalArithmetic(first: Expr, operator: RingOperator, second: Expr): Expr {
@@ -37,7 +32,7 @@ export function decimalArithmetic(first: Expr, operator: RingOperator, second: E
     const [precision, scale] = [a.precision + b.precision + 1, a.scale + b.scale];
     if (precision <= MAX_PRECISION)
       return sql.arithmetic(start, "*", right, decimalType(precision, scale));
-    if (scale > SPARK_MIN_SCALE) return withShift("try_multiply", left, right);
+    if (scale > SPARK_MIN_SCALE) return wide("try_multiply", left, right);
     return sql.call(CHECKED["*"], [start, right], decimalType(MAX_PRECISION, scale));
   }
   const scale = Math.min(Math.max(a.scale, b.scale), MAX_PRECISION - 1);
@@ -58,7 +53,7 @@ export function decimalArithmetic(first: Expr, operator: RingOperator, second: E
 }
 
 export function decimalQuotient(left: Expr, right: Expr): Expr {
-  return withShift("try_divide", asDecimal(left), asDecimal(right));
+  return wide("try_divide", asDecimal(left), asDecimal(right));
 }
 
 /** Half-up. `places` may be negative. */
