@@ -5,7 +5,7 @@
 
 import * as sql from "./build.ts";
 import type { Expr } from "./expr.ts";
-import type { DataType, TemporalType } from "./types.ts";
+import type { DataType } from "./types.ts";
 import {
   arrayOf,
   containsType,
@@ -38,11 +38,6 @@ function castable(raw: Expr, type: DataType): Expr {
   return type.kind === "timestamp" && type.spelling ? sql.call("upper", [raw], STRING) : raw;
 }
 
-/** `decode` and `isWellFormed` both start with this test, so Spark runs it once if one projection has both. */
-function isSpelt(raw: Expr, type: TemporalType): Expr {
-  return sql.rlike(raw, type.spelling ?? ISO_SPELLINGS[type.kind]);
-}
-
 /** Turns a raw value into `type`. A malformed date or time becomes NULL, at any depth. */
 export function decode(raw: Expr, type: DataType): Expr {
   // A cast converts every leaf at once, but would guess at dates and read times in the session's zone.
@@ -65,7 +60,9 @@ export function decode(raw: Expr, type: DataType): Expr {
   }
   const moment =
     type.kind === "timestamp" ? parseTimestamp(castable(raw, type)) : sql.tryCast(raw, type);
-  return isTemporal(type) ? sql.when(isSpelt(raw, type), moment) : moment;
+  return isTemporal(type)
+    ? sql.when(sql.rlike(raw, type.spelling ?? ISO_SPELLINGS[type.kind]), moment)
+    : moment;
 }
 
 export function isWellFormed(raw: Expr, type: DataType): Expr {
@@ -78,12 +75,11 @@ export function isWellFormed(raw: Expr, type: DataType): Expr {
     const items = type.kind === "map" ? sql.call("map_values", [raw], arrayOf(item.type)) : raw;
     return sql.everyItem(items, item, isWellFormed(item, type.element));
   }
-  // Whether a time exists does not depend on its zone, so the plain cast answers that.
-  const converted = sql.tryCast(castable(raw, type), type);
-  const hasForm = isTemporal(type) ? isSpelt(raw, type) : sql.TRUE;
+  // Spark computes this once if the same projection has the value.
+  const converted = decode(raw, type);
   const isExact =
     type.kind === "decimal" && type.exact
       ? sql.compare(converted, "=", sql.tryCast(raw, rawType(type)))
       : sql.TRUE;
-  return sql.or(sql.isNull(raw), sql.and(hasForm, sql.isNotNull(converted), isExact));
+  return sql.or(sql.isNull(raw), sql.and(sql.isNotNull(converted), isExact));
 }

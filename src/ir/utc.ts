@@ -4,7 +4,7 @@
  */
 import * as sql from "./build.ts";
 import type { Expr } from "./expr.ts";
-import { DATE, DOUBLE, INT, LONG, STRING, TIMESTAMP } from "./types.ts";
+import { BOOLEAN, DATE, DOUBLE, INT, LONG, STRING, TIMESTAMP } from "./types.ts";
 
 export const SECONDS_PER_DAY = 86_400;
 
@@ -55,5 +55,7 @@ export function parseTimestamp(text: Expr): Expr {
   const tailStart = sql.arithmetic(length, "-", sql.int(9));
   const tail = sql.call("substring", [sql.string("T00:00:00Z"), tailStart], STRING);
   const completed = sql.call("concat", [text, tail], STRING);
-  return sql.tryCast(sql.when(sql.rlike(text, ":.*[Z+-]"), text, completed), TIMESTAMP);
+  const isUtc = sql.call("endswith", [text, sql.string("Z")], BOOLEAN);
+  const hasOffset = sql.or(isUtc, sql.rlike(text, ":.*[+-]"));
+  return sql.tryCast(sql.when(hasOffset, text, completed), TIMESTAMP);
 }

@@ -1,6 +1,6 @@
 /** Collecting the names of the rules that a row fails. */
 import * as sql from "../ir/build.ts";
-import type { Entity, Rule } from "../ir/entity.ts";
+import type { Entity } from "../ir/entity.ts";
 import { MALFORMED_RULE } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import type { Plan } from "../ir/plan.ts";
@@ -15,10 +15,9 @@ import {
   NAMES,
   VIOLATIONS,
 } from "./columns.ts";
+import { type Run, runsOf, type Test } from "./walks.ts";
 
 export const NO_NAMES: Expr = sql.array([], STRING);
-
-export type Test = Pick<Rule, "name" | "predicate">;
 
 /** Spark interprets this, and all that it holds, so there is no code to compile first. */
 export function interpretedFailures(rules: readonly Test[]): Expr {
@@ -36,9 +35,12 @@ const MAX_IN_ONE_METHOD = 420;
  */
 export function failedRules(rules: readonly Test[]): Expr {
   const open = rules.filter(({ predicate }) => !sql.isLiteral(predicate, true));
-  const parts = open.map(({ name, predicate }) =>
-    sql.when(predicate, NO_NAMES, sql.array([sql.string(name)])),
-  );
+  const parts = runsOf(open).flatMap((run) => {
+    const names = run.rules.map(({ name, predicate }) =>
+      sql.when(predicate, NO_NAMES, sql.array([sql.string(name)])),
+    );
+    return run.walk ? sql.when(run.walk, NO_NAMES, sql.call("concat", names, NAMES)) : names;
+  });
   const size = parts.reduce((total, part) => total + sizeOf(part), 0);
   if (size > MAX_IN_ONE_METHOD && !parts.some(hasLambda))
     parts[0] = interpretedFailures(open.slice(0, 1));
@@ -86,16 +88,19 @@ export interface Batches {
   readonly isCompiled: boolean;
 }
 
-export function batchesOf(rules: readonly Test[]): Batches {
+export function batchesOf(runs: readonly Run<Test>[]): Batches {
   const starts: string[] = [];
   let room = MAX_IN_BATCH - sizeOf(IS_WELL_FORMED.predicate);
-  for (const { name, predicate } of rules) {
-    if (sizeOf(predicate) > room) {
-      starts.push(name);
+  for (const run of runs) {
+    const [first] = run.rules;
+    const size = first ? sizeOf(run.walk ?? first.predicate) : 0;
+    if (first && size > room) {
+      starts.push(first.name);
       room = MAX_IN_BATCH;
     }
-    room -= sizeOf(predicate);
+    room -= size;
   }
+  const rules = runs.flatMap((run) => run.rules);
   const isCompiled =
     starts.length < MAX_COMPILED_BATCHES && !rules.some(({ predicate }) => hasLambda(predicate));
   return { starts, isCompiled };

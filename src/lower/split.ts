@@ -6,8 +6,11 @@ import type { Expr } from "../ir/expr.ts";
 import type { Plan } from "../ir/plan.ts";
 import * as plans from "../ir/plan.ts";
 import { passThrough } from "../ir/plan.ts";
+import { columnsOf } from "../ir/plan-columns.ts";
+import { replace } from "../ir/traverse.ts";
 import type { Field } from "../ir/types.ts";
 import { BOOLEAN, LONG, STRING } from "../ir/types.ts";
+import { NamePool } from "../text.ts";
 import type { Trace, Verdict } from "./columns.ts";
 import {
   hasInputVerdicts,
@@ -19,7 +22,7 @@ import {
   VIOLATIONS,
   verdictsOf,
 } from "./columns.ts";
-import { IS_WELL_FORMED } from "./judge.ts";
+import { computedOnce, IS_WELL_FORMED } from "./judge.ts";
 
 /** Whether `_violations` has one of `chosen`, by the shorter of the two lists of names. */
 function violates(entity: Entity, chosen: readonly Verdict[]): Expr {
@@ -138,6 +141,22 @@ export function rejectedRows(
 ): Plan {
   const columns = [...rejectedColumns(entity, trace), ...carried];
   return plans.project(plans.filter(judged, test), columns.map(passThrough));
+}
+
+/**
+ * The judged rows with a copy of `_violations`, and a way to put a test of it on the copy. A filter on the
+ * column itself would make Spark run the rules again for each mention.
+ */
+export function judgedOnce(entity: Entity, judged: Plan): [Plan, (test: Expr) => Expr] {
+  const names = new NamePool();
+  for (const { name } of columnsOf(judged) ?? tableColumns(entity)) names.take(name.toLowerCase());
+  const copy = { ...VIOLATIONS, name: names.take("_failed") };
+  const isViolations = (node: Expr): boolean =>
+    node.kind === "column" && node.name === VIOLATIONS.name;
+  return [
+    computedOnce(judged, VIOLATIONS, copy.name),
+    (test) => replace(test, (node) => (isViolations(node) ? sql.column(copy) : undefined)),
+  ];
 }
 
 /** The keys that several rows have, with the number of those rows in `_rows`. */

@@ -5,6 +5,7 @@ import type { DataType, Field } from "../../ir/types.ts";
 import { conversionsOf } from "../../lower/decode.ts";
 import { batchesOf } from "../../lower/judge.ts";
 import { exactSteps } from "../../lower/read/exact.ts";
+import type { Run } from "../../lower/walks.ts";
 import { ruleText, sqlExpression } from "./sql.ts";
 import * as py from "./syntax.ts";
 
@@ -80,11 +81,36 @@ export function conversionsConstant(name: string, conversions: py.Python | undef
     : statement;
 }
 
-/** The column of failed rules' names. `groups` are the dicts that hold the rules, in the same order. */
-export function violationsCall(groups: readonly py.Python[], rules: readonly Rule[]): py.Python {
-  const { starts, isCompiled } = batchesOf(rules);
+/** A dict of rules, and its name in the module. */
+export interface RuleDict {
+  readonly name: string;
+  readonly runs: readonly Run<Rule>[];
+}
+
+/** Nothing, if no array has several rules. Holding their SQL lets `_violations` see a rule that a caller has replaced. */
+export function walksConstant(name: string, dicts: readonly RuleDict[]): string[] {
+  const walks = dicts.flatMap((dict) =>
+    dict.runs.flatMap(({ rules, walk }) => {
+      const tests = rules.map((rule) => `${dict.name}[${py.string(rule.name)}]`);
+      return walk ? py.tuple(sqlExpression(walk), py.list(tests)) : [];
+    }),
+  );
+  const comment = "# One walk of an array, and the rules that a row passes if the walk gives true.";
+  return walks.length === 0 ? [] : [`${comment}\n${py.statement(`${name} = `, py.list(walks))}`];
+}
+
+/** The column of failed rules' names. `first` has the rule that a record parses, and `walks` names the `walksConstant`. */
+export function violationsCall(
+  first: py.Python,
+  dicts: readonly RuleDict[],
+  walks: string,
+): py.Python {
+  const runs = dicts.flatMap((dict) => dict.runs);
+  const { starts, isCompiled } = batchesOf(runs);
   return py.call("_violations", [
-    ...groups,
+    first,
+    ...dicts.map(({ name }) => name),
+    ...(runs.some(({ walk }) => walk) ? [py.keyword("walks", walks)] : []),
     ...(starts.length > 0
       ? [
           py.keyword("batch_starts", {

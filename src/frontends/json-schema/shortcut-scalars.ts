@@ -9,14 +9,24 @@ import type { Schema } from "./schema.ts";
 
 const { raw } = String;
 
+/** A line break in a pattern is only where generated code may break the line. */
+export const BREAK = "\n";
+/** Java's `\s` also takes two characters that JSON does not. */
+export const SPACE: string = raw`[ \t\r\n]*+`;
+
+/** What follows an item or a member. */
+export function separator(closer: string): string {
+  return `${SPACE}(?:,${SPACE}(?!${closer})|(?=${closer}))`;
+}
+
 /** Printable ASCII that JSON need not escape, so that the text in the quotes is the value. */
-const PLAIN = raw`[ !#-\[\]-~]`;
+export const PLAIN: string = raw`[ !#-\[\]-~]`;
 const ALPHABET = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index)).filter(
   (character) => character !== '"' && character !== "\\",
 );
-const UNESCAPED = raw`[^"\\\x00-\x1F]`;
+export const UNESCAPED: string = raw`[^"\\\x00-\x1F]`;
 /** Without escaped surrogates, which may be unpaired. */
-const ANY_STRING = raw`"(?:\w++|${UNESCAPED}++|\\["\\/bfnrt]|\\u(?![dD])\p{XDigit}{4})*+"`;
+export const ANY_STRING: string = raw`"(?:\w++|${UNESCAPED}++|\\["\\/bfnrt]|\\u(?![dD])\p{XDigit}{4})*+"`;
 
 const DAY = raw`(?:[12]\d{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)|[12]\d(?:0[48]|[2468][048]|[13579][26])-02-29)`;
 const HOUR_MINUTE = raw`(?:[01]\d|2[0-3]):[0-5]\d`;

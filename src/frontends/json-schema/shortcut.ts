@@ -9,7 +9,24 @@ import { KINDS, type Kind } from "./instance.ts";
 import type { Registry } from "./registry.ts";
 import type { Schema } from "./schema.ts";
 import { enter, REFERENCES, referencesOf, type Scoped } from "./scope.ts";
-import { choice, numberPattern, oneOf, plainText, stringPattern } from "./shortcut-scalars.ts";
+import {
+  FLAT_VALUE,
+  lastMembers,
+  type NewGroup,
+  newKey,
+  shallowValue,
+} from "./shortcut-members.ts";
+import {
+  BREAK,
+  choice,
+  numberPattern,
+  oneOf,
+  PLAIN,
+  plainText,
+  SPACE,
+  separator,
+  stringPattern,
+} from "./shortcut-scalars.ts";
 
 const { raw } = String;
 
@@ -31,26 +48,28 @@ const UNHANDLED: ReadonlyMap<string, readonly Kind[]> = new Map<string, readonly
 ]);
 
 const MAX_SUBSCHEMAS = 3000;
-/** A line break in a pattern is only where generated code may break the line. */
-const BREAK = "\n";
+/** The most keys that no schema names, in the record and in an object inside it. Each adds to the pattern. */
+const MAX_UNNAMED = { inRecord: 12, inside: 4 };
 
-function separator(closer: string): string {
-  return raw`(?:, *+(?!${closer})| *+(?=${closer}))`;
-}
+const MAX_ON_LINE = 8;
+
+/** Where a value stands. Anything within an array `repeats`. */
+type Place = "record" | "inside" | "repeats";
 
 class Shortcut {
   readonly #registry: Registry;
   readonly #formats: Settings["formats"];
   #steps = 0;
-  #flags = 0;
+  #groups = 0;
+  readonly #newGroup: NewGroup = () => `k${++this.#groups}`;
 
   constructor(registry: Registry, formats: Settings["formats"]) {
     this.#registry = registry;
     this.#formats = formats;
   }
 
-  /** For a value that all the schemas apply to. `repeats` says that it is inside an array. */
-  value(schemas: readonly Scoped[], repeats: boolean, chosen: Schema[] = []): string | undefined {
+  /** For a value that all the schemas apply to. */
+  value(schemas: readonly Scoped[], place: Place, chosen: Schema[] = []): string | undefined {
     const all = this.#expanded(schemas);
     if (this.#steps > MAX_SUBSCHEMAS || all.some(({ schema }) => schema.value === false))
       return undefined;
@@ -58,7 +77,7 @@ class Shortcut {
     if (open !== undefined) {
       const branches = open.schema.list("anyOf").map((branch) => enter(branch, open));
       return choice(
-        branches.map((branch) => this.value([...all, branch], repeats, [...chosen, open.schema])),
+        branches.map((branch) => this.value([...all, branch], place, [...chosen, open.schema])),
       );
     }
     const plain = all.map(({ schema }) => schema);
@@ -76,7 +95,7 @@ class Shortcut {
       kinds.has("null") && allows(null) ? "null" : undefined,
       isTyped("array") ? this.#array(all) : undefined,
       kinds.has("object") && !listed && plain.some((schema) => schema.has("properties"))
-        ? this.#object(all, repeats)
+        ? this.#object(all, place)
         : undefined,
     ]);
   }
@@ -99,45 +118,73 @@ class Shortcut {
     if (all.some(({ schema }) => Array.isArray(schema.get("items")))) return undefined;
     const item = this.value(
       all.flatMap((scoped) => childOf(scoped, "items") ?? []),
-      true,
+      "repeats",
     );
     const least = Math.max(0, ...all.map(({ schema }) => schema.number("minItems") ?? 0));
     const most = Math.min(...all.map(({ schema }) => schema.number("maxItems") ?? 1e6), 1e6);
     if (item === undefined || least > most) return undefined;
     const count = most < 1e6 ? `{${least},${most}}` : least > 0 ? `{${least},}` : "*";
-    return raw`\[ *+(?:${item}${separator(raw`\]`)})${count}+\]`;
+    return raw`\[${SPACE}(?:${item}${separator(raw`\]`)})${count}+\]`;
   }
 
-  /** Only the properties that a schema names. Each has a group that is set once it has been seen. */
-  #object(all: readonly Scoped[], repeats: boolean): string | undefined {
+  /** Each property that a schema names has a group, which is set once it has been seen. */
+  #object(all: readonly Scoped[], place: Place): string | undefined {
     const required = new Set(all.flatMap(({ schema }) => schema.texts("required")));
     const named = all.flatMap(({ schema }) => schema.entries("properties").map(([name]) => name));
-    const members = [...new Set([...named, ...required])].flatMap((name) => {
+    const names = [...new Set([...named, ...required])];
+    const members = names.flatMap((name) => {
       const schemas = all.flatMap(
         (scoped) =>
           childOf(scoped, "properties", name) ?? childOf(scoped, "additionalProperties") ?? [],
       );
       const key = plainText(name);
-      const value = key ? this.value(schemas, repeats) : undefined;
-      return key && value ? [{ name, key, value, flag: `k${++this.#flags}` }] : [];
+      const value = key ? this.value(schemas, place === "record" ? "inside" : place) : undefined;
+      return key && value ? [{ name, key, value: `${SPACE}:${SPACE}${value}` }] : [];
     });
-    const needed = members.filter(({ name }) => required.has(name));
-    if (needed.length < required.size || members.length === 0) return undefined;
+    const isRequired = ({ name }: { readonly name: string }): boolean => required.has(name);
+    if (members.filter(isRequired).length < required.size || members.length === 0) return undefined;
+    const forOthers = all
+      .flatMap((scoped) => childOf(scoped, "additionalProperties") ?? [])
+      .filter(({ schema }) => schema.value !== true);
     const end = separator(raw`\}`);
-    if (repeats) {
+    if (place === "repeats") {
       // A group stays set from one item to the next, so here the keys must come in the schema's order.
       const inOrder = members.map(
-        ({ name, key, value }) => `(?:"${key}": *+${value}${end})${required.has(name) ? "" : "?+"}`,
+        (each) => `(?:"${each.key}"${each.value}${end})${isRequired(each) ? "" : "?+"}`,
       );
-      return raw`\{ *+${BREAK}${inOrder.join(BREAK)}\}`;
+      const others = forOthers.length === 0 ? [lastMembers(isNoneOf(names), this.#newGroup)] : [];
+      return raw`\{${SPACE}${BREAK}${[...inOrder, ...others].join(BREAK)}\}`;
     }
-    const member = oneOf(
-      members.map(({ name, value, flag }) => [name, raw`":(?<${flag}>(?!\k<${flag}>)) *+${value}`]),
+    const flagged = members.map((each) => ({ ...each, flag: this.#newGroup() }));
+    const known = oneOf(
+      flagged.map(({ name, value, flag }) => [name, raw`"(?<${flag}>(?!\k<${flag}>))${value}`]),
       BREAK,
     );
-    const seen = needed.map(({ flag }) => raw`\k<${flag}>`).join("");
-    return raw`\{ *+(?:"${member}${BREAK}${end})*+${seen}\}`;
+    const member = choice([known, this.#otherMember(names, forOthers, place)]);
+    const seen = flagged.filter(isRequired).map(({ flag }) => raw`\k<${flag}>`);
+    return raw`\{${SPACE}(?:"${member}${BREAK}${end})*+${seen.join("")}\}`;
   }
+
+  /** A member whose key is none of the names, and whose value the schemas take. */
+  #otherMember(
+    names: readonly string[],
+    schemas: readonly Scoped[],
+    place: Place,
+  ): string | undefined {
+    const isRecord = place === "record";
+    const anything = (): string => (isRecord ? shallowValue(this.#newGroup) : FLAT_VALUE);
+    const value = schemas.length === 0 ? anything() : this.value(schemas, "repeats");
+    const key = newKey(isRecord ? MAX_UNNAMED.inRecord : MAX_UNNAMED.inside, this.#newGroup);
+    return value && `${BREAK}${isNoneOf(names)}${BREAK}${key}${SPACE}:${SPACE}${BREAK}${value}`;
+  }
+}
+
+/** A test at the start of a key. Only a plain key passes if some name is not plain. */
+function isNoneOf(names: readonly string[]): string {
+  const plain = names.filter((name) => plainText(name) !== undefined);
+  const isPlain = plain.length < names.length ? `(?=${PLAIN}*+")` : "";
+  const entries = plain.map((name) => [name, '"'] as const);
+  return `${isPlain}(?!${oneOf(entries, plain.length > MAX_ON_LINE ? BREAK : "")})`;
 }
 
 function childOf(scoped: Scoped, keyword: string, ...keys: string[]): Scoped | undefined {
@@ -185,6 +232,6 @@ export function shortcutOf(
   registry: Registry,
   formats: Settings["formats"],
 ): string[] | undefined {
-  const pattern = new Shortcut(registry, formats).value([root], false);
-  return pattern === undefined ? undefined : `^ *+${pattern} *+\\z`.split(BREAK);
+  const pattern = new Shortcut(registry, formats).value([root], "record");
+  return pattern === undefined ? undefined : `^${SPACE}${pattern}${SPACE}\\z`.split(BREAK);
 }

@@ -8,7 +8,15 @@ import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { passThrough } from "../../ir/plan.ts";
 import { FILE_FORMATS } from "../../ir/source.ts";
-import { type Field, mapOf, STRING, type StructType, sameType, structOf } from "../../ir/types.ts";
+import {
+  type Field,
+  isTemporal,
+  mapOf,
+  STRING,
+  type StructType,
+  sameType,
+  structOf,
+} from "../../ir/types.ts";
 import { optimizePredicate, optimizeValue } from "../../optimize/expression.ts";
 import { stampNow } from "../clock.ts";
 import {
@@ -26,8 +34,9 @@ import { checkedRows, ROW, rowsOfFiles } from "./csv-rows.ts";
 import { isoDates } from "./dates.ts";
 import { exactCheck } from "./exact.ts";
 import { folders } from "./folders.ts";
-import { fieldsColumn, jsonFields } from "./json-fields.ts";
-import { jsonRecords } from "./json-records.ts";
+import { fieldsColumn, jsonFields, writtenType } from "./json-fields.ts";
+import { IS_PLAIN, jsonRecords } from "./json-records.ts";
+import { isPlain } from "./json-text.ts";
 import { headingOf } from "./names.ts";
 import { METADATA, METADATA_FILE, type Reader, VALUE } from "./reader.ts";
 import {
@@ -43,8 +52,9 @@ import {
   setting,
   text,
   type Working,
+  working,
 } from "./stage.ts";
-import { cutOf, pieces } from "./text.ts";
+import { cutOf, PIECE, pieces } from "./text.ts";
 
 const EXACT_TIMES = {
   timeZone: "UTC",
@@ -80,9 +90,10 @@ function jsonStages(entity: NamedEntity, isTraced: boolean): Stage[] {
   const [first] = entity.input;
   const opening = first && `{${JSON.stringify(headingOf(entity.source, first))}:`;
   const json = entity.json?.isWhole && opening ? text("concat", opening, RECORD, "}") : RECORD;
+  const written = writtenType(entity.source, entity.input);
   return [
-    ...jsonRecords(entity),
-    ...jsonFields(entity, { fields: entity.input, isTraced }, json),
+    ...jsonRecords(entity, entity.json?.isWhole ? sql.FALSE : isPlain(PIECE, written)),
+    ...jsonFields(entity, { fields: entity.input, isTraced, isPlain: IS_PLAIN }, json),
     ...exactCheck(entity),
   ];
 }
@@ -112,12 +123,23 @@ function decoding(
   trace: Trace | undefined,
   extra: readonly plans.Selected[],
 ): Stage {
-  const converted = entity.input.map(({ name, type }) => {
+  const decoded = ({ name, type }: Field): Expr =>
+    optimizeValue(decode(sql.field(column, name), type));
+  const isText = (field: Field): boolean =>
+    isTemporal(field.type) && !sameType(sql.field(column, field.name).type, field.type);
+  // A date is dear to convert, so its test reads the result.
+  const moments = entity.input.filter(isText).map((field) => [field.name, decoded(field)] as const);
+  const times = working("_times", sql.struct(moments).type);
+  const converted = entity.input.map((field) => {
+    const { name, type } = field;
     const raw = sql.field(column, name);
     if (sameType(raw.type, type)) return { name, value: raw, faults: [] };
+    const value = isText(field) ? sql.field(times, name) : decoded(field);
+    const isSound = isText(field)
+      ? sql.or(sql.isNull(raw), sql.isNotNull(value))
+      : optimizePredicate(isWellFormed(raw, type));
     const fault = sql.string(`${name} has a value that is not spelt as its type needs`);
-    const faults = [sql.when(optimizePredicate(isWellFormed(raw, type)), NO_TEXT, fault)];
-    return { name, value: optimizeValue(decode(raw, type)), faults };
+    return { name, value, faults: [sql.when(isSound, NO_TEXT, fault)] };
   });
   const problem = { ...FAULT, name: "_problem" };
   const own = entity.source.format === "csv" ? ROW : RECORD;
@@ -134,14 +156,14 @@ function decoding(
     return value ? { name: field.name, value } : passThrough(field);
   });
   const faults = converted.flatMap((each) => each.faults);
+  const layers = [
+    moments.length > 0 ? [setTo(times, sql.struct(moments))] : [],
+    [setTo(problem, sql.coalesce(CAUSE, FAULT, ...faults))],
+  ];
   return {
     name: "_input",
     comment: "The input in its types. A malformed record keeps its text.",
-    apply: (input) =>
-      plans.project(plans.set(input, [setTo(problem, sql.coalesce(CAUSE, FAULT, ...faults))]), [
-        ...columns,
-        ...extra,
-      ]),
+    apply: (input) => plans.project(layers.reduce(plans.set, input), [...columns, ...extra]),
   };
 }
 

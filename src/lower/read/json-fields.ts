@@ -4,7 +4,7 @@ import * as sql from "../../ir/build.ts";
 import { rawType } from "../../ir/decode.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
-import { hasFreeKeys, plainName } from "../../ir/source.ts";
+import { hasFreeKeys, plainName, type Source } from "../../ir/source.ts";
 import {
   BOOLEAN,
   containsType,
@@ -62,6 +62,15 @@ export function fieldsColumn(fields: readonly Field[]): Working & { readonly typ
   return { ...working("_fields"), type };
 }
 
+/** The raw types under the source's headings. With `asText`, every value is a string. */
+export function writtenType(source: Source, fields: readonly Field[], asText = false): StructType {
+  return retyped(
+    fieldsColumn(fields).type,
+    (field, path) => headingOf(source, field, path),
+    asText,
+  );
+}
+
 interface Parsing {
   /** The fields that the text has. */
   readonly fields: readonly Field[];
@@ -69,6 +78,8 @@ interface Parsing {
   readonly isTraced: boolean;
   /** A typed row wrote the text, which may then have NaN, and 1.00 for a whole decimal. */
   readonly isFromRow?: boolean;
+  /** True for a record that is known to need no care. */
+  readonly isPlain?: Expr;
 }
 
 class Parser {
@@ -87,19 +98,13 @@ class Parser {
     const given = new Map(parsing.isFromRow ? [["allowNonNumericNumbers", "true"]] : own);
     const isGiven = (key: string): boolean =>
       [...given.keys()].some((each) => each.toLowerCase() === key.toLowerCase());
-    const asWritten = (asText: boolean): StructType =>
-      retyped(
-        fieldsColumn(parsing.fields).type,
-        (field, path) => headingOf(source, field, path),
-        asText,
-      );
     this.#entity = entity;
     this.#parsing = parsing;
     this.#options = Object.fromEntries([
       ...Object.entries(JSON_OPTIONS).filter(([key]) => !isGiven(key)),
       ...given,
     ]);
-    this.#written = asWritten(false);
+    this.#written = writtenType(source, parsing.fields);
     this.#parsed = working(
       "_parsed",
       withTexts(
@@ -108,7 +113,7 @@ class Parser {
         CORRUPT_RECORD.name,
       ),
     );
-    this.#texts = { ...working("_texts"), type: asWritten(true) };
+    this.#texts = { ...working("_texts"), type: writtenType(source, parsing.fields, true) };
   }
 
   #parse(json: Expr, type: StructType): Expr {
@@ -119,10 +124,12 @@ class Parser {
     const names = namesIn(this.#written);
     const plain = byPlainName(names);
     const canRespell = plain.length === names.length && !hasFreeKeys(this.#entity.input);
+    const { isPlain = sql.FALSE } = this.#parsing;
+    const isOdd = sql.and(sql.not(isPlain), needsCare(json, this.#written));
     return setting(
       "_matched",
       `A record needs care if a key may be spelt otherwise, or a string may hold numbers.${canRespell ? " Such a key gets the model's spelling." : ""}`,
-      [setTo(JSON_TEXT, json), setTo(NEEDS_CARE, needsCare(json, this.#written))],
+      [setTo(JSON_TEXT, json), setTo(NEEDS_CARE, isOdd)],
       canRespell
         ? [setTo(JSON_TEXT, sql.when(NEEDS_CARE, respelt(JSON_TEXT, plain), JSON_TEXT))]
         : [],

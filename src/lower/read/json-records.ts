@@ -19,6 +19,7 @@ import {
   test,
   text,
   texts,
+  type Working,
   working,
 } from "./stage.ts";
 import { cutOf, IS_SOUND, isMisencoded, jsonLayout, MISENCODED, PIECE } from "./text.ts";
@@ -56,6 +57,8 @@ function listInEnvelope(value: Expr, names: readonly string[]): Expr {
 }
 
 const VALUE = working("_value");
+/** The piece is one line with no NUL and one value at most, and no record in it needs care. */
+export const IS_PLAIN: Working = working("_is_plain", BOOLEAN);
 
 /** A line that plainly has one object needs no search. */
 function valuesIn(entity: NamedEntity, isCutAtBrace: boolean): Expr {
@@ -64,16 +67,15 @@ function valuesIn(entity: NamedEntity, isCutAtBrace: boolean): Expr {
   const line = isCutAtBrace ? text("concat", "{", PIECE) : PIECE;
   const isFirst = matches(PIECE, raw`^[\s\x1e\ufeff]*+(?:[{\[]|\z)`);
   const whole = isCutAtBrace ? sql.when(isFirst, PIECE, line) : PIECE;
-  const has = (part: string): Expr => test("contains", PIECE, part);
-  const isPlain = sql.and(
+  const hasSecond = matches(PIECE, raw`\}[\s\x1e\ufeff]*+[{\[]`);
+  const isOne = sql.and(
     test("startswith", PIECE, isCutAtBrace ? '"' : "{"),
-    sql.not(has("\n")),
     sql.or(test("endswith", PIECE, "}"), test("endswith", PIECE, "}\r")),
-    sql.not(sql.and(sql.or(has("{"), has("[")), matches(PIECE, raw`\}[\s\x1e\ufeff]*+[{\[]`))),
+    sql.or(IS_PLAIN, sql.not(sql.or(test("contains", PIECE, "\n"), hasSecond))),
   );
   const found = texts("regexp_extract_all", whole, aroundNested("", `${ENDS_VALUE}|${DAMAGED}`), 0);
   const bare = sql.when(test("endswith", PIECE, "}"), line, text("replace", line, "}\r", "}"));
-  return sql.when(isPlain, sql.array([bare]), found);
+  return sql.when(isOne, sql.array([bare]), found);
 }
 
 /** The items of a value that is a list of records, or else the value itself. */
@@ -90,22 +92,26 @@ function recordsIn(entity: NamedEntity): Expr {
   );
 }
 
-/** A message gives a row even if it is empty. */
-export function jsonRecords(entity: NamedEntity): Stage[] {
+/** A message gives a row even if it is empty. `isPlain` is the value of `IS_PLAIN`. */
+export function jsonRecords(entity: NamedEntity, isPlain: Expr): Stage[] {
   const isMessage = entity.source.format === "kafka";
   const cut = isMessage ? "file" : cutOf(entity);
   const isByLine = cut === "line" && entity.source.layout === "lines" && !entity.json?.isWhole;
   const isIndented = working("_is_indented", BOOLEAN);
+  const hasNul = sql.and(sql.not(IS_PLAIN), test("contains", RECORD, "\0"));
   const cause = firstOf(
     [isMessage ? sql.isNull(RECORD) : sql.FALSE, "the message is empty"],
-    [sql.or(isMisencoded(RECORD), test("contains", RECORD, "\0")), MISENCODED],
+    [sql.or(isMisencoded(RECORD), hasNul), MISENCODED],
     [
       sql.or(isByLine ? isIndented : sql.FALSE, test("endswith", RECORD, "},")),
       "it is a part of a value of several lines; set --source-layout array",
     ],
   );
-  const marks = isByLine ? [setTo(isIndented, matches(PIECE, raw`^[ \t]`))] : [];
-  const kept = [...(isByLine ? [isIndented] : []), IS_SOUND, FILE];
+  const marks = [
+    ...(isByLine ? [setTo(isIndented, matches(PIECE, raw`^[ \t]`))] : []),
+    setTo(IS_PLAIN, isMessage ? sql.coalesce(isPlain, sql.FALSE) : isPlain),
+  ];
+  const kept = [...(isByLine ? [isIndented] : []), IS_PLAIN, IS_SOUND, FILE];
   const brace =
     cut === "brace" ? " Cutting the file took the brace from each piece but its first." : "";
   const { records } = entity.source;
@@ -113,6 +119,7 @@ export function jsonRecords(entity: NamedEntity): Stage[] {
   const columns = [
     setTo(RECORD, isMessage ? text("coalesce", RECORD, "") : RECORD),
     setTo(CAUSE, cause),
+    plans.passThrough(IS_PLAIN),
     plans.passThrough(FILE),
   ];
   return [

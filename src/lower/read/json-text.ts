@@ -65,11 +65,31 @@ export function firstMisspelt(json: Expr, type: StructType): Expr {
   );
 }
 
-/** Whether a key may be misspelt, or a string's field may hold numbers. */
-export function needsCare(json: Expr, type: StructType): Expr {
-  const holders = fieldsByPath(type.fields).flatMap(([, field]) =>
+/** Of the fields that hold strings, at every depth. */
+function stringNames({ fields }: StructType): string[] {
+  return fieldsByPath(fields).flatMap(([, field]) =>
     innermost(field.type).kind === "string" ? [field.name] : [],
   );
+}
+
+/** It proves in one pass that the text is one line, with one value at most, no NUL and no need of care. */
+export function isPlain(json: Expr, type: StructType): Expr {
+  const [names, holders] = [namesIn(type), new Set(stringNames(type))];
+  const keys = (chosen: readonly string[]): string =>
+    anyOf(chosen.map((name) => [...`${JSON.stringify(name).slice(1)}:`])) || "(?!)";
+  const rest = raw`[^"\\\r\n\x00]*+(?:"|(?:\\[!-~][^"\\\r\n\x00]*+)++")`;
+  const strings = raw`(?:${keys([...holders])}) ?(?:"${rest}|null|\[(?: *+"${rest},?)*+ *+\])`;
+  const others = keys(names.filter((name) => !holders.has(name)));
+  const gap = raw`[^"}\n\x00]*+(?:\}[ \r\]}]*+(?:,[^"}\n\x00]*+|\z)|)`;
+  const pattern = withSpellings(
+    (any) => raw`^${gap}(?:"(?:${strings}|${others}|(?!${any(names)}"\s*+:)${rest})${gap})*+\z`,
+  );
+  return matches(json, pattern);
+}
+
+/** Whether a key may be misspelt, or a string's field may hold numbers. */
+export function needsCare(json: Expr, type: StructType): Expr {
+  const holders = stringNames(type);
   const noString = raw`(?:${anyKey(holders)})\s*+:\s*+(?:\[(?:${JSON_STRING}|[\s,])*+)?+[-\d{\[]|`;
   const pattern = withSpellings(
     (any) =>

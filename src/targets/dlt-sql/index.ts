@@ -10,11 +10,17 @@ import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
-import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
+import { hasLoggedRules, readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
 import { readStages } from "../../lower/read/index.ts";
 import { METADATA, METADATA_FILE } from "../../lower/read/reader.ts";
-import { hasValidInput, isRejected, rejectedRows, validRows } from "../../lower/split.ts";
+import {
+  hasValidInput,
+  isRejected,
+  judgedOnce,
+  rejectedRows,
+  validRows,
+} from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
 import { indent } from "../../text.ts";
@@ -102,11 +108,17 @@ function datasets(original: NamedEntity, settings: Settings): object {
     ),
     entity.derived,
   );
-  const judging = judge(
-    { ...entity, derived: [] },
-    plans.scan(`STREAM(${named(`${stem}_checked`)})`, columnsOf(stored)),
+  const checked = plans.scan(`STREAM(${named(`${stem}_checked`)})`, columnsOf(stored));
+  const judging = judge({ ...entity, derived: [] }, checked);
+  const [judged, onFailed] = judgedOnce(
+    entity,
+    plans.scanAtLeast(`STREAM(_${stem}_judged)`, columnsOf(judging)),
   );
-  const checked = plans.scanAtLeast(`STREAM(_${stem}_judged)`, columnsOf(judging));
+  // A row that the expectations keep can have failed only rules that log.
+  const logged = entity.rules.filter(({ action }) => action === "log");
+  const forSilver = hasLoggedRules(entity)
+    ? judge({ ...entity, derived: [], rules: logged }, checked)
+    : checked;
   const note = schemaNote(entity);
   const comments = datasetComments(entity);
   return {
@@ -144,13 +156,15 @@ function datasets(original: NamedEntity, settings: Settings): object {
         ...expectations(entity),
         ...silverKeys(entity, unity),
       ].join(",\n"),
-      query: formatQuery(validRows(entity, checked, hasValidInput(entity, trace), stamps)),
+      query: formatQuery(validRows(entity, forSilver, hasValidInput(entity, trace), stamps)),
     },
     quarantine: {
       name: named(`${stem}_quarantine`),
       comment: string(comments.quarantine),
       properties: properties(columns, "quarantine"),
-      query: formatQuery(rejectedRows(entity, checked, isRejected(entity, trace), trace, stamps)),
+      query: formatQuery(
+        rejectedRows(entity, judged, onFailed(isRejected(entity, trace)), trace, stamps),
+      ),
     },
   };
 }

@@ -11,6 +11,7 @@ import {
   ruleDict,
   schema,
   violationsCall,
+  walksConstant,
 } from "../../emit/python/values.ts";
 import { identifier, tableName } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
@@ -28,14 +29,17 @@ import {
   readColumns,
   readerColumns,
   type Trace,
+  tableColumns,
   traceColumns,
   traceOf,
   VIOLATIONS,
 } from "../../lower/columns.ts";
 import { isRejected } from "../../lower/split.ts";
 import { inputViolations, withSteps } from "../../lower/transform.ts";
+import { runsOf } from "../../lower/walks.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
+import { needsColumnMapping } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing } from "../target.ts";
 import { bundleJobs } from "./deploy.ts";
@@ -112,6 +116,17 @@ function splitBody(entity: Entity, trace: Trace | undefined, bodies: Bodies): st
   ];
 }
 
+function writeBody(entity: Entity, bodies: Bodies): string[] {
+  const mapping = py.dict([["delta.columnMapping.mode", py.string("name")]]);
+  const call = py.call("_write_both", ["df", "split", "(table, rejected_table)", "options"]);
+  return [
+    ...(needsColumnMapping(tableColumns(entity))
+      ? [`options = ${py.statement("", mapping)} | options`]
+      : []),
+    bodies.statement("", call),
+  ];
+}
+
 function render(entity: NamedEntity, settings: Settings): string {
   const { json, rules } = entity;
   const bodies = new Bodies("DataFrame", "SparkSession", "T");
@@ -124,6 +139,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     traceColumns(trace).map(({ name }) => name),
   );
   const described = [...types, ...(source.length > 0 ? ["**_SOURCE"] : [])];
+  const dicts = [{ name: "EXPECTATIONS", runs: runsOf(rules) }];
   const judgeJson = py.call("_judge_json", [
     "df",
     "_JSON_STEPS",
@@ -136,9 +152,10 @@ function render(entity: NamedEntity, settings: Settings): string {
     transform: transformBody(entity, types, trace, bodies),
     failed: bodies.statement(
       "failed = ",
-      violationsCall([py.call("_well_formed", ["df"]), "EXPECTATIONS"], rules),
+      violationsCall(py.call("_well_formed", ["df"]), dicts, "_WALKS"),
     ),
     split: splitBody(entity, trace, bodies),
+    write: writeBody(entity, bodies),
     validateJson: json && bodies.statement("df = ", judgeJson),
   };
   return fill("pyspark.py", {
@@ -149,6 +166,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(rules)),
     hasInputVerdicts: hasInputVerdicts(entity),
     constants: [
+      ...walksConstant("_WALKS", dicts),
       ...(conversions ? [conversionsConstant("_CONVERSIONS", conversions)] : []),
       ...(json ? exactConstants(json, "") : []),
       ...(source.length > 0
@@ -161,7 +179,7 @@ function render(entity: NamedEntity, settings: Settings): string {
 }
 
 export const pysparkTarget: TargetDefinition = {
-  summary: "Python module with read, transform, validate and split; for an ACON, a job",
+  summary: "Python module with read, transform, validate, split and write; for an ACON, a job",
   suffix: "_pyspark.py",
   render,
   library: "runtime",

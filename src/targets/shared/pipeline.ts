@@ -9,9 +9,11 @@ import {
   conversionDict,
   conversionsConstant,
   exactConstants,
+  type RuleDict,
   ruleDict,
   schema,
   violationsCall,
+  walksConstant,
 } from "../../emit/python/values.ts";
 import { identifier } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
@@ -23,6 +25,7 @@ import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import {
   hasInputVerdicts,
+  hasLoggedRules,
   INPUT_VIOLATIONS,
   readColumns,
   type Trace,
@@ -31,6 +34,7 @@ import {
   traceOf,
   VIOLATIONS,
 } from "../../lower/columns.ts";
+import { readingDerived } from "../../lower/derived.ts";
 import {
   hasValidInput,
   isRejected,
@@ -40,6 +44,7 @@ import {
   validRows,
 } from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
+import { runsOf } from "../../lower/walks.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
 import { cdcTarget, deletesOf, duplicatesTarget, sequenceOf } from "./keyed.ts";
@@ -70,6 +75,8 @@ const DECORATORS: Readonly<Record<Action, string>> = {
 
 const STORED_FORMATS: readonly string[] = ["parquet", "orc", "avro"];
 
+const COMPUTED_ONCE = py.call("_computed_once", ["df", py.string(VIOLATIONS.name)]);
+
 interface Dataset {
   /** A statement that must run before the dataset is declared. */
   readonly before?: string | undefined;
@@ -79,10 +86,8 @@ interface Dataset {
   readonly body: readonly string[];
 }
 
-interface RuleGroup {
+interface RuleGroup extends RuleDict {
   readonly action: Action;
-  /** The name of the dict that holds it. */
-  readonly name: string;
   readonly rules: readonly Rule[];
 }
 
@@ -98,7 +103,7 @@ class Datasets {
   readonly #groups: readonly RuleGroup[];
 
   constructor(original: NamedEntity, flavour: Flavour, bodies: Bodies) {
-    const { entity, stamps } = withFixedClock(original);
+    const { entity, stamps } = withFixedClock(readingDerived(original));
     this.#entity = entity;
     this.#stamps = stamps;
     this.#trace = traceOf(entity, true);
@@ -106,11 +111,11 @@ class Datasets {
     this.#bodies = bodies;
     this.#prefix = entity.stem.toUpperCase();
     this.#columns = [...tableColumns(entity), ...stamps];
-    this.#groups = ACTIONS.map((action) => ({
-      action,
-      name: `${this.#prefix}_${action.toUpperCase()}_RULES`,
-      rules: entity.rules.filter((rule) => rule.action === action),
-    })).filter(({ rules }) => rules.length > 0);
+    this.#groups = ACTIONS.flatMap((action) => {
+      const rules = entity.rules.filter((rule) => rule.action === action);
+      const name = `${this.#prefix}_${action.toUpperCase()}_RULES`;
+      return rules.length > 0 ? { action, name, rules, runs: runsOf(rules) } : [];
+    });
   }
 
   view(settings: Settings): object {
@@ -127,6 +132,7 @@ class Datasets {
       constants: [
         py.statement(`${this.#prefix}_SOURCE_SCHEMA = `, schema(input)),
         ...this.#groups.map(({ name, rules }) => py.statement(`${name} = `, ruleDict(rules))),
+        ...walksConstant(`${this.#prefix}_WALKS`, this.#groups),
         `${this.#prefix}_TABLE_SCHEMA = ${py.block(definitions.join(",\n"))}`,
         conversionsConstant(`${this.#prefix}_CONVERSIONS`, conversionDict(this.#entity)),
         ...(json?.isEnforced ? exactConstants(json, this.#prefix) : []),
@@ -192,15 +198,17 @@ class Datasets {
     return plans.set(transform(this.#entity, bronze), this.#entity.derived);
   }
 
-  #checked(): Dataset {
+  /** The step that sets `_violations` to the failed rules of the groups. */
+  #naming(groups: readonly RuleGroup[]): py.Python {
     this.#bodies.names.add("_WELL_FORMED");
-    const failed = violationsCall(
-      ["_WELL_FORMED", ...this.#groups.map(({ name }) => name)],
-      this.#groups.flatMap(({ rules }) => rules),
-    );
+    const failed = violationsCall("_WELL_FORMED", groups, `${this.#prefix}_WALKS`);
     const violations = hasInputVerdicts(this.#entity)
       ? py.call("F.array_union", [py.string(INPUT_VIOLATIONS.name), failed])
       : failed;
+    return py.call("df.withColumn", [py.string(VIOLATIONS.name), violations]);
+  }
+
+  #checked(): Dataset {
     const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
     const name = py.keyword("name", py.string(`${this.#entity.stem}_checked`));
     const steps = frameCalls(optimizePlan(this.#transformed));
@@ -210,17 +218,18 @@ class Datasets {
       body: this.#bodies.chain([
         this.#read("bronze"),
         ...steps,
-        py.call("df.withColumn", [py.string(VIOLATIONS.name), violations]),
-        py.call("_computed_once", ["df", py.string(VIOLATIONS.name)]),
+        this.#naming(this.#groups),
+        // It would make Spark name the failed rules also for silver, which has expectations.
+        ...(this.#flavour.isDatabricks ? [] : [COMPUTED_ONCE]),
       ]),
     };
   }
 
   /** The body of a dataset that takes some rows of `_checked`. */
-  #fromChecked(rows: (checked: Plan) => Plan): string[] {
+  #fromChecked(first: readonly py.Python[], rows: (checked: Plan) => Plan): string[] {
     const columns = [...(columnsOf(this.#transformed) ?? []), VIOLATIONS];
     const steps = frameCalls(optimizePlan(rows(plans.scan("", columns))));
-    return this.#bodies.chain([this.#read("checked"), ...steps]);
+    return this.#bodies.chain([this.#read("checked"), ...first, ...steps]);
   }
 
   #silver(unity: Unity): Dataset {
@@ -241,10 +250,14 @@ class Datasets {
     const expectations = this.#groups.map(({ action, name }) =>
       py.statement("@", py.call(`${api}.${DECORATORS[action]}`, [name])),
     );
+    // A row that the expectations keep can have failed only rules that log.
+    const logged = this.#groups.filter(({ action }) => action === "log");
+    const namesLogged =
+      isDatabricks && hasLoggedRules(this.#entity) && logged.length < this.#groups.length;
     return {
       decorators: isDatabricks ? [table, ...expectations] : [table],
       ...(isDatabricks && { summary: "Keep the well-formed rows; the expectations do the rest." }),
-      body: this.#fromChecked((checked) =>
+      body: this.#fromChecked(namesLogged ? [this.#naming(logged)] : [], (checked) =>
         validRows(
           this.#entity,
           checked,
@@ -259,7 +272,7 @@ class Datasets {
     const entity = this.#entity;
     return {
       decorators: [this.#table(`${entity.stem}_quarantine`, "quarantine", this.#columns)],
-      body: this.#fromChecked((checked) => {
+      body: this.#fromChecked(this.#flavour.isDatabricks ? [COMPUTED_ONCE] : [], (checked) => {
         const test = isRejected(entity, this.#trace);
         // Not `drop`, which resolves the plan before open-source Spark knows the datasets.
         return hasInputVerdicts(entity)

@@ -1,21 +1,16 @@
 import { formatQuery } from "../../emit/spark/format.ts";
 import { comment } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
-import * as sql from "../../ir/build.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
-import type { Expr } from "../../ir/expr.ts";
 import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
-import { replace } from "../../ir/traverse.ts";
-import type { Field } from "../../ir/types.ts";
-import { readColumns, tableColumns, traceOf, VIOLATIONS } from "../../lower/columns.ts";
-import { computedOnce, judge } from "../../lower/judge.ts";
+import { readColumns, traceOf } from "../../lower/columns.ts";
+import { judge } from "../../lower/judge.ts";
 import { readStages } from "../../lower/read/index.ts";
 import { readerOf } from "../../lower/read/reader.ts";
-import { isRejected, isValid, rejectedRows, validRows } from "../../lower/split.ts";
+import { isRejected, isValid, judgedOnce, rejectedRows, validRows } from "../../lower/split.ts";
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
-import { NamePool } from "../../text.ts";
 import { mergeView } from "../shared/keyed.ts";
 import { connectionFaults, matchingFaults } from "../shared/sql-source.ts";
 import { formatStages } from "../shared/sql-stages.ts";
@@ -24,28 +19,14 @@ import { omittingNothing, script } from "../target.ts";
 import { sqlJobs } from "./job.ts";
 import { sourceView, sourceViewFaults } from "./source-view.ts";
 
-/** A copy of `_violations`. A filter on the column itself would make Spark run every rule again. */
-function copyOfViolations(entity: NamedEntity): Field {
-  const names = new NamePool();
-  for (const { name } of tableColumns(entity)) names.take(name.toLowerCase());
-  return { ...VIOLATIONS, name: names.take("_failed") };
-}
-
 function views(entity: NamedEntity, settings: Settings): object {
   const { stem } = entity;
   const reader = readerOf(entity);
   const trace = settings.trace ? traceOf(entity) : undefined;
   const { origin, fields, ...source } = sourceView(entity, reader, settings);
-  const failed = copyOfViolations(entity);
-  const onFailed = (condition: Expr): Expr =>
-    replace(condition, (node) => (node.kind === "column" ? sql.column(failed) : undefined));
   const transformed = transform(entity, plans.scan(`${stem}_input`, readColumns(entity, trace)));
   const checked = judge(entity, plans.scan(`${stem}_transformed`, columnsOf(transformed)));
-  const judged = computedOnce(
-    plans.scan(`${stem}_checked`, columnsOf(checked)),
-    VIOLATIONS,
-    failed.name,
-  );
+  const [judged, onFailed] = judgedOnce(entity, plans.scan(`${stem}_checked`, columnsOf(checked)));
   return {
     heading: comment(entity.name),
     stem,

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from ..runtime.tables import _Scratch
 from .log import _FORMAT, _RECEIPT, _commit, _conformed, _micros, _receipts, _stored
 from .message import _Message, _parse, _with_deletion
 from .model import _Model
@@ -16,7 +17,6 @@ from .read import _read_message
 from .revisions import Outcome, _changes
 from .sdmx import _ROW_ACTIONS, _WHOLE_OBSERVATIONS, _without_sdmx_forms
 from .sql import LoadError, _union
-from .table import _Scratch
 from .views import _keep_views_current
 
 

@@ -6,9 +6,9 @@ import warnings
 from pyspark.sql import SparkSession
 
 from ..runtime.quote import _quoted
+from ..runtime.tables import _name_beside, _path_of
 from .log import _OBSERVATION, _open_stored
 from .model import _Model
-from .table import _name_beside, _path_of
 
 # A view that the loader made has a digest of its query under this property.
 _VIEW_DIGEST = "purec.query"

@@ -4,7 +4,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .json_fields import _json_fields, _key_text, _unfit
+from .json_fields import _json_fields, _unfit
+from .json_keys import _key_text
 from .quote import _literal, _literals, _quoted, _struct_sql, _type_sql
 from .source import _heading, _raw_schema, _Source
 

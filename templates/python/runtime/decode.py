@@ -40,7 +40,7 @@ def _decode_rows(rows: DataFrame, source: _Source) -> DataFrame:
 
 
 def _decode_json(records: DataFrame, source: _Source) -> DataFrame:
-    df = _json_fields(records, source)
+    df = _json_fields(records, source, is_plain="_is_plain")
     if source.exact:
         df = df.withColumn("_json_text", F.col("_raw_record"))
         df = _judge_json(df, *source.exact, "_input_violations")
@@ -70,9 +70,15 @@ def _decode(df: DataFrame, source: _Source, text: str = "_raw_record") -> DataFr
         parts[0] = "text"
     df = _with_folder_values(df, source)
     df = df.selectExpr("_fields.*", f"struct({', '.join(parts)}) AS _raw_record", *kept)
-    faults = ["_raw_record._cause", "_raw_record._fault"] + [
+    tests = {name: test for name, (_, _, test) in source.conversions.items()}
+    faults = ["_raw_record._cause", "_raw_record._fault"]
+    # Spark shares a conversion with its test under AND, but not under `coalesce`.
+    is_sound = " AND ".join(
+        [*(f"{each} IS NULL" for each in faults), *(f"({t})" for t in tests.values())]
+    )
+    faults += [
         f"IF({test}, NULL, {_literal(f'{name} has a value that is not spelt as its type needs')})"
-        for name, (_, _, test) in source.conversions.items()
+        for name, test in tests.items()
     ]
     values = names | {name: sql for name, (_, sql, _) in source.conversions.items()}
     problem = f"coalesce({', '.join(faults)})"
@@ -81,7 +87,7 @@ def _decode(df: DataFrame, source: _Source, text: str = "_raw_record") -> DataFr
         shown = f"concat_ws(' <- ', {shown}, _raw_record._cause)"
     columns = [
         *(f"{sql} AS {names[name]}" for name, sql in values.items()),
-        f"IF({problem} IS NULL, NULL, {shown}) AS _corrupt_record",
+        f"IF({is_sound}, NULL, {shown}) AS _corrupt_record",
     ]
     if source.exact or source.trace:
         columns += ["_raw_record._raw_record", *kept]

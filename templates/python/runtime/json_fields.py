@@ -1,14 +1,12 @@
 """From the text of a JSON record to its fields."""
 
-import json
-
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
-from .json_records import _JSON_STRING
+from .json_keys import _JSON_STRING, _key_text, _misspelt_key, _needs_care
 from .json_types import _as_written, _fields_in, _innermost, _retyped, _single_fields
-from .names import _any_of, _any_spelling, _by_plain_name, _plain_name, _plain_name_sql
+from .names import _any_spelling, _by_plain_name, _plain_name, _plain_name_sql
 from .quote import _literal, _map_sql, _quoted, _struct_sql, _type_sql
 from .source import _heading, _option, _raw_schema, _Source
 
@@ -43,29 +41,6 @@ def _with_tokens(text: str, replacement: str) -> str:
     token = _literal(rf'{_JSON_STRING}(?:\s*+:)?+|{_JSON_NUMBER}|[^"\d-]++|["-]')
     tokens = f"regexp_extract_all({text}, {token}, 0)"
     return f"array_join(transform({tokens}, token -> {replacement}), '')"
-
-
-def _key_text(name: str) -> str:
-    return json.dumps(name, ensure_ascii=False)
-
-
-def _misspelt_key(names: set[str]) -> str:
-    """A Java pattern for a key that is one of the names, but spelt otherwise."""
-    exact = _any_of(map(_key_text, names))
-    return rf'(?!{exact})"({_any_spelling(names)})"\s*+:'
-
-
-def _needs_care(written: T.DataType, names: set[str]) -> str:
-    """Whether a key may be misspelt, or a string's field may hold numbers."""
-    holders = {
-        _key_text(field.name)
-        for field in _fields_in(written)
-        if isinstance(_innermost(field.dataType), T.StringType)
-    }
-    keys = _any_of(holders) or "(?!)"
-    no_string = rf"(?:{keys})\s*+:\s*+(?:\[(?:{_JSON_STRING}|[\s,])*+)?+[-\d{{\[]"
-    pattern = rf"[{{,]\s*+(?:{no_string}|{_misspelt_key(names)})"
-    return f"_json RLIKE {_literal(pattern)}"
 
 
 def _respelt(names: dict[str, str]) -> str:
@@ -164,7 +139,7 @@ def _parsed(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
 
 
 def _json_fields(
-    df: DataFrame, source: _Source, text: str = "_raw_record"
+    df: DataFrame, source: _Source, text: str = "_raw_record", is_plain: str = "FALSE"
 ) -> DataFrame:
     """Add the raw values as `_fields`, and `_fault` for a record that does not parse.
 
@@ -178,7 +153,8 @@ def _json_fields(
             f"concat({_literal('{' + _key_text(written[0].name) + ':')}, {text}, '}}')"
         )
     df = df.withColumn("_json", F.expr(text))
-    df = df.withColumn("_needs_care", F.expr(_needs_care(written, names)))
+    needs_care = f"NOT {is_plain} AND {_needs_care(written, names)}"
+    df = df.withColumn("_needs_care", F.expr(needs_care))
     by_plain_name = _by_plain_name(names)
     if len(by_plain_name) == len(names) and not source.has_free_keys:
         respelt = f"IF(_needs_care, {_respelt(by_plain_name)}, _json)"

@@ -6,12 +6,11 @@ import re
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
+from .json_keys import _JSON_STRING, _is_plain
+from .json_types import _as_written
 from .quote import _literal
-from .source import _Source
+from .source import _raw_schema, _Source
 from .text import _MISENCODED, _is_misencoded, _json_layout, _text_options
-
-_JSON_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
-
 
 # An object or a list. Java's patterns cannot refer to themselves, so it is written out
 # for 64 levels. Each repetition is possessive, and so needs no stack.
@@ -41,19 +40,19 @@ def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
     if source.is_whole and _json_layout(source) == "lines":
         return "IF(_text RLIKE '\\\\S', array(_text), array())"
     text = line = "_text"
-    is_plain = "startswith(_text, '{') AND NOT contains(_text, '\\n')"
+    is_one = "startswith(_text, '{')"
     if is_cut_at_brace:
         # The cut has taken the brace from each piece but a file's first.
         is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
         line = "concat('{', _text)"
         text = f"IF(_text RLIKE {is_first}, _text, {line})"
-        is_plain = "startswith(_text, '\"') AND NOT contains(_text, '\\n')"
+        is_one = "startswith(_text, '\"')"
     has_second = _literal(r"\}[\s\x1e\ufeff]*+[{\[]")
-    is_plain += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
-        AND NOT ((contains(_text, '{{') OR contains(_text, '[')) AND _text RLIKE {has_second})"""
+    is_one += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
+        AND (_is_plain OR NOT (contains(_text, '\\n') OR _text RLIKE {has_second}))"""
     found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
     bare = f"IF(endswith(_text, '}}'), {line}, replace({line}, '}}\\r', '}}'))"
-    return f"IF({is_plain}, array({bare}), {found})"
+    return f"IF({is_one}, array({bare}), {found})"
 
 
 def _records_in(source: _Source) -> str:
@@ -78,8 +77,12 @@ def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> Da
     is_by_line = not cut and source.layout == "lines" and not source.is_whole
     is_indented = "_text RLIKE '^[ \\\\t]'" if is_by_line else "FALSE"
     explode = "explode_outer" if kind == "message" else "explode"
-    kept = ("_is_indented", "_is_sound_utf8", "_source_file")
-    df = pieces.withColumn("_is_indented", F.expr(is_indented))
+    written = _as_written(source, _raw_schema(source))
+    is_plain = "FALSE" if source.is_whole else _is_plain("_text", written)
+    kept = ("_is_indented", "_is_plain", "_is_sound_utf8", "_source_file")
+    df = pieces.selectExpr(
+        "*", f"{is_indented} AS _is_indented", f"{is_plain} AS _is_plain"
+    )
     df = df.selectExpr(
         f"{explode}({_values_in(source, 'lineSep' in cut)}) AS _value", *kept
     )
@@ -90,11 +93,14 @@ def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> Da
     records = df.selectExpr(f"{explode}({_records_in(source)}) AS _raw_record", *kept)
     cause = f"""CASE
         WHEN _raw_record IS NULL THEN 'the message is empty'
-        WHEN {_is_misencoded("_raw_record")} OR contains(_raw_record, '\\u0000')
-          THEN {_MISENCODED}
+        WHEN {_is_misencoded("_raw_record")}
+          OR (NOT _is_plain AND contains(_raw_record, '\\u0000')) THEN {_MISENCODED}
         WHEN _is_indented OR endswith(_raw_record, '}},')
           THEN 'it is a part of a value of several lines; set --source-layout array'
         END"""
     return records.selectExpr(
-        "coalesce(_raw_record, '') AS _raw_record", f"{cause} AS _cause", "_source_file"
+        "coalesce(_raw_record, '') AS _raw_record",
+        f"{cause} AS _cause",
+        "coalesce(_is_plain, FALSE) AS _is_plain",
+        "_source_file",
     )

@@ -1,6 +1,6 @@
 """Collecting the names of the rules that a row fails."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -37,13 +37,16 @@ def _failed_rules(rules: Mapping[str, str], is_compiled: bool = False) -> str:
 
 def _violations(
     *groups: Mapping[str, str],
+    walks: Iterable[tuple[str, Iterable[str]]] = (),
     batch_starts: Collection[str] = (),
     is_compiled: bool = False,
 ) -> Column:
     """The names of the rules that a row fails. A batch that it passes is one test.
 
-    `batch_starts` names the first rule of each batch after the first.
+    `batch_starts` names the first rule of each batch after the first. In that test,
+    each of `walks` stands in for the rules that are listed with it.
     """
+    walk_for = {test: walk for walk, tests in walks for test in tests}
     batches: list[dict[str, str]] = [{}]
     for name, test in (rule for rules in groups for rule in rules.items()):
         if name in batch_starts:
@@ -51,7 +54,8 @@ def _violations(
         batches[-1][name] = test
     parts = [F.expr(_NO_NAMES)]
     for batch in filter(None, batches):
-        passes = F.expr(" AND ".join(f"({test})" for test in batch.values()))
+        tests = dict.fromkeys(walk_for.get(test, test) for test in batch.values())
+        passes = F.expr(" AND ".join(f"({test})" for test in tests))
         failed = F.expr(_failed_rules(batch, is_compiled))
         part = F.when(passes, parts[0]).otherwise(failed)
         parts.append(_in_own_method(part) if is_compiled else part)
