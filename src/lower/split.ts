@@ -14,6 +14,7 @@ import { NamePool } from "../text.ts";
 import type { Trace, Verdict } from "./columns.ts";
 import {
   hasInputVerdicts,
+  hasLoggedRules,
   inputVerdicts,
   NAMES,
   RAW_RECORD,
@@ -115,10 +116,23 @@ export function failingOnRejection(entity: Entity): Entity {
   };
 }
 
+function hasPlainInput(entity: Entity): boolean {
+  return !hasInputVerdicts(entity) && entity.onMalformed === "drop";
+}
+
 /** The part of the verdict that expectations on the finished table cannot see. */
 export function hasValidInput(entity: Entity, trace: Trace): Expr {
-  const isPlain = !hasInputVerdicts(entity) && entity.onMalformed === "drop";
-  return isPlain ? IS_WELL_FORMED.predicate : rejection(entity, inputVerdicts(entity), true, trace);
+  return hasPlainInput(entity)
+    ? IS_WELL_FORMED.predicate
+    : rejection(entity, inputVerdicts(entity), true, trace);
+}
+
+/**
+ * Whether a table with expectations reads `_violations`, to store it or for `hasValidInput`. Beside the
+ * verdicts on the input it then needs only the rules that log, since it keeps no row that fails another.
+ */
+export function needsViolations(entity: Entity): boolean {
+  return hasLoggedRules(entity) || !hasPlainInput(entity);
 }
 
 /** `carried` columns come last. */

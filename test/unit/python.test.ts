@@ -7,8 +7,8 @@ import { workspace } from "./workspace.ts";
 
 const ORDER = readFileSync("examples/order.pure", "utf8");
 const BUDGETS = [
-  ["dlt", 100],
-  ["pyspark", 100],
+  ["dlt", 115],
+  ["pyspark", 115],
   ["load", 160],
 ] as const;
 const linesOf = (code: string) => code.trimEnd().split("\n");

@@ -16,9 +16,9 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_load_4a1270 import LoadError as LoadError
-from purec_load_4a1270 import Outcome as Outcome
-from purec_load_4a1270 import (
+from purec_load_d97d42 import LoadError as LoadError
+from purec_load_d97d42 import Outcome as Outcome
+from purec_load_d97d42 import (
     _apply,
     _as_of,
     _create_views,
@@ -28,8 +28,8 @@ from purec_load_4a1270 import (
     _Model,
     _read_message,
     _rejected,
-    _table_name,
 )
+from purec_runtime_102999 import _table_name
 
 TARGET_TABLE = "rate"
 

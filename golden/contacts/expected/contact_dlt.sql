@@ -32,11 +32,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -58,10 +60,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:id":|given":|family":|points":|joined":|zip":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|address":|(?!~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -69,9 +82,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -98,6 +112,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -110,6 +125,7 @@ _matched AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     CASE
       WHEN _needs_care THEN array_join(
@@ -159,7 +175,8 @@ _matched AS (
       SELECT
         *,
         _raw_record AS _json,
-        _raw_record RLIKE replace(
+        NOT _is_plain
+        AND _raw_record RLIKE replace(
           '[{,]\\s*+(?:(?:"id"|"given"|"family"|"points"|"joined"|"zip")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"given"|"family"|"points"|"joined"|"address"|"zip")"(~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~)"\\s*+:)',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -227,6 +244,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -307,6 +325,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -457,6 +476,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -598,8 +618,8 @@ FROM
       STREAM(contact_bronze)
   );
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _contact_judged AS
 SELECT
   *,
@@ -658,7 +678,19 @@ SELECT
   zip,
   _violations
 FROM
-  STREAM(_contact_judged)
+  (
+    SELECT
+      *,
+      concat(
+        CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
+        CASE
+          WHEN `full name` IS NOT NULL AND length(`full name`) > 2 THEN array()
+          ELSE array('length(`full name`) > 2')
+        END
+      ) AS _violations
+    FROM
+      STREAM(contact_checked)
+  )
 WHERE
   _corrupt_record IS NULL;
 
@@ -682,5 +714,6 @@ SELECT
   _violations
 FROM
   STREAM(_contact_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
-  array_size(array_except(_violations, array('length(`full name`) > 2'))) > 0;
+  array_size(array_except(_failed, array('length(`full name`) > 2'))) > 0;

@@ -31,11 +31,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -57,10 +59,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:id":|given":|family":|points":|joined":|zip":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|address":|(?!~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -68,9 +81,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -97,6 +111,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -108,6 +123,7 @@ _records AS (
 SELECT
   _raw_record,
   _cause,
+  _is_plain,
   _source_file,
   CASE
     WHEN _needs_care THEN array_join(
@@ -157,7 +173,8 @@ FROM
     SELECT
       *,
       _raw_record AS _json,
-      _raw_record RLIKE replace(
+      NOT _is_plain
+      AND _raw_record RLIKE replace(
         '[{,]\\s*+(?:(?:"id"|"given"|"family"|"points"|"joined"|"zip")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"given"|"family"|"points"|"joined"|"address"|"zip")"(~(?iu:i~d|g~i~v~e~n|f~a~m~i~l~y|p~o~i~n~t~s|j~o~i~n~e~d|a~d~d~r~e~s~s|z~i~p)~)"\\s*+:)',
         '~',
         '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -227,6 +244,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -306,6 +324,7 @@ SELECT
       ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
     ELSE _cause
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -396,6 +415,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,

@@ -29,11 +29,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -55,10 +57,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:owner":|label":|at":|cause":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|code":|(?!~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -66,9 +79,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -95,6 +109,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -106,7 +121,8 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"owner"|"label"|"at"|"cause")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -173,6 +189,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -236,6 +253,7 @@ _parsed_again AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -258,6 +276,7 @@ _parsed_again AS (
       SELECT
         _raw_record,
         _cause,
+        _is_plain,
         _source_file,
         CASE
           WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
@@ -308,6 +327,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -422,6 +442,7 @@ _unpacked AS (
 SELECT
   _raw_record,
   _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -447,6 +468,7 @@ FROM
     SELECT
       _raw_record,
       _cause,
+      _is_plain,
       _source_file,
       _json,
       _needs_care,
@@ -765,6 +787,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -846,17 +869,7 @@ SELECT
   _fields.id AS id,
   _fields.owner AS owner,
   _fields.label AS label,
-  CASE
-    WHEN _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
-      CASE
-        WHEN upper(_fields.at) RLIKE ':.*[Z+-]' THEN upper(_fields.at)
-        ELSE concat(
-          upper(_fields.at),
-          substring('T00:00:00Z', least(length(upper(_fields.at)), 19) - 9)
-        )
-      END AS TIMESTAMP
-    )
-  END AS at,
+  _times.at AS at,
   _fields.cause AS cause,
   CASE
     WHEN _problem IS NOT NULL THEN _raw_record
@@ -874,16 +887,30 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.at IS NULL
-            OR (
-              _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-              AND try_cast(upper(_fields.at) AS TIMESTAMP) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.at IS NULL OR _times.at IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'at has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'at', CASE
+              WHEN _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                CASE
+                  WHEN endswith(upper(_fields.at), 'Z') OR upper(_fields.at) RLIKE ':.*[+-]' THEN upper(_fields.at)
+                  ELSE concat(
+                    upper(_fields.at),
+                    substring('T00:00:00Z', least(length(upper(_fields.at)), 19) - 9)
+                  )
+                END AS TIMESTAMP
+              )
+            END
+          ) AS _times
+        FROM
+          _placed
+      )
   );
 
 -- Map and derive.
@@ -905,8 +932,8 @@ SELECT
 FROM
   STREAM(event_bronze);
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _event_judged AS
 SELECT
   *,
@@ -957,7 +984,21 @@ SELECT
   at,
   cause
 FROM
-  STREAM(_event_judged)
+  (
+    SELECT
+      *,
+      array_union(
+        _input_violations,
+        concat(
+          CASE
+            WHEN _corrupt_record IS NULL THEN array()
+            ELSE array('record is malformed')
+          END
+        )
+      ) AS _violations
+    FROM
+      STREAM(event_checked)
+  )
 WHERE
   array_size(_violations) = 0;
 
@@ -980,5 +1021,6 @@ SELECT
   _violations
 FROM
   STREAM(_event_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
-  array_size(_violations) > 0;
+  array_size(_failed) > 0;

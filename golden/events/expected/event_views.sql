@@ -13,7 +13,7 @@ OPTIONS (
   lineSep '\n{'
 );
 
-CREATE OR REPLACE TEMPORARY VIEW _event_parsed_once AS
+CREATE OR REPLACE TEMPORARY VIEW _event_examined AS
 WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
@@ -31,11 +31,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -57,10 +59,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:owner":|label":|at":|cause":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|code":|(?!~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -68,9 +81,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -97,6 +111,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -108,21 +123,62 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"owner"|"label"|"at"|"cause")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
     ) AS _needs_care
   FROM
     _records
-),
+)
 -- For those records: each value as it was written, and whether a misspelt key would lose one.
-_examined AS (
-  SELECT
-    _raw_record,
-    CASE
-      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
-      WHEN regexp_extract(
+SELECT
+  _raw_record,
+  CASE
+    WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+    WHEN regexp_extract(
+      _json,
+      replace(
+        '(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:',
+        '~',
+        '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+      ),
+      1
+    ) = '' THEN CAST(NULL AS STRING)
+    WHEN regexp_count(
+      to_json(
+        from_json(
+          array_join(
+            transform(
+              regexp_extract_all(
+                _json,
+                '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                0
+              ),
+              token -> CASE
+                WHEN endswith(token, ':') THEN regexp_replace(
+                  lower(token),
+                  '[\\s\\p{Z}\\p{Cf}_.-]',
+                  ''
+                )
+                ELSE token
+              END
+            ),
+            ''
+          ),
+          'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
+          map(
+            'columnNameOfCorruptRecord', '_corrupt_record',
+            'allowSingleQuotes', 'false',
+            'allowNonNumericNumbers', 'false'
+          )
+        )
+      ),
+      '(?<!\\\\)":'
+    ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+      'the model spells ',
+      regexp_extract(
         _json,
         replace(
           '(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:',
@@ -130,115 +186,77 @@ _examined AS (
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
         1
-      ) = '' THEN CAST(NULL AS STRING)
-      WHEN regexp_count(
-        to_json(
-          from_json(
-            array_join(
-              transform(
-                regexp_extract_all(
-                  _json,
-                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
-                  0
-                ),
-                token -> CASE
-                  WHEN endswith(token, ':') THEN regexp_replace(
-                    lower(token),
-                    '[\\s\\p{Z}\\p{Cf}_.-]',
-                    ''
-                  )
-                  ELSE token
-                END
-              ),
-              ''
-            ),
-            'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
-            map(
-              'columnNameOfCorruptRecord', '_corrupt_record',
-              'allowSingleQuotes', 'false',
-              'allowNonNumericNumbers', 'false'
-            )
-          )
-        ),
-        '(?<!\\\\)":'
-      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
-        'the model spells ',
-        regexp_extract(
-          _json,
-          replace(
-            '(?!"id"|"owner"|"label"|"at"|"cause"|"code")"(~(?iu:i~d|o~w~n~e~r|l~a~b~e~l|a~t|c~a~u~s~e|c~o~d~e)~)"\\s*+:',
-            '~',
-            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
-          ),
-          1
-        ),
-        ' otherwise; set --source-heading'
-      )
-    END AS _cause,
-    _source_file,
-    _json,
-    _needs_care,
-    _as_text,
-    from_json(
-      _as_text,
-      'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
-      map(
-        'columnNameOfCorruptRecord', '_corrupt_record',
-        'allowSingleQuotes', 'false',
-        'allowNonNumericNumbers', 'false'
-      )
-    ) AS _texts
-  FROM
-    (
-      SELECT
-        *,
-        CASE
-          WHEN _needs_care THEN regexp_replace(
-            to_json(
-              from_json(
-                regexp_replace(
-                  _json,
-                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
-                  '$1"\uFDD0$2"'
-                ),
-                'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
-                map(
-                  'columnNameOfCorruptRecord', '_corrupt_record',
-                  'allowSingleQuotes', 'false',
-                  'allowNonNumericNumbers', 'false'
-                )
-              )
-            ),
-            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
-            '$1'
-          )
-        END AS _as_text
-      FROM
-        _matched
+      ),
+      ' otherwise; set --source-heading'
     )
-)
--- The member "after" is found only if no text follows the record.
-SELECT
-  *,
+  END AS _cause,
+  _is_plain,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
   from_json(
-    concat('{"record":', _json, ',"after":1}'),
-    'STRUCT<record: STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>>, after: STRING, _corrupt_record: STRING>',
+    _as_text,
+    'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
     map(
       'columnNameOfCorruptRecord', '_corrupt_record',
       'allowSingleQuotes', 'false',
       'allowNonNumericNumbers', 'false'
     )
-  ) AS _parsed
+  ) AS _texts
 FROM
-  _examined;
+  (
+    SELECT
+      *,
+      CASE
+        WHEN _needs_care THEN regexp_replace(
+          to_json(
+            from_json(
+              regexp_replace(
+                _json,
+                '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                '$1"\uFDD0$2"'
+              ),
+              'STRUCT<id: STRING, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: STRING, cause: STRUCT<code: STRING, cause: STRING>>>',
+              map(
+                'columnNameOfCorruptRecord', '_corrupt_record',
+                'allowSingleQuotes', 'false',
+                'allowNonNumericNumbers', 'false'
+              )
+            )
+          ),
+          '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+          '$1'
+        )
+      END AS _as_text
+    FROM
+      _matched
+  );
 
 CREATE OR REPLACE TEMPORARY VIEW _event_unpacked AS
 WITH
+-- The member "after" is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: BIGINT, owner: STRING, label: STRING, at: STRING, cause: STRUCT<code: BIGINT, cause: STRUCT<code: BIGINT, cause: STRING>>>, after: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _event_examined
+),
 -- A record that does not fit is tried again with 1.0 as 1.
 _parsed_again AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -261,6 +279,7 @@ _parsed_again AS (
       SELECT
         _raw_record,
         _cause,
+        _is_plain,
         _source_file,
         CASE
           WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
@@ -287,7 +306,7 @@ _parsed_again AS (
         _texts,
         _parsed
       FROM
-        _event_parsed_once
+        _parsed_once
     )
 )
 -- The raw values, and what is wrong with the record.
@@ -310,6 +329,7 @@ SELECT
       ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
     ELSE _cause
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -353,6 +373,7 @@ CREATE OR REPLACE TEMPORARY VIEW _event_judged AS
 SELECT
   _raw_record,
   _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -378,6 +399,7 @@ FROM
     SELECT
       _raw_record,
       _cause,
+      _is_plain,
       _source_file,
       _json,
       _needs_care,
@@ -694,6 +716,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -775,17 +798,7 @@ SELECT
   _fields.id AS id,
   _fields.owner AS owner,
   _fields.label AS label,
-  CASE
-    WHEN _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
-      CASE
-        WHEN upper(_fields.at) RLIKE ':.*[Z+-]' THEN upper(_fields.at)
-        ELSE concat(
-          upper(_fields.at),
-          substring('T00:00:00Z', least(length(upper(_fields.at)), 19) - 9)
-        )
-      END AS TIMESTAMP
-    )
-  END AS at,
+  _times.at AS at,
   _fields.cause AS cause,
   CASE WHEN _problem IS NOT NULL THEN concat_ws(' <- ', _raw_record, _cause) END AS _corrupt_record,
   _raw_record,
@@ -798,16 +811,30 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.at IS NULL
-            OR (
-              _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-              AND try_cast(upper(_fields.at) AS TIMESTAMP) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.at IS NULL OR _times.at IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'at has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'at', CASE
+              WHEN _fields.at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                CASE
+                  WHEN endswith(upper(_fields.at), 'Z') OR upper(_fields.at) RLIKE ':.*[+-]' THEN upper(_fields.at)
+                  ELSE concat(
+                    upper(_fields.at),
+                    substring('T00:00:00Z', least(length(upper(_fields.at)), 19) - 9)
+                  )
+                END AS TIMESTAMP
+              )
+            END
+          ) AS _times
+        FROM
+          _placed
+      )
   );
 
 -- The stored columns.

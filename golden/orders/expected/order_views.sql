@@ -32,11 +32,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -58,10 +60,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:(?:status":|sku":|sentAt":|placedAt":|due":|city":|country":|code":|zip":|history":)) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|discount":|maxQuantity":|shipTo":|lines":|quantity":|price":|parcels":|(?!~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -69,9 +82,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -98,6 +112,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -109,6 +124,7 @@ _records AS (
 SELECT
   _raw_record,
   _cause,
+  _is_plain,
   _source_file,
   CASE
     WHEN _needs_care THEN array_join(
@@ -180,7 +196,8 @@ FROM
     SELECT
       *,
       _raw_record AS _json,
-      _raw_record RLIKE replace(
+      NOT _is_plain
+      AND _raw_record RLIKE replace(
         '[{,]\\s*+(?:(?:"(?:status"|sku"|sentAt"|placedAt"|due"|city"|country"|code"|zip"|history"))\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|status"|shipTo"|sku"|sentAt"|placedAt"|price"|parcels"|due"|discount"|maxQuantity"|city"|country"|code"|zip"|lines"|quantity"|history"))"(~(?iu:i~d|s~t~a~t~u~s|p~l~a~c~e~d~a~t|d~u~e|d~i~s~c~o~u~n~t|m~a~x~q~u~a~n~t~i~t~y|s~h~i~p~t~o|c~i~t~y|z~i~p|c~o~u~n~t~r~y|l~i~n~e~s|s~k~u|q~u~a~n~t~i~t~y|p~r~i~c~e|p~a~r~c~e~l~s|c~o~d~e|s~e~n~t~a~t|h~i~s~t~o~r~y)~)"\\s*+:)',
         '~',
         '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -250,6 +267,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -332,6 +350,7 @@ SELECT
       ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
     ELSE _cause
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -483,6 +502,7 @@ SELECT
       0
     )
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -569,20 +589,8 @@ CREATE OR REPLACE TEMPORARY VIEW order_input AS
 SELECT
   _fields.id AS id,
   _fields.status AS status,
-  CASE
-    WHEN _fields.placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
-      CASE
-        WHEN _fields.placedAt RLIKE ':.*[Z+-]' THEN _fields.placedAt
-        ELSE concat(
-          _fields.placedAt,
-          substring('T00:00:00Z', least(length(_fields.placedAt), 19) - 9)
-        )
-      END AS TIMESTAMP
-    )
-  END AS placedAt,
-  CASE
-    WHEN _fields.due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.due AS DATE)
-  END AS due,
+  _times.placedAt AS placedAt,
+  _times.due AS due,
   _fields.discount AS discount,
   _fields.maxQuantity AS maxQuantity,
   _fields.shipTo AS shipTo,
@@ -601,7 +609,7 @@ SELECT
               'sentAt', CASE
                 WHEN item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
                   CASE
-                    WHEN item2.sentAt RLIKE ':.*[Z+-]' THEN item2.sentAt
+                    WHEN endswith(item2.sentAt, 'Z') OR item2.sentAt RLIKE ':.*[+-]' THEN item2.sentAt
                     ELSE concat(
                       item2.sentAt,
                       substring('T00:00:00Z', least(length(item2.sentAt), 19) - 9)
@@ -625,19 +633,11 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.placedAt IS NULL
-            OR (
-              _fields.placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-              AND try_cast(_fields.placedAt AS TIMESTAMP) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.placedAt IS NULL OR _times.placedAt IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'placedAt has a value that is not spelt as its type needs'
         END,
         CASE
-          WHEN _fields.due IS NULL
-            OR (
-              _fields.due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-              AND try_cast(_fields.due AS DATE) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.due IS NULL OR _times.due IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'due has a value that is not spelt as its type needs'
         END,
         CASE
@@ -648,17 +648,49 @@ FROM
                 OR forall(
                   item.parcels,
                   item2 -> item2.sentAt IS NULL
-                    OR (
-                      item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-                      AND try_cast(item2.sentAt AS TIMESTAMP) IS NOT NULL
-                    )
+                    OR CASE
+                      WHEN item2.sentAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
+                        CASE
+                          WHEN endswith(item2.sentAt, 'Z')
+                            OR item2.sentAt RLIKE ':.*[+-]' THEN item2.sentAt
+                          ELSE concat(
+                            item2.sentAt,
+                            substring(
+                              'T00:00:00Z',
+                              least(length(item2.sentAt), 19) - 9
+                            )
+                          )
+                        END AS TIMESTAMP
+                      )
+                    END IS NOT NULL
                 )
             ) THEN CAST(NULL AS STRING)
           ELSE 'lines has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _order_placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'placedAt', CASE
+              WHEN _fields.placedAt RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(
+                CASE
+                  WHEN endswith(_fields.placedAt, 'Z') OR _fields.placedAt RLIKE ':.*[+-]' THEN _fields.placedAt
+                  ELSE concat(
+                    _fields.placedAt,
+                    substring('T00:00:00Z', least(length(_fields.placedAt), 19) - 9)
+                  )
+                END AS TIMESTAMP
+              )
+            END,
+            'due', CASE
+              WHEN _fields.due RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.due AS DATE)
+            END
+          ) AS _times
+        FROM
+          _order_placed
+      )
   );
 
 -- The stored columns.
@@ -690,38 +722,30 @@ FROM
 CREATE OR REPLACE TEMPORARY VIEW order_checked AS
 SELECT
   *,
-  CASE
-    WHEN lines IS NOT NULL
-      AND forall(
-        lines,
-        line -> try_cast(
-          concat(
-            CAST(
-              try_multiply(try_multiply(line.price, 1000000000000BD), line.quantity) AS STRING
-            ),
-            'E-12'
-          ) AS DECIMAL(38, 18)
-        ) IS NOT NULL
-      ) THEN try_cast(
-      aggregate(
-        transform(
-          lines,
-          line -> try_cast(
-            concat(
-              CAST(
-                try_multiply(try_multiply(line.price, 1000000000000BD), line.quantity) AS STRING
-              ),
-              'E-12'
-            ) AS DECIMAL(38, 18)
-          )
-        ),
-        CAST(0 AS DECIMAL(38, 18)),
-        (total, item) -> try_cast(
-          try_cast(total AS DECIMAL(37, 18)) + try_cast(item AS DECIMAL(37, 18)) AS DECIMAL(38, 18)
-        )
-      ) AS DECIMAL(38, 18)
-    )
-  END AS total,
+  try_cast(
+    aggregate(
+      lines,
+      CAST(0 AS DECIMAL(38, 18)),
+      (total, line) -> try_cast(
+        try_cast(total AS DECIMAL(37, 18)) + try_cast(
+          coalesce(
+            try_cast(line.price AS DECIMAL(28, 18)) * try_cast(line.quantity AS DECIMAL(9, 0)),
+            try_cast(
+              concat(
+                CAST(
+                  try_multiply(
+                    try_multiply(line.price, 1000000000000BD),
+                    line.quantity
+                  ) AS STRING
+                ),
+                'E-12'
+              ) AS DECIMAL(38, 18)
+            )
+          ) AS DECIMAL(37, 18)
+        ) AS DECIMAL(38, 18)
+      )
+    ) AS DECIMAL(38, 18)
+  ) AS total,
   concat(
     CASE WHEN _corrupt_record IS NULL THEN array() ELSE array('record is malformed') END,
     CASE WHEN id IS NOT NULL THEN array() ELSE array('[id] is mandatory') END,
@@ -753,65 +777,91 @@ SELECT
       ELSE array('[lines] has invalid size')
     END,
     CASE
-      WHEN lines IS NULL OR forall(lines, item -> item IS NOT NULL) THEN array()
-      ELSE array('[lines] has a null item')
-    END,
-    CASE
-      WHEN lines IS NULL OR forall(lines, item -> item IS NULL OR item.sku IS NOT NULL) THEN array()
-      ELSE array('[lines.sku] is mandatory')
-    END,
-    CASE
       WHEN lines IS NULL
         OR forall(
           lines,
-          item -> item.sku IS NULL
-            OR octet_length(item.sku) <= 8
-            OR octet_length(encode(item.sku, 'UTF-16BE')) <= 16
-        ) THEN array()
-      ELSE array('[lines.sku] is too long')
-    END,
-    CASE
-      WHEN lines IS NULL
-        OR forall(lines, item -> item IS NULL OR item.quantity IS NOT NULL) THEN array()
-      ELSE array('[lines.quantity] is mandatory')
-    END,
-    CASE
-      WHEN lines IS NULL OR forall(lines, item -> item IS NULL OR item.price IS NOT NULL) THEN array()
-      ELSE array('[lines.price] is mandatory')
-    END,
-    CASE
-      WHEN lines IS NULL
-        OR forall(lines, item -> item.parcels IS NULL OR array_size(item.parcels) <= 2) THEN array()
-      ELSE array('[lines.parcels] has invalid size')
-    END,
-    CASE
-      WHEN lines IS NULL
-        OR forall(
-          lines,
-          item -> item.parcels IS NULL
-            OR forall(item.parcels, item2 -> item2 IS NOT NULL)
-        ) THEN array()
-      ELSE array('[lines.parcels] has a null item')
-    END,
-    CASE
-      WHEN lines IS NULL
-        OR forall(
-          lines,
-          item -> item.parcels IS NULL
-            OR forall(
-              item.parcels,
-              item2 -> item2 IS NULL OR item2.code IS NOT NULL
+          item -> item.sku IS NOT NULL
+            AND (
+              octet_length(item.sku) <= 8
+              OR octet_length(encode(item.sku, 'UTF-16BE')) <= 16
             )
+            AND item.price IS NOT NULL
+            AND (item.parcels IS NULL OR array_size(item.parcels) <= 2)
+            AND (
+              item.parcels IS NULL
+              OR forall(item.parcels, item2 -> item2.code IS NOT NULL)
+            )
+            AND item.quantity > 0
         ) THEN array()
-      ELSE array('[lines.parcels.code] is mandatory')
-    END,
-    CASE
-      WHEN lines IS NULL
-        OR forall(
-          lines,
-          item -> item IS NULL OR (item.quantity IS NOT NULL AND item.quantity > 0)
-        ) THEN array()
-      ELSE array('[lines] positiveQuantity')
+      ELSE concat(
+        CASE
+          WHEN lines IS NULL OR forall(lines, item -> item IS NOT NULL) THEN array()
+          ELSE array('[lines] has a null item')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(lines, item -> item IS NULL OR item.sku IS NOT NULL) THEN array()
+          ELSE array('[lines.sku] is mandatory')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(
+              lines,
+              item -> item.sku IS NULL
+                OR octet_length(item.sku) <= 8
+                OR octet_length(encode(item.sku, 'UTF-16BE')) <= 16
+            ) THEN array()
+          ELSE array('[lines.sku] is too long')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(lines, item -> item IS NULL OR item.quantity IS NOT NULL) THEN array()
+          ELSE array('[lines.quantity] is mandatory')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(lines, item -> item IS NULL OR item.price IS NOT NULL) THEN array()
+          ELSE array('[lines.price] is mandatory')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(
+              lines,
+              item -> item.parcels IS NULL OR array_size(item.parcels) <= 2
+            ) THEN array()
+          ELSE array('[lines.parcels] has invalid size')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(
+              lines,
+              item -> item.parcels IS NULL
+                OR forall(item.parcels, item2 -> item2 IS NOT NULL)
+            ) THEN array()
+          ELSE array('[lines.parcels] has a null item')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(
+              lines,
+              item -> item.parcels IS NULL
+                OR forall(
+                  item.parcels,
+                  item2 -> item2 IS NULL OR item2.code IS NOT NULL
+                )
+            ) THEN array()
+          ELSE array('[lines.parcels.code] is mandatory')
+        END,
+        CASE
+          WHEN lines IS NULL
+            OR forall(
+              lines,
+              item -> item IS NULL
+                OR (item.quantity IS NOT NULL AND item.quantity > 0)
+            ) THEN array()
+          ELSE array('[lines] positiveQuantity')
+        END
+      )
     END,
     CASE
       WHEN history IS NULL OR array_contains(array_remove(history, ''), '') IS NOT NULL THEN array()

@@ -3,10 +3,7 @@
 
 -- bank::Payment
 -- Set payment.source_path in the configuration of the pipeline.
-CREATE OR REFRESH STREAMING TABLE payment_bronze
-COMMENT 'Records of bank::Payment, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
-AS
+CREATE TEMPORARY VIEW _payment_placed AS
 WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
@@ -288,142 +285,143 @@ _typed_cells AS (
       FROM
         _named_cells
     )
-),
+)
 -- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
 -- replace the record's own.
-_placed AS (
-  SELECT
-    _row,
-    _header_text,
-    _places,
-    _width,
-    _named_width,
-    _is_spaced,
-    CASE
-      WHEN _folders IS NULL THEN _cause
-      ELSE get(
-        transform(
-          array(_folders),
-          folders -> CASE
-            WHEN _cause IS NOT NULL THEN _cause
-            WHEN try_element_at(folders, 'id') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
-                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
-              ) THEN concat(
-              'id does not agree with its folder, id=',
-              try_element_at(folders, 'id')
-            )
-            WHEN try_element_at(folders, 'amount') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2)) IS NULL
-                OR _fields.amount <> try_cast(
-                  try_element_at(folders, 'amount') AS DECIMAL(12, 2)
-                )
-              ) THEN concat(
-              'amount does not agree with its folder, amount=',
-              try_element_at(folders, 'amount')
-            )
-            WHEN try_element_at(folders, 'paidon') IS NOT NULL
-              AND (
-                try_element_at(folders, 'paidon') IS NULL
-                OR _fields.paidOn <> try_element_at(folders, 'paidon')
-              ) THEN concat(
-              'paidOn does not agree with its folder, paidon=',
-              try_element_at(folders, 'paidon')
-            )
-            WHEN try_element_at(folders, 'reference') IS NOT NULL
-              AND (
-                try_element_at(folders, 'reference') IS NULL
-                OR _fields.reference <> try_element_at(folders, 'reference')
-              ) THEN concat(
-              'reference does not agree with its folder, reference=',
-              try_element_at(folders, 'reference')
+SELECT
+  _row,
+  _header_text,
+  _places,
+  _width,
+  _named_width,
+  _is_spaced,
+  CASE
+    WHEN _folders IS NULL THEN _cause
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> CASE
+          WHEN _cause IS NOT NULL THEN _cause
+          WHEN try_element_at(folders, 'id') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+              OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+            ) THEN concat(
+            'id does not agree with its folder, id=',
+            try_element_at(folders, 'id')
+          )
+          WHEN try_element_at(folders, 'amount') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2)) IS NULL
+              OR _fields.amount <> try_cast(
+                try_element_at(folders, 'amount') AS DECIMAL(12, 2)
+              )
+            ) THEN concat(
+            'amount does not agree with its folder, amount=',
+            try_element_at(folders, 'amount')
+          )
+          WHEN try_element_at(folders, 'paidon') IS NOT NULL
+            AND (
+              try_element_at(folders, 'paidon') IS NULL
+              OR _fields.paidOn <> try_element_at(folders, 'paidon')
+            ) THEN concat(
+            'paidOn does not agree with its folder, paidon=',
+            try_element_at(folders, 'paidon')
+          )
+          WHEN try_element_at(folders, 'reference') IS NOT NULL
+            AND (
+              try_element_at(folders, 'reference') IS NULL
+              OR _fields.reference <> try_element_at(folders, 'reference')
+            ) THEN concat(
+            'reference does not agree with its folder, reference=',
+            try_element_at(folders, 'reference')
+          )
+        END
+      ),
+      0
+    )
+  END AS _cause,
+  _is_sound_utf8,
+  _source_file,
+  _cells,
+  _raw_record,
+  _fault,
+  _named,
+  _row_fault,
+  CASE
+    WHEN _folders IS NULL THEN _fields
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> named_struct(
+          'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+          'amount', coalesce(
+            _fields.amount,
+            try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2))
+          ),
+          'paidOn', coalesce(_fields.paidOn, try_element_at(folders, 'paidon')),
+          'reference', coalesce(_fields.reference, try_element_at(folders, 'reference'))
+        )
+      ),
+      0
+    )
+  END AS _fields,
+  _folders
+FROM
+  (
+    SELECT
+      *,
+      CASE
+        WHEN contains(_source_file, '=')
+          AND _source_file RLIKE '(?iu)/(?:id|amount|paidon|reference)=' THEN transform_values(
+          from_json(
+            concat(
+              '{',
+              array_join(
+                transform(
+                  regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                  part -> concat(
+                    '"',
+                    lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                    '":"',
+                    substring(part, instr(part, '=') + 1),
+                    '"'
+                  )
+                ),
+                ','
+              ),
+              '}'
+            ),
+            'MAP<STRING, STRING>'
+          ),
+          (name, written) -> CASE
+            WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+              replace(
+                regexp_replace(
+                  url_decode(replace(written, '+', '%2B')),
+                  '%(?!\\p{XDigit}{2})',
+                  '%25'
+                ),
+                '+',
+                '%2B'
+              )
             )
           END
-        ),
-        0
-      )
-    END AS _cause,
-    _is_sound_utf8,
-    _source_file,
-    _cells,
-    _raw_record,
-    _fault,
-    _named,
-    _row_fault,
-    CASE
-      WHEN _folders IS NULL THEN _fields
-      ELSE get(
-        transform(
-          array(_folders),
-          folders -> named_struct(
-            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
-            'amount', coalesce(
-              _fields.amount,
-              try_cast(try_element_at(folders, 'amount') AS DECIMAL(12, 2))
-            ),
-            'paidOn', coalesce(_fields.paidOn, try_element_at(folders, 'paidon')),
-            'reference', coalesce(_fields.reference, try_element_at(folders, 'reference'))
-          )
-        ),
-        0
-      )
-    END AS _fields,
-    _folders
-  FROM
-    (
-      SELECT
-        *,
-        CASE
-          WHEN contains(_source_file, '=')
-            AND _source_file RLIKE '(?iu)/(?:id|amount|paidon|reference)=' THEN transform_values(
-            from_json(
-              concat(
-                '{',
-                array_join(
-                  transform(
-                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
-                    part -> concat(
-                      '"',
-                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
-                      '":"',
-                      substring(part, instr(part, '=') + 1),
-                      '"'
-                    )
-                  ),
-                  ','
-                ),
-                '}'
-              ),
-              'MAP<STRING, STRING>'
-            ),
-            (name, written) -> CASE
-              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
-                replace(
-                  regexp_replace(
-                    url_decode(replace(written, '+', '%2B')),
-                    '%(?!\\p{XDigit}{2})',
-                    '%25'
-                  ),
-                  '+',
-                  '%2B'
-                )
-              )
-            END
-          )
-        END AS _folders
-      FROM
-        _typed_cells
-    )
-)
+        )
+      END AS _folders
+    FROM
+      _typed_cells
+  );
+
+CREATE OR REFRESH STREAMING TABLE payment_bronze
+COMMENT 'Records of bank::Payment, as they arrived'
+TBLPROPERTIES ('quality' = 'bronze', 'pipelines.reset.allowed' = 'false')
+AS
 -- The input in its types. A malformed record keeps its text.
 SELECT
   _fields.id AS id,
   _fields.amount AS amount,
-  CASE
-    WHEN _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.paidOn AS DATE)
-  END AS paidOn,
+  _times.paidOn AS paidOn,
   _fields.reference AS reference,
   CASE
     WHEN _problem IS NOT NULL THEN _row
@@ -440,16 +438,23 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.paidOn IS NULL
-            OR (
-              _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-              AND try_cast(_fields.paidOn AS DATE) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.paidOn IS NULL OR _times.paidOn IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'paidOn has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'paidOn',
+            CASE
+              WHEN _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.paidOn AS DATE)
+            END
+          ) AS _times
+        FROM
+          STREAM(_payment_placed)
+      )
   );
 
 -- Map and derive.
@@ -469,8 +474,8 @@ SELECT
 FROM
   STREAM(payment_bronze);
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _payment_judged AS
 SELECT
   *,
@@ -509,7 +514,18 @@ SELECT
   paidOn,
   reference
 FROM
-  STREAM(_payment_judged)
+  (
+    SELECT
+      *,
+      concat(
+        CASE
+          WHEN _corrupt_record IS NULL THEN array()
+          ELSE array('record is malformed')
+        END
+      ) AS _violations
+    FROM
+      STREAM(payment_checked)
+  )
 WHERE
   CASE
     WHEN arrays_overlap(_violations, array('record is malformed')) THEN raise_error(
@@ -541,12 +557,13 @@ SELECT
   _violations
 FROM
   STREAM(_payment_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
   CASE
-    WHEN array_size(_violations) > 0 THEN raise_error(
+    WHEN array_size(_failed) > 0 THEN raise_error(
       concat_ws(
         ' | ',
-        concat('A row of payment fails: ', array_join(_violations, ', ')),
+        concat('A row of payment fails: ', array_join(_failed, ', ')),
         _source_file,
         left(_raw_record, 1000)
       )

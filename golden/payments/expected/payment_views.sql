@@ -423,9 +423,7 @@ _placed AS (
 SELECT
   _fields.id AS id,
   _fields.amount AS amount,
-  CASE
-    WHEN _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.paidOn AS DATE)
-  END AS paidOn,
+  _times.paidOn AS paidOn,
   _fields.reference AS reference,
   CASE WHEN _problem IS NOT NULL THEN concat_ws(' <- ', _row, _cause) END AS _corrupt_record
 FROM
@@ -436,16 +434,23 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.paidOn IS NULL
-            OR (
-              _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-              AND try_cast(_fields.paidOn AS DATE) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.paidOn IS NULL OR _times.paidOn IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'paidOn has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'paidOn',
+            CASE
+              WHEN _fields.paidOn RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.paidOn AS DATE)
+            END
+          ) AS _times
+        FROM
+          _placed
+      )
   );
 
 -- The stored columns.
@@ -487,10 +492,10 @@ WHERE
         concat('A row of payment fails: ', array_join(_failed, ', ')),
         to_json(
           named_struct(
-            'id', _failed,
-            'amount', _failed,
-            'paidOn', _failed,
-            'reference', _failed
+            'id', id,
+            'amount', amount,
+            'paidOn', paidOn,
+            'reference', reference
           )
         )
       )
@@ -518,10 +523,10 @@ WHERE
         concat('A row of payment fails: ', array_join(_failed, ', ')),
         to_json(
           named_struct(
-            'id', _failed,
-            'amount', _failed,
-            'paidOn', _failed,
-            'reference', _failed
+            'id', id,
+            'amount', amount,
+            'paidOn', paidOn,
+            'reference', reference
           )
         )
       )

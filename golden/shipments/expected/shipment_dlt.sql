@@ -3,10 +3,7 @@
 
 -- model
 -- Set shipment.source_path in the configuration of the pipeline.
-CREATE OR REFRESH STREAMING TABLE shipment_bronze
-COMMENT 'Records of model, as they arrived'
-TBLPROPERTIES ('quality' = 'bronze', 'delta.columnMapping.mode' = 'name', 'pipelines.reset.allowed' = 'false')
-AS
+CREATE TEMPORARY VIEW _shipment_placed AS
 WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
@@ -32,11 +29,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -58,10 +57,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:mode":|note":|seen":|pin":|lot":|on":|scans":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|(?:id":|fee":|units":|unit cost":|position":|parcel":|legs":|km":|radius":|side":)|(?!~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -69,9 +79,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -98,6 +109,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -109,7 +121,8 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"mode"|"note"|"seen"|"pin"|"lot"|"on"|"scans")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -176,6 +189,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -239,6 +253,7 @@ _parsed_again AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -261,6 +276,7 @@ _parsed_again AS (
       SELECT
         _raw_record,
         _cause,
+        _is_plain,
         _source_file,
         CASE
           WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
@@ -319,6 +335,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -509,201 +526,205 @@ _unpacked AS (
     END AS _fault
   FROM
     _parsed_again
-),
+)
 -- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
 -- replace the record's own.
-_placed AS (
-  SELECT
-    _raw_record,
-    CASE
-      WHEN _folders IS NULL THEN _cause
-      ELSE get(
-        transform(
-          array(_folders),
-          folders -> CASE
-            WHEN _cause IS NOT NULL THEN _cause
-            WHEN try_element_at(folders, 'id') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
-                OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
-              ) THEN concat(
-              'id does not agree with its folder, id=',
-              try_element_at(folders, 'id')
-            )
-            WHEN try_element_at(folders, 'mode') IS NOT NULL
-              AND (
-                try_element_at(folders, 'mode') IS NULL
-                OR _fields.mode <> try_element_at(folders, 'mode')
-              ) THEN concat(
-              'mode does not agree with its folder, mode=',
-              try_element_at(folders, 'mode')
-            )
-            WHEN try_element_at(folders, 'note') IS NOT NULL
-              AND (
-                try_element_at(folders, 'note') IS NULL
-                OR _fields.note <> try_element_at(folders, 'note')
-              ) THEN concat(
-              'note does not agree with its folder, note=',
-              try_element_at(folders, 'note')
-            )
-            WHEN try_element_at(folders, 'fee') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18)) IS NULL
-                OR _fields.fee <> try_cast(
-                  try_element_at(folders, 'fee') AS DECIMAL(38, 18)
-                )
-              ) THEN concat(
-              'fee does not agree with its folder, fee=',
-              try_element_at(folders, 'fee')
-            )
-            WHEN try_element_at(folders, 'units') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'units') AS BIGINT) IS NULL
-                OR _fields.units <> try_cast(try_element_at(folders, 'units') AS BIGINT)
-              ) THEN concat(
-              'units does not agree with its folder, units=',
-              try_element_at(folders, 'units')
-            )
-            WHEN try_element_at(folders, 'seen') IS NOT NULL
-              AND (
-                try_element_at(folders, 'seen') IS NULL
-                OR (
-                  _fields.seen <> try_element_at(folders, 'seen')
-                  AND NOT coalesce(
-                    try_cast(
-                      regexp_replace(_fields.seen, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
-                    ) = try_cast(
-                      regexp_replace(
-                        try_element_at(folders, 'seen'),
-                        '^[^T ]+[T ][\\d:.]+\\z',
-                        '$0Z'
-                      ) AS TIMESTAMP
-                    ),
-                    FALSE
-                  )
-                )
-              ) THEN concat(
-              'seen does not agree with its folder, seen=',
-              try_element_at(folders, 'seen')
-            )
-            WHEN try_element_at(folders, 'pin') IS NOT NULL
-              AND (
-                try_element_at(folders, 'pin') IS NULL
-                OR _fields.pin <> try_element_at(folders, 'pin')
-              ) THEN concat(
-              'pin does not agree with its folder, pin=',
-              try_element_at(folders, 'pin')
-            )
-            WHEN try_element_at(folders, 'lot') IS NOT NULL
-              AND (
-                try_element_at(folders, 'lot') IS NULL
-                OR _fields.lot <> try_element_at(folders, 'lot')
-              ) THEN concat(
-              'lot does not agree with its folder, lot=',
-              try_element_at(folders, 'lot')
-            )
-            WHEN try_element_at(folders, 'unit cost') IS NOT NULL
-              AND (
-                try_cast(try_element_at(folders, 'unit cost') AS DOUBLE) IS NULL
-                OR _fields.`unit cost` <> try_cast(
-                  try_element_at(folders, 'unit cost') AS DOUBLE
-                )
-              ) THEN concat(
-              'unit cost does not agree with its folder, unit cost=',
-              try_element_at(folders, 'unit cost')
-            )
-          END
-        ),
-        0
-      )
-    END AS _cause,
-    _source_file,
-    _json,
-    _needs_care,
-    _as_text,
-    _texts,
-    _parsed,
-    CASE
-      WHEN _folders IS NULL THEN _fields
-      ELSE get(
-        transform(
-          array(_folders),
-          folders -> named_struct(
-            'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
-            'mode', coalesce(_fields.mode, try_element_at(folders, 'mode')),
-            'note', coalesce(_fields.note, try_element_at(folders, 'note')),
-            'fee', coalesce(
-              _fields.fee,
-              try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18))
-            ),
-            'units', coalesce(
-              _fields.units,
-              try_cast(try_element_at(folders, 'units') AS BIGINT)
-            ),
-            'seen', coalesce(_fields.seen, try_element_at(folders, 'seen')),
-            'pin', coalesce(_fields.pin, try_element_at(folders, 'pin')),
-            'lot', coalesce(_fields.lot, try_element_at(folders, 'lot')),
-            'unit cost', coalesce(
-              _fields.`unit cost`,
-              try_cast(try_element_at(folders, 'unit cost') AS DOUBLE)
-            ),
-            'position', _fields.`position`,
-            'legs', _fields.legs,
-            'scans', _fields.scans,
-            'parcel', _fields.parcel
+SELECT
+  _raw_record,
+  CASE
+    WHEN _folders IS NULL THEN _cause
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> CASE
+          WHEN _cause IS NOT NULL THEN _cause
+          WHEN try_element_at(folders, 'id') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'id') AS BIGINT) IS NULL
+              OR _fields.id <> try_cast(try_element_at(folders, 'id') AS BIGINT)
+            ) THEN concat(
+            'id does not agree with its folder, id=',
+            try_element_at(folders, 'id')
           )
-        ),
-        0
-      )
-    END AS _fields,
-    _fault,
-    _folders
-  FROM
-    (
-      SELECT
-        *,
-        CASE
-          WHEN contains(_source_file, '=')
-            AND _source_file RLIKE '(?iu)/(?:id|mode|note|fee|units|seen|pin|lot|unit%20cost)=' THEN transform_values(
-            from_json(
-              concat(
-                '{',
-                array_join(
-                  transform(
-                    regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
-                    part -> concat(
-                      '"',
-                      lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
-                      '":"',
-                      substring(part, instr(part, '=') + 1),
-                      '"'
-                    )
+          WHEN try_element_at(folders, 'mode') IS NOT NULL
+            AND (
+              try_element_at(folders, 'mode') IS NULL
+              OR _fields.mode <> try_element_at(folders, 'mode')
+            ) THEN concat(
+            'mode does not agree with its folder, mode=',
+            try_element_at(folders, 'mode')
+          )
+          WHEN try_element_at(folders, 'note') IS NOT NULL
+            AND (
+              try_element_at(folders, 'note') IS NULL
+              OR _fields.note <> try_element_at(folders, 'note')
+            ) THEN concat(
+            'note does not agree with its folder, note=',
+            try_element_at(folders, 'note')
+          )
+          WHEN try_element_at(folders, 'fee') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18)) IS NULL
+              OR _fields.fee <> try_cast(
+                try_element_at(folders, 'fee') AS DECIMAL(38, 18)
+              )
+            ) THEN concat(
+            'fee does not agree with its folder, fee=',
+            try_element_at(folders, 'fee')
+          )
+          WHEN try_element_at(folders, 'units') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'units') AS BIGINT) IS NULL
+              OR _fields.units <> try_cast(try_element_at(folders, 'units') AS BIGINT)
+            ) THEN concat(
+            'units does not agree with its folder, units=',
+            try_element_at(folders, 'units')
+          )
+          WHEN try_element_at(folders, 'seen') IS NOT NULL
+            AND (
+              try_element_at(folders, 'seen') IS NULL
+              OR (
+                _fields.seen <> try_element_at(folders, 'seen')
+                AND NOT coalesce(
+                  try_cast(
+                    regexp_replace(_fields.seen, '^[^T ]+[T ][\\d:.]+\\z', '$0Z') AS TIMESTAMP
+                  ) = try_cast(
+                    regexp_replace(
+                      try_element_at(folders, 'seen'),
+                      '^[^T ]+[T ][\\d:.]+\\z',
+                      '$0Z'
+                    ) AS TIMESTAMP
                   ),
-                  ','
-                ),
-                '}'
-              ),
-              'MAP<STRING, STRING>'
-            ),
-            (name, written) -> CASE
-              WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
-                replace(
-                  regexp_replace(
-                    url_decode(replace(written, '+', '%2B')),
-                    '%(?!\\p{XDigit}{2})',
-                    '%25'
-                  ),
-                  '+',
-                  '%2B'
+                  FALSE
                 )
               )
-            END
+            ) THEN concat(
+            'seen does not agree with its folder, seen=',
+            try_element_at(folders, 'seen')
           )
-        END AS _folders
-      FROM
-        _unpacked
+          WHEN try_element_at(folders, 'pin') IS NOT NULL
+            AND (
+              try_element_at(folders, 'pin') IS NULL
+              OR _fields.pin <> try_element_at(folders, 'pin')
+            ) THEN concat(
+            'pin does not agree with its folder, pin=',
+            try_element_at(folders, 'pin')
+          )
+          WHEN try_element_at(folders, 'lot') IS NOT NULL
+            AND (
+              try_element_at(folders, 'lot') IS NULL
+              OR _fields.lot <> try_element_at(folders, 'lot')
+            ) THEN concat(
+            'lot does not agree with its folder, lot=',
+            try_element_at(folders, 'lot')
+          )
+          WHEN try_element_at(folders, 'unit cost') IS NOT NULL
+            AND (
+              try_cast(try_element_at(folders, 'unit cost') AS DOUBLE) IS NULL
+              OR _fields.`unit cost` <> try_cast(
+                try_element_at(folders, 'unit cost') AS DOUBLE
+              )
+            ) THEN concat(
+            'unit cost does not agree with its folder, unit cost=',
+            try_element_at(folders, 'unit cost')
+          )
+        END
+      ),
+      0
     )
-)
+  END AS _cause,
+  _is_plain,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
+  _texts,
+  _parsed,
+  CASE
+    WHEN _folders IS NULL THEN _fields
+    ELSE get(
+      transform(
+        array(_folders),
+        folders -> named_struct(
+          'id', coalesce(_fields.id, try_cast(try_element_at(folders, 'id') AS BIGINT)),
+          'mode', coalesce(_fields.mode, try_element_at(folders, 'mode')),
+          'note', coalesce(_fields.note, try_element_at(folders, 'note')),
+          'fee', coalesce(
+            _fields.fee,
+            try_cast(try_element_at(folders, 'fee') AS DECIMAL(38, 18))
+          ),
+          'units', coalesce(
+            _fields.units,
+            try_cast(try_element_at(folders, 'units') AS BIGINT)
+          ),
+          'seen', coalesce(_fields.seen, try_element_at(folders, 'seen')),
+          'pin', coalesce(_fields.pin, try_element_at(folders, 'pin')),
+          'lot', coalesce(_fields.lot, try_element_at(folders, 'lot')),
+          'unit cost', coalesce(
+            _fields.`unit cost`,
+            try_cast(try_element_at(folders, 'unit cost') AS DOUBLE)
+          ),
+          'position', _fields.`position`,
+          'legs', _fields.legs,
+          'scans', _fields.scans,
+          'parcel', _fields.parcel
+        )
+      ),
+      0
+    )
+  END AS _fields,
+  _fault,
+  _folders
+FROM
+  (
+    SELECT
+      *,
+      CASE
+        WHEN contains(_source_file, '=')
+          AND _source_file RLIKE '(?iu)/(?:id|mode|note|fee|units|seen|pin|lot|unit%20cost)=' THEN transform_values(
+          from_json(
+            concat(
+              '{',
+              array_join(
+                transform(
+                  regexp_extract_all(_source_file, '/([^/=]+=[^/]*)(?=/)'),
+                  part -> concat(
+                    '"',
+                    lower(url_decode(replace(substring_index(part, '=', 1), '+', '%2B'))),
+                    '":"',
+                    substring(part, instr(part, '=') + 1),
+                    '"'
+                  )
+                ),
+                ','
+              ),
+              '}'
+            ),
+            'MAP<STRING, STRING>'
+          ),
+          (name, written) -> CASE
+            WHEN NOT (written IN ('', '__HIVE_DEFAULT_PARTITION__')) THEN url_decode(
+              replace(
+                regexp_replace(
+                  url_decode(replace(written, '+', '%2B')),
+                  '%(?!\\p{XDigit}{2})',
+                  '%25'
+                ),
+                '+',
+                '%2B'
+              )
+            )
+          END
+        )
+      END AS _folders
+    FROM
+      _unpacked
+  );
+
+CREATE OR REFRESH STREAMING TABLE shipment_bronze
+COMMENT 'Records of model, as they arrived'
+TBLPROPERTIES ('quality' = 'bronze', 'delta.columnMapping.mode' = 'name', 'pipelines.reset.allowed' = 'false')
+AS
 -- The input in its types. A malformed record keeps its text.
 SELECT
   _fields.id AS id,
@@ -711,17 +732,7 @@ SELECT
   _fields.note AS note,
   try_cast(_fields.fee AS DECIMAL(23, 3)) AS fee,
   _fields.units AS units,
-  CASE
-    WHEN _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
-      CASE
-        WHEN upper(_fields.seen) RLIKE ':.*[Z+-]' THEN upper(_fields.seen)
-        ELSE concat(
-          upper(_fields.seen),
-          substring('T00:00:00Z', least(length(upper(_fields.seen)), 19) - 9)
-        )
-      END AS TIMESTAMP
-    )
-  END AS seen,
+  _times.seen AS seen,
   _fields.pin AS pin,
   _fields.lot AS lot,
   _fields.`unit cost` AS `unit cost`,
@@ -742,7 +753,7 @@ SELECT
     (key, item) -> CASE
       WHEN item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
         CASE
-          WHEN upper(item) RLIKE ':.*[Z+-]' THEN upper(item)
+          WHEN endswith(upper(item), 'Z') OR upper(item) RLIKE ':.*[+-]' THEN upper(item)
           ELSE concat(
             upper(item),
             substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
@@ -772,11 +783,7 @@ FROM
           ELSE 'fee has a value that is not spelt as its type needs'
         END,
         CASE
-          WHEN _fields.seen IS NULL
-            OR (
-              _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-              AND try_cast(upper(_fields.seen) AS TIMESTAMP) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.seen IS NULL OR _times.seen IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'seen has a value that is not spelt as its type needs'
         END,
         CASE
@@ -784,10 +791,9 @@ FROM
             OR forall(
               _fields.legs,
               item -> item.`on` IS NULL
-                OR (
-                  item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-                  AND try_cast(item.`on` AS DATE) IS NOT NULL
-                )
+                OR CASE
+                  WHEN item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(item.`on` AS DATE)
+                END IS NOT NULL
             ) THEN CAST(NULL AS STRING)
           ELSE 'legs has a value that is not spelt as its type needs'
         END,
@@ -796,16 +802,41 @@ FROM
             OR forall(
               map_values(_fields.scans),
               item -> item IS NULL
-                OR (
-                  item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-                  AND try_cast(upper(item) AS TIMESTAMP) IS NOT NULL
-                )
+                OR CASE
+                  WHEN item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                    CASE
+                      WHEN endswith(upper(item), 'Z') OR upper(item) RLIKE ':.*[+-]' THEN upper(item)
+                      ELSE concat(
+                        upper(item),
+                        substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
+                      )
+                    END AS TIMESTAMP
+                  )
+                END IS NOT NULL
             ) THEN CAST(NULL AS STRING)
           ELSE 'scans has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'seen', CASE
+              WHEN _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                CASE
+                  WHEN endswith(upper(_fields.seen), 'Z') OR upper(_fields.seen) RLIKE ':.*[+-]' THEN upper(_fields.seen)
+                  ELSE concat(
+                    upper(_fields.seen),
+                    substring('T00:00:00Z', least(length(upper(_fields.seen)), 19) - 9)
+                  )
+                END AS TIMESTAMP
+              )
+            END
+          ) AS _times
+        FROM
+          STREAM(_shipment_placed)
+      )
   );
 
 -- Map and derive.
@@ -834,8 +865,8 @@ SELECT
 FROM
   STREAM(shipment_bronze);
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _shipment_judged AS
 SELECT
   *,
@@ -903,12 +934,17 @@ SELECT
       ELSE array('[`legs`] uniqueItems')
     END,
     CASE
-      WHEN legs IS NULL OR forall(legs, item -> item IS NOT NULL) THEN array()
-      ELSE array('[`legs`[]] type')
-    END,
-    CASE
-      WHEN legs IS NULL OR forall(legs, item -> item IS NULL OR item.km IS NOT NULL) THEN array()
-      ELSE array('[`legs`[].`km`] NULLABLE')
+      WHEN legs IS NULL OR forall(legs, item -> item.km IS NOT NULL) THEN array()
+      ELSE concat(
+        CASE
+          WHEN legs IS NULL OR forall(legs, item -> item IS NOT NULL) THEN array()
+          ELSE array('[`legs`[]] type')
+        END,
+        CASE
+          WHEN legs IS NULL OR forall(legs, item -> item IS NULL OR item.km IS NOT NULL) THEN array()
+          ELSE array('[`legs`[].`km`] NULLABLE')
+        END
+      )
     END,
     CASE
       WHEN scans IS NULL OR forall(map_entries(scans), entry -> entry.value IS NOT NULL) THEN array()
@@ -1077,7 +1113,7 @@ SELECT
   scans,
   parcel
 FROM
-  STREAM(_shipment_judged)
+  STREAM(shipment_checked)
 WHERE
   _corrupt_record IS NULL;
 
@@ -1108,5 +1144,6 @@ SELECT
   _violations
 FROM
   STREAM(_shipment_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
-  array_size(_violations) > 0;
+  array_size(_failed) > 0;

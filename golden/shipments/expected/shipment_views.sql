@@ -14,7 +14,7 @@ OPTIONS (
   lineSep '\n{'
 );
 
-CREATE OR REPLACE TEMPORARY VIEW _shipment_parsed_once AS
+CREATE OR REPLACE TEMPORARY VIEW _shipment_examined AS
 WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
@@ -32,11 +32,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -58,10 +60,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:mode":|note":|seen":|pin":|lot":|on":|scans":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|(?:id":|fee":|units":|unit cost":|position":|parcel":|legs":|km":|radius":|side":)|(?!~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -69,9 +82,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -98,6 +112,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -109,21 +124,62 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"mode"|"note"|"seen"|"pin"|"lot"|"on"|"scans")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
     ) AS _needs_care
   FROM
     _records
-),
+)
 -- For those records: each value as it was written, and whether a misspelt key would lose one.
-_examined AS (
-  SELECT
-    _raw_record,
-    CASE
-      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
-      WHEN regexp_extract(
+SELECT
+  _raw_record,
+  CASE
+    WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+    WHEN regexp_extract(
+      _json,
+      replace(
+        '(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
+        '~',
+        '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+      ),
+      1
+    ) = '' THEN CAST(NULL AS STRING)
+    WHEN regexp_count(
+      to_json(
+        from_json(
+          array_join(
+            transform(
+              regexp_extract_all(
+                _json,
+                '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                0
+              ),
+              token -> CASE
+                WHEN endswith(token, ':') THEN regexp_replace(
+                  lower(token),
+                  '[\\s\\p{Z}\\p{Cf}_.-]',
+                  ''
+                )
+                ELSE token
+              END
+            ),
+            ''
+          ),
+          'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, unitcost: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
+          map(
+            'columnNameOfCorruptRecord', '_corrupt_record',
+            'allowSingleQuotes', 'false',
+            'allowNonNumericNumbers', 'false'
+          )
+        )
+      ),
+      '(?<!\\\\)":'
+    ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+      'the model spells ',
+      regexp_extract(
         _json,
         replace(
           '(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
@@ -131,115 +187,77 @@ _examined AS (
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
         1
-      ) = '' THEN CAST(NULL AS STRING)
-      WHEN regexp_count(
-        to_json(
-          from_json(
-            array_join(
-              transform(
-                regexp_extract_all(
-                  _json,
-                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
-                  0
-                ),
-                token -> CASE
-                  WHEN endswith(token, ':') THEN regexp_replace(
-                    lower(token),
-                    '[\\s\\p{Z}\\p{Cf}_.-]',
-                    ''
-                  )
-                  ELSE token
-                END
-              ),
-              ''
-            ),
-            'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, unitcost: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
-            map(
-              'columnNameOfCorruptRecord', '_corrupt_record',
-              'allowSingleQuotes', 'false',
-              'allowNonNumericNumbers', 'false'
-            )
-          )
-        ),
-        '(?<!\\\\)":'
-      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
-        'the model spells ',
-        regexp_extract(
-          _json,
-          replace(
-            '(?!"(?:id"|mode"|note"|fee"|units"|unit cost"|seen"|scans"|side"|pin"|position"|parcel"|lot"|legs"|km"|on"|radius"))"(~(?iu:i~d|m~o~d~e|n~o~t~e|f~e~e|u~n~i~t~s|s~e~e~n|p~i~n|l~o~t|u~n~i~t~c~o~s~t|p~o~s~i~t~i~o~n|l~e~g~s|k~m|o~n|s~c~a~n~s|p~a~r~c~e~l|r~a~d~i~u~s|s~i~d~e)~)"\\s*+:',
-            '~',
-            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
-          ),
-          1
-        ),
-        ' otherwise; set --source-heading'
-      )
-    END AS _cause,
-    _source_file,
-    _json,
-    _needs_care,
-    _as_text,
-    from_json(
-      _as_text,
-      'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
-      map(
-        'columnNameOfCorruptRecord', '_corrupt_record',
-        'allowSingleQuotes', 'false',
-        'allowNonNumericNumbers', 'false'
-      )
-    ) AS _texts
-  FROM
-    (
-      SELECT
-        *,
-        CASE
-          WHEN _needs_care THEN regexp_replace(
-            to_json(
-              from_json(
-                regexp_replace(
-                  _json,
-                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
-                  '$1"\uFDD0$2"'
-                ),
-                'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
-                map(
-                  'columnNameOfCorruptRecord', '_corrupt_record',
-                  'allowSingleQuotes', 'false',
-                  'allowNonNumericNumbers', 'false'
-                )
-              )
-            ),
-            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
-            '$1'
-          )
-        END AS _as_text
-      FROM
-        _matched
+      ),
+      ' otherwise; set --source-heading'
     )
-)
--- The member "after" is found only if no text follows the record.
-SELECT
-  *,
+  END AS _cause,
+  _is_plain,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
   from_json(
-    concat('{"record":', _json, ',"after":1}'),
-    'STRUCT<record: STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>>, after: STRING, _corrupt_record: STRING>',
+    _as_text,
+    'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
     map(
       'columnNameOfCorruptRecord', '_corrupt_record',
       'allowSingleQuotes', 'false',
       'allowNonNumericNumbers', 'false'
     )
-  ) AS _parsed
+  ) AS _texts
 FROM
-  _examined;
+  (
+    SELECT
+      *,
+      CASE
+        WHEN _needs_care THEN regexp_replace(
+          to_json(
+            from_json(
+              regexp_replace(
+                _json,
+                '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                '$1"\uFDD0$2"'
+              ),
+              'STRUCT<id: STRING, mode: STRING, note: STRING, fee: STRING, units: STRING, seen: STRING, pin: STRING, lot: STRING, `unit cost`: STRING, `position`: ARRAY<STRING>, legs: ARRAY<STRUCT<km: STRING, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: STRING, side: STRING>>',
+              map(
+                'columnNameOfCorruptRecord', '_corrupt_record',
+                'allowSingleQuotes', 'false',
+                'allowNonNumericNumbers', 'false'
+              )
+            )
+          ),
+          '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+          '$1'
+        )
+      END AS _as_text
+    FROM
+      _matched
+  );
 
 CREATE OR REPLACE TEMPORARY VIEW _shipment_unpacked AS
 WITH
+-- The member "after" is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: BIGINT, mode: STRING, note: STRING, fee: DECIMAL(38, 18), units: BIGINT, seen: STRING, pin: STRING, lot: STRING, `unit cost`: DOUBLE, `position`: ARRAY<DOUBLE>, legs: ARRAY<STRUCT<km: DOUBLE, `on`: STRING>>, scans: MAP<STRING, STRING>, parcel: STRUCT<radius: DOUBLE, side: BIGINT>>, after: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _shipment_examined
+),
 -- A record that does not fit is tried again with 1.0 as 1.
 _parsed_again AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -262,6 +280,7 @@ _parsed_again AS (
       SELECT
         _raw_record,
         _cause,
+        _is_plain,
         _source_file,
         CASE
           WHEN _parsed._corrupt_record IS NOT NULL THEN array_join(
@@ -288,7 +307,7 @@ _parsed_again AS (
         _texts,
         _parsed
       FROM
-        _shipment_parsed_once
+        _parsed_once
     )
 )
 -- The raw values, and what is wrong with the record.
@@ -319,6 +338,7 @@ SELECT
       ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
     ELSE _cause
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -473,6 +493,7 @@ SELECT
       0
     )
   END AS _cause,
+  _is_plain,
   _source_file,
   _json,
   _needs_care,
@@ -569,17 +590,7 @@ SELECT
   _fields.note AS note,
   try_cast(_fields.fee AS DECIMAL(23, 3)) AS fee,
   _fields.units AS units,
-  CASE
-    WHEN _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
-      CASE
-        WHEN upper(_fields.seen) RLIKE ':.*[Z+-]' THEN upper(_fields.seen)
-        ELSE concat(
-          upper(_fields.seen),
-          substring('T00:00:00Z', least(length(upper(_fields.seen)), 19) - 9)
-        )
-      END AS TIMESTAMP
-    )
-  END AS seen,
+  _times.seen AS seen,
   _fields.pin AS pin,
   _fields.lot AS lot,
   _fields.`unit cost` AS `unit cost`,
@@ -600,7 +611,7 @@ SELECT
     (key, item) -> CASE
       WHEN item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
         CASE
-          WHEN upper(item) RLIKE ':.*[Z+-]' THEN upper(item)
+          WHEN endswith(upper(item), 'Z') OR upper(item) RLIKE ':.*[+-]' THEN upper(item)
           ELSE concat(
             upper(item),
             substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
@@ -624,11 +635,7 @@ FROM
           ELSE 'fee has a value that is not spelt as its type needs'
         END,
         CASE
-          WHEN _fields.seen IS NULL
-            OR (
-              _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-              AND try_cast(upper(_fields.seen) AS TIMESTAMP) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.seen IS NULL OR _times.seen IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'seen has a value that is not spelt as its type needs'
         END,
         CASE
@@ -636,10 +643,9 @@ FROM
             OR forall(
               _fields.legs,
               item -> item.`on` IS NULL
-                OR (
-                  item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-                  AND try_cast(item.`on` AS DATE) IS NOT NULL
-                )
+                OR CASE
+                  WHEN item.`on` RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(item.`on` AS DATE)
+                END IS NOT NULL
             ) THEN CAST(NULL AS STRING)
           ELSE 'legs has a value that is not spelt as its type needs'
         END,
@@ -648,16 +654,41 @@ FROM
             OR forall(
               map_values(_fields.scans),
               item -> item IS NULL
-                OR (
-                  item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z'
-                  AND try_cast(upper(item) AS TIMESTAMP) IS NOT NULL
-                )
+                OR CASE
+                  WHEN item RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                    CASE
+                      WHEN endswith(upper(item), 'Z') OR upper(item) RLIKE ':.*[+-]' THEN upper(item)
+                      ELSE concat(
+                        upper(item),
+                        substring('T00:00:00Z', least(length(upper(item)), 19) - 9)
+                      )
+                    END AS TIMESTAMP
+                  )
+                END IS NOT NULL
             ) THEN CAST(NULL AS STRING)
           ELSE 'scans has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _shipment_placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'seen', CASE
+              WHEN _fields.seen RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast(
+                CASE
+                  WHEN endswith(upper(_fields.seen), 'Z') OR upper(_fields.seen) RLIKE ':.*[+-]' THEN upper(_fields.seen)
+                  ELSE concat(
+                    upper(_fields.seen),
+                    substring('T00:00:00Z', least(length(upper(_fields.seen)), 19) - 9)
+                  )
+                END AS TIMESTAMP
+              )
+            END
+          ) AS _times
+        FROM
+          _shipment_placed
+      )
   );
 
 -- The stored columns.
@@ -732,12 +763,17 @@ SELECT
       ELSE array('[`legs`] uniqueItems')
     END,
     CASE
-      WHEN legs IS NULL OR forall(legs, item -> item IS NOT NULL) THEN array()
-      ELSE array('[`legs`[]] type')
-    END,
-    CASE
-      WHEN legs IS NULL OR forall(legs, item -> item IS NULL OR item.km IS NOT NULL) THEN array()
-      ELSE array('[`legs`[].`km`] NULLABLE')
+      WHEN legs IS NULL OR forall(legs, item -> item.km IS NOT NULL) THEN array()
+      ELSE concat(
+        CASE
+          WHEN legs IS NULL OR forall(legs, item -> item IS NOT NULL) THEN array()
+          ELSE array('[`legs`[]] type')
+        END,
+        CASE
+          WHEN legs IS NULL OR forall(legs, item -> item IS NULL OR item.km IS NOT NULL) THEN array()
+          ELSE array('[`legs`[].`km`] NULLABLE')
+        END
+      )
     END,
     CASE
       WHEN scans IS NULL OR forall(map_entries(scans), entry -> entry.value IS NOT NULL) THEN array()

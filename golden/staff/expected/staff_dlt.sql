@@ -33,11 +33,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -59,10 +61,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:(?:firstName":|lastName":|birthDate":|badge":|hiredOn":|contract":|city":|grade":|phone":|email":)) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|salary":|remote":|office":|(?!~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -70,9 +83,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -99,6 +113,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -111,6 +126,7 @@ _matched AS (
   SELECT
     _raw_record,
     _cause,
+    _is_plain,
     _source_file,
     CASE
       WHEN _needs_care THEN array_join(
@@ -174,7 +190,8 @@ _matched AS (
       SELECT
         *,
         _raw_record AS _json,
-        _raw_record RLIKE replace(
+        NOT _is_plain
+        AND _raw_record RLIKE replace(
           '[{,]\\s*+(?:(?:"(?:firstName"|lastName"|birthDate"|badge"|hiredOn"|contract"|city"|grade"|phone"|email"))\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:firstName"|lastName"|birthDate"|badge"|id"|hiredOn"|contract"|city"|grade"|salary"|remote"|office"|phone"|email"))"(~(?iu:f~i~r~s~t~n~a~m~e|l~a~s~t~n~a~m~e|b~i~r~t~h~d~a~t~e|i~d|h~i~r~e~d~o~n|c~o~n~t~r~a~c~t|g~r~a~d~e|s~a~l~a~r~y|r~e~m~o~t~e|b~a~d~g~e|o~f~f~i~c~e|c~i~t~y|p~h~o~n~e|e~m~a~i~l)~)"\\s*+:)',
           '~',
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -242,6 +259,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -327,6 +345,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -591,6 +610,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -677,13 +697,9 @@ _placed AS (
 SELECT
   _fields.firstName AS firstName,
   _fields.lastName AS lastName,
-  CASE
-    WHEN _fields.birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.birthDate AS DATE)
-  END AS birthDate,
+  _times.birthDate AS birthDate,
   _fields.id AS id,
-  CASE
-    WHEN _fields.hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(_fields.hiredOn AS DATE)
-  END AS hiredOn,
+  _times.hiredOn AS hiredOn,
   _fields.contract AS contract,
   _fields.grade AS grade,
   _fields.salary AS salary,
@@ -706,24 +722,29 @@ FROM
         _cause,
         _fault,
         CASE
-          WHEN _fields.birthDate IS NULL
-            OR (
-              _fields.birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z'
-              AND try_cast(_fields.birthDate AS DATE) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.birthDate IS NULL OR _times.birthDate IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'birthDate has a value that is not spelt as its type needs'
         END,
         CASE
-          WHEN _fields.hiredOn IS NULL
-            OR (
-              _fields.hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z'
-              AND try_cast(_fields.hiredOn AS DATE) IS NOT NULL
-            ) THEN CAST(NULL AS STRING)
+          WHEN _fields.hiredOn IS NULL OR _times.hiredOn IS NOT NULL THEN CAST(NULL AS STRING)
           ELSE 'hiredOn has a value that is not spelt as its type needs'
         END
       ) AS _problem
     FROM
-      _placed
+      (
+        SELECT
+          *,
+          named_struct(
+            'birthDate', CASE
+              WHEN _fields.birthDate RLIKE '^\\d{4}-\\d\\d-\\d\\d\\z' THEN try_cast(_fields.birthDate AS DATE)
+            END,
+            'hiredOn', CASE
+              WHEN _fields.hiredOn RLIKE '^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d(:?\\d\\d)?)?)?)?\\z' THEN try_cast(_fields.hiredOn AS DATE)
+            END
+          ) AS _times
+        FROM
+          _placed
+      )
   );
 
 -- Map and derive.
@@ -797,8 +818,8 @@ FROM
       STREAM(staff_bronze)
   );
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _staff_judged AS
 SELECT
   *,
@@ -1004,7 +1025,21 @@ SELECT
   hiringAge,
   _loaded_at
 FROM
-  STREAM(_staff_judged)
+  (
+    SELECT
+      *,
+      array_union(
+        _input_violations,
+        concat(
+          CASE
+            WHEN _corrupt_record IS NULL THEN array()
+            ELSE array('record is malformed')
+          END
+        )
+      ) AS _violations
+    FROM
+      STREAM(staff_checked)
+  )
 WHERE
   NOT arrays_overlap(
     _violations,
@@ -1047,5 +1082,6 @@ SELECT
   _loaded_at
 FROM
   STREAM(_staff_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
-  array_size(_violations) > 0;
+  array_size(_failed) > 0;

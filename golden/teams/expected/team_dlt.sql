@@ -33,11 +33,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -59,10 +61,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:name":|parent":|notes":|login":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|maxSeniority":|unit":|members":|seniority":|(?!~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -70,9 +83,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -99,6 +113,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -110,7 +125,8 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"name"|"parent"|"notes"|"login")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
@@ -177,6 +193,7 @@ _examined AS (
         ' otherwise; set --source-heading'
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -256,6 +273,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -429,6 +447,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -543,8 +562,8 @@ SELECT
 FROM
   STREAM(team_bronze);
 
--- Name the rules that each row fails. The names are not stored, so that silver and quarantine
--- go by the same rules if one changes while a row waits.
+-- Name the rules that each row fails, for the quarantine. The names are not stored, so that it and
+-- silver go by the same rules if one changes while a row waits.
 CREATE TEMPORARY VIEW _team_judged AS
 SELECT
   *,
@@ -588,31 +607,40 @@ SELECT
       ELSE array('[unit] notItsOwnParent')
     END,
     CASE
-      WHEN members IS NULL OR forall(members, item -> item IS NOT NULL) THEN array()
-      ELSE array('[members] has a null item')
-    END,
-    CASE
-      WHEN members IS NULL
-        OR forall(members, item -> item IS NULL OR item.login IS NOT NULL) THEN array()
-      ELSE array('[members.login] is mandatory')
-    END,
-    CASE
-      WHEN members IS NULL
-        OR forall(members, item -> item IS NULL OR item.seniority IS NOT NULL) THEN array()
-      ELSE array('[members.seniority] is mandatory')
-    END,
-    CASE
       WHEN members IS NULL
         OR forall(
           members,
-          item -> item IS NULL
-            OR (
-              item.seniority IS NOT NULL
-              AND maxSeniority IS NOT NULL
-              AND item.seniority <= maxSeniority
-            )
+          item -> item.login IS NOT NULL AND item.seniority <= maxSeniority
         ) THEN array()
-      ELSE array('[members] notTooSenior')
+      ELSE concat(
+        CASE
+          WHEN members IS NULL OR forall(members, item -> item IS NOT NULL) THEN array()
+          ELSE array('[members] has a null item')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(members, item -> item IS NULL OR item.login IS NOT NULL) THEN array()
+          ELSE array('[members.login] is mandatory')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(members, item -> item IS NULL OR item.seniority IS NOT NULL) THEN array()
+          ELSE array('[members.seniority] is mandatory')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(
+              members,
+              item -> item IS NULL
+                OR (
+                  item.seniority IS NOT NULL
+                  AND maxSeniority IS NOT NULL
+                  AND item.seniority <= maxSeniority
+                )
+            ) THEN array()
+          ELSE array('[members] notTooSenior')
+        END
+      )
     END,
     CASE
       WHEN (members IS NULL OR forall(members, item -> item.login IS NOT NULL))
@@ -722,7 +750,7 @@ SELECT
   notes,
   members
 FROM
-  STREAM(_team_judged)
+  STREAM(team_checked)
 WHERE
   _corrupt_record IS NULL;
 
@@ -745,5 +773,6 @@ SELECT
   _violations
 FROM
   STREAM(_team_judged)
+  LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
-  array_size(_violations) > 0;
+  array_size(_failed) > 0;

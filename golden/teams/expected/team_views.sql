@@ -13,7 +13,7 @@ OPTIONS (
   lineSep '\n{'
 );
 
-CREATE OR REPLACE TEMPORARY VIEW _team_parsed_once AS
+CREATE OR REPLACE TEMPORARY VIEW _team_examined AS
 WITH
 -- A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
 _pieces AS (
@@ -31,11 +31,13 @@ _values AS (
     explode(
       CASE
         WHEN startswith(_text, '"')
-          AND NOT contains(_text, '\n')
           AND (endswith(_text, '}') OR endswith(_text, '}\r'))
           AND (
-            (NOT contains(_text, '{') AND NOT contains(_text, '['))
-            OR NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            _is_plain
+            OR (
+              NOT contains(_text, '\n')
+              AND NOT (_text RLIKE '\\}[\\s\\x1e\\ufeff]*+[{\\[]')
+            )
           ) THEN array(
           CASE
             WHEN endswith(_text, '}') THEN concat('{', _text)
@@ -57,10 +59,21 @@ _values AS (
         )
       END
     ) AS _value,
+    _is_plain,
     _is_sound_utf8,
     _source_file
   FROM
-    _pieces
+    (
+      SELECT
+        *,
+        _text RLIKE replace(
+          '^[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|)(?:"(?:(?:name":|parent":|notes":|login":) ?(?:"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++")|null|\\[(?: *+"[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"),?)*+ *+\\])|id":|maxSeniority":|unit":|members":|seniority":|(?!~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~"\\s*+:)[^"\\\\\\r\\n\\x00]*+(?:"|(?:\\\\[!-\\x7e][^"\\\\\\r\\n\\x00]*+)++"))[^"}\\n\\x00]*+(?:\\}[ \\r\\]}]*+(?:,[^"}\\n\\x00]*+|\\z)|))*+\\z',
+          '~',
+          '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+        ) AS _is_plain
+      FROM
+        _pieces
+    )
 ),
 -- A row for each record, also in a list.
 _records AS (
@@ -68,9 +81,10 @@ _records AS (
     _raw_record,
     CASE
       WHEN (NOT _is_sound_utf8 AND contains(_raw_record, '\uFFFD'))
-        OR contains(_raw_record, '\u0000') THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
+        OR (NOT _is_plain AND contains(_raw_record, '\u0000')) THEN 'its bytes are not text in the source\'s encoding; set --source-encoding'
       WHEN endswith(_raw_record, '},') THEN 'it is a part of a value of several lines; set --source-layout array'
     END AS _cause,
+    _is_plain,
     _source_file
   FROM
     (
@@ -97,6 +111,7 @@ _records AS (
             ELSE array(_value)
           END
         ) AS _raw_record,
+        _is_plain,
         _is_sound_utf8,
         _source_file
       FROM
@@ -108,21 +123,62 @@ _matched AS (
   SELECT
     *,
     _raw_record AS _json,
-    _raw_record RLIKE replace(
+    NOT _is_plain
+    AND _raw_record RLIKE replace(
       '[{,]\\s*+(?:(?:"name"|"parent"|"notes"|"login")\\s*+:\\s*+(?:\\[(?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[\\s,])*+)?+[-\\d{\\[]|(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:)',
       '~',
       '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
     ) AS _needs_care
   FROM
     _records
-),
+)
 -- For those records: each value as it was written, and whether a misspelt key would lose one.
-_examined AS (
-  SELECT
-    _raw_record,
-    CASE
-      WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
-      WHEN regexp_extract(
+SELECT
+  _raw_record,
+  CASE
+    WHEN _cause IS NOT NULL OR NOT _needs_care THEN _cause
+    WHEN regexp_extract(
+      _json,
+      replace(
+        '(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
+        '~',
+        '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
+      ),
+      1
+    ) = '' THEN CAST(NULL AS STRING)
+    WHEN regexp_count(
+      to_json(
+        from_json(
+          array_join(
+            transform(
+              regexp_extract_all(
+                _json,
+                '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
+                0
+              ),
+              token -> CASE
+                WHEN endswith(token, ':') THEN regexp_replace(
+                  lower(token),
+                  '[\\s\\p{Z}\\p{Cf}_.-]',
+                  ''
+                )
+                ELSE token
+              END
+            ),
+            ''
+          ),
+          'STRUCT<id: STRING, maxseniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
+          map(
+            'columnNameOfCorruptRecord', '_corrupt_record',
+            'allowSingleQuotes', 'false',
+            'allowNonNumericNumbers', 'false'
+          )
+        )
+      ),
+      '(?<!\\\\)":'
+    ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
+      'the model spells ',
+      regexp_extract(
         _json,
         replace(
           '(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
@@ -130,111 +186,72 @@ _examined AS (
           '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
         ),
         1
-      ) = '' THEN CAST(NULL AS STRING)
-      WHEN regexp_count(
-        to_json(
-          from_json(
-            array_join(
-              transform(
-                regexp_extract_all(
-                  _json,
-                  '"(?:[^"\\\\\\n]++|\\\\.)*+"(?:\\s*+:)?+|-?\\d[\\d.eE+-]*+|[^"\\d-]++|["-]',
-                  0
-                ),
-                token -> CASE
-                  WHEN endswith(token, ':') THEN regexp_replace(
-                    lower(token),
-                    '[\\s\\p{Z}\\p{Cf}_.-]',
-                    ''
-                  )
-                  ELSE token
-                END
-              ),
-              ''
-            ),
-            'STRUCT<id: STRING, maxseniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
-            map(
-              'columnNameOfCorruptRecord', '_corrupt_record',
-              'allowSingleQuotes', 'false',
-              'allowNonNumericNumbers', 'false'
-            )
-          )
-        ),
-        '(?<!\\\\)":'
-      ) > regexp_count(_as_text, '(?<!\\\\)":') THEN concat(
-        'the model spells ',
-        regexp_extract(
-          _json,
-          replace(
-            '(?!"(?:id"|maxSeniority"|members"|unit"|name"|notes"|parent"|login"|seniority"))"(~(?iu:i~d|m~a~x~s~e~n~i~o~r~i~t~y|u~n~i~t|n~a~m~e|p~a~r~e~n~t|n~o~t~e~s|m~e~m~b~e~r~s|l~o~g~i~n|s~e~n~i~o~r~i~t~y)~)"\\s*+:',
-            '~',
-            '[\\s_.\\-\\u00a0\\u200b\\ufeff]*+'
-          ),
-          1
-        ),
-        ' otherwise; set --source-heading'
-      )
-    END AS _cause,
-    _source_file,
-    _json,
-    _needs_care,
-    _as_text,
-    from_json(
-      _as_text,
-      'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
-      map(
-        'columnNameOfCorruptRecord', '_corrupt_record',
-        'allowSingleQuotes', 'false',
-        'allowNonNumericNumbers', 'false'
-      )
-    ) AS _texts
-  FROM
-    (
-      SELECT
-        *,
-        CASE
-          WHEN _needs_care THEN regexp_replace(
-            to_json(
-              from_json(
-                regexp_replace(
-                  _json,
-                  '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
-                  '$1"\uFDD0$2"'
-                ),
-                'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
-                map(
-                  'columnNameOfCorruptRecord', '_corrupt_record',
-                  'allowSingleQuotes', 'false',
-                  'allowNonNumericNumbers', 'false'
-                )
-              )
-            ),
-            '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
-            '$1'
-          )
-        END AS _as_text
-      FROM
-        _matched
+      ),
+      ' otherwise; set --source-heading'
     )
-)
--- The member "after" is found only if no text follows the record.
-SELECT
-  *,
+  END AS _cause,
+  _is_plain,
+  _source_file,
+  _json,
+  _needs_care,
+  _as_text,
   from_json(
-    concat('{"record":', _json, ',"after":1}'),
-    'STRUCT<record: STRUCT<id: BIGINT, maxSeniority: BIGINT, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: BIGINT>>>, after: STRING, _corrupt_record: STRING>',
+    _as_text,
+    'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
     map(
       'columnNameOfCorruptRecord', '_corrupt_record',
       'allowSingleQuotes', 'false',
       'allowNonNumericNumbers', 'false'
     )
-  ) AS _parsed
+  ) AS _texts
 FROM
-  _examined;
+  (
+    SELECT
+      *,
+      CASE
+        WHEN _needs_care THEN regexp_replace(
+          to_json(
+            from_json(
+              regexp_replace(
+                _json,
+                '\\G((?:"(?:[^"\\\\\\n]++|\\\\.)*+"|[^"\\d-]++)*+)(-?\\d[\\d.eE+-]*+)',
+                '$1"\uFDD0$2"'
+              ),
+              'STRUCT<id: STRING, maxSeniority: STRING, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: STRING>>>',
+              map(
+                'columnNameOfCorruptRecord', '_corrupt_record',
+                'allowSingleQuotes', 'false',
+                'allowNonNumericNumbers', 'false'
+              )
+            )
+          ),
+          '\\\\"\uFDD0([^\\\\]*)\\\\"|\uFDD0',
+          '$1'
+        )
+      END AS _as_text
+    FROM
+      _matched
+  );
 
 -- The model's input.
 CREATE OR REPLACE TEMPORARY VIEW team_input AS
 WITH
+-- The member "after" is found only if no text follows the record.
+_parsed_once AS (
+  SELECT
+    *,
+    from_json(
+      concat('{"record":', _json, ',"after":1}'),
+      'STRUCT<record: STRUCT<id: BIGINT, maxSeniority: BIGINT, unit: STRUCT<name: STRING, parent: STRUCT<name: STRING, parent: STRING>>, notes: STRING, members: ARRAY<STRUCT<login: STRING, seniority: BIGINT>>>, after: STRING, _corrupt_record: STRING>',
+      map(
+        'columnNameOfCorruptRecord', '_corrupt_record',
+        'allowSingleQuotes', 'false',
+        'allowNonNumericNumbers', 'false'
+      )
+    ) AS _parsed
+  FROM
+    _team_examined
+),
 -- The raw values, and what is wrong with the record.
 _unpacked AS (
   SELECT
@@ -256,6 +273,7 @@ _unpacked AS (
         ) THEN 'it has no field of the model, and may be an envelope; set --source-records'
       ELSE _cause
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -303,7 +321,7 @@ _unpacked AS (
       ELSE ''
     END AS _fault
   FROM
-    _team_parsed_once
+    _parsed_once
 ),
 -- A folder such as day=2024-03-01 gives a value that the record lacks. Spark would let it
 -- replace the record's own.
@@ -348,6 +366,7 @@ _placed AS (
         0
       )
     END AS _cause,
+    _is_plain,
     _source_file,
     _json,
     _needs_care,
@@ -486,31 +505,40 @@ SELECT
       ELSE array('[unit] notItsOwnParent')
     END,
     CASE
-      WHEN members IS NULL OR forall(members, item -> item IS NOT NULL) THEN array()
-      ELSE array('[members] has a null item')
-    END,
-    CASE
-      WHEN members IS NULL
-        OR forall(members, item -> item IS NULL OR item.login IS NOT NULL) THEN array()
-      ELSE array('[members.login] is mandatory')
-    END,
-    CASE
-      WHEN members IS NULL
-        OR forall(members, item -> item IS NULL OR item.seniority IS NOT NULL) THEN array()
-      ELSE array('[members.seniority] is mandatory')
-    END,
-    CASE
       WHEN members IS NULL
         OR forall(
           members,
-          item -> item IS NULL
-            OR (
-              item.seniority IS NOT NULL
-              AND maxSeniority IS NOT NULL
-              AND item.seniority <= maxSeniority
-            )
+          item -> item.login IS NOT NULL AND item.seniority <= maxSeniority
         ) THEN array()
-      ELSE array('[members] notTooSenior')
+      ELSE concat(
+        CASE
+          WHEN members IS NULL OR forall(members, item -> item IS NOT NULL) THEN array()
+          ELSE array('[members] has a null item')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(members, item -> item IS NULL OR item.login IS NOT NULL) THEN array()
+          ELSE array('[members.login] is mandatory')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(members, item -> item IS NULL OR item.seniority IS NOT NULL) THEN array()
+          ELSE array('[members.seniority] is mandatory')
+        END,
+        CASE
+          WHEN members IS NULL
+            OR forall(
+              members,
+              item -> item IS NULL
+                OR (
+                  item.seniority IS NOT NULL
+                  AND maxSeniority IS NOT NULL
+                  AND item.seniority <= maxSeniority
+                )
+            ) THEN array()
+          ELSE array('[members] notTooSenior')
+        END
+      )
     END,
     CASE
       WHEN (members IS NULL OR forall(members, item -> item.login IS NOT NULL))

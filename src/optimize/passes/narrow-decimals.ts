@@ -8,7 +8,7 @@ import {
 } from "../../ir/decimals.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { isPath } from "../../ir/nulls.ts";
-import { mapChildren, sizeOf, some } from "../../ir/traverse.ts";
+import { mapChildren, sameExpr, sizeOf, some } from "../../ir/traverse.ts";
 import { decimalType, isInteger, sameType, WIDE_DECIMAL } from "../../ir/types.ts";
 
 const PLACES = WIDE_DECIMAL.scale;
@@ -94,7 +94,17 @@ function narrowed({ name, left, right }: WideOperation): Narrow {
   return { value: own.value, isComplete: isComplete && own.isComplete };
 }
 
+/** A `coalesce` in which a wide form already follows its narrow one. */
+function hasFallback(expr: Expr): boolean {
+  const args = expr.kind === "call" && expr.name === "coalesce" ? expr.args : [];
+  return args.some((each, index) => {
+    const [before, operation] = [args[index - 1], shiftedIn(each)];
+    return before && operation && sameExpr(before, narrowed(operation).value);
+  });
+}
+
 function rewritten(expr: Expr): Expr {
+  if (hasFallback(expr)) return expr;
   const operation = shiftedIn(expr);
   if (operation === undefined || sizeOf(expr) > MAX_SIZE) return mapChildren(expr, rewritten);
   const { value, isComplete } = narrowed(operation);

@@ -10,7 +10,7 @@ import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
-import { hasLoggedRules, readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
+import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
 import { readStages } from "../../lower/read/index.ts";
 import { METADATA, METADATA_FILE } from "../../lower/read/reader.ts";
@@ -18,6 +18,7 @@ import {
   hasValidInput,
   isRejected,
   judgedOnce,
+  needsViolations,
   rejectedRows,
   validRows,
 } from "../../lower/split.ts";
@@ -114,9 +115,8 @@ function datasets(original: NamedEntity, settings: Settings): object {
     entity,
     plans.scanAtLeast(`STREAM(_${stem}_judged)`, columnsOf(judging)),
   );
-  // A row that the expectations keep can have failed only rules that log.
   const logged = entity.rules.filter(({ action }) => action === "log");
-  const forSilver = hasLoggedRules(entity)
+  const forSilver = needsViolations(entity)
     ? judge({ ...entity, derived: [], rules: logged }, checked)
     : checked;
   const note = schemaNote(entity);

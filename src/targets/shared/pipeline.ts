@@ -25,7 +25,6 @@ import type { Field } from "../../ir/types.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import {
   hasInputVerdicts,
-  hasLoggedRules,
   INPUT_VIOLATIONS,
   readColumns,
   type Trace,
@@ -39,6 +38,7 @@ import {
   hasValidInput,
   isRejected,
   isValid,
+  needsViolations,
   rejectedRows,
   repeatedKeys,
   validRows,
@@ -250,10 +250,9 @@ class Datasets {
     const expectations = this.#groups.map(({ action, name }) =>
       py.statement("@", py.call(`${api}.${DECORATORS[action]}`, [name])),
     );
-    // A row that the expectations keep can have failed only rules that log.
     const logged = this.#groups.filter(({ action }) => action === "log");
     const namesLogged =
-      isDatabricks && hasLoggedRules(this.#entity) && logged.length < this.#groups.length;
+      isDatabricks && needsViolations(this.#entity) && logged.length < this.#groups.length;
     return {
       decorators: isDatabricks ? [table, ...expectations] : [table],
       ...(isDatabricks && { summary: "Keep the well-formed rows; the expectations do the rest." }),

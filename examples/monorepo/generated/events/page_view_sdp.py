@@ -52,16 +52,21 @@ PAGE_VIEW_CONVERSIONS: dict[str, tuple[T.DataType, str, str]] = {
         (
             "CASE "
             r"WHEN at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast("
-            "CASE WHEN upper(at) RLIKE ':.*[Z+-]' THEN upper(at) "
+            "CASE "
+            "WHEN endswith(upper(at), 'Z') OR upper(at) RLIKE ':.*[+-]' THEN upper(at) "
             "ELSE concat(upper(at), "
             "substring('T00:00:00Z', least(length(upper(at)), 19) - 9)) "
             "END AS TIMESTAMP) END"
         ),
         (
             "at IS NULL "
-            "OR ("
-            r"at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' "
-            "AND try_cast(upper(at) AS TIMESTAMP) IS NOT NULL)"
+            "OR CASE "
+            r"WHEN at RLIKE '^(?:\\d{4}-\\d\\d-\\d\\d[Tt ]([01]\\d|2[0-3]):[0-5]\\d:([0-5]\\d|60)(\\.\\d+)?([Zz]|[+-]([01]\\d|2[0-3])(:?[0-5]\\d)?)?)\\z' THEN try_cast("
+            "CASE "
+            "WHEN endswith(upper(at), 'Z') OR upper(at) RLIKE ':.*[+-]' THEN upper(at) "
+            "ELSE concat(upper(at), "
+            "substring('T00:00:00Z', least(length(upper(at)), 19) - 9)) "
+            "END AS TIMESTAMP) END IS NOT NULL"
         ),
     ),
 }
@@ -69,41 +74,6 @@ PAGE_VIEW_CONVERSIONS: dict[str, tuple[T.DataType, str, str]] = {
 
 # Spark runs a dataset's function as soon as it is declared, so the helpers must stand
 # above the datasets, which are at the end of this file.
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
-
-
-def _literal(text: str) -> str:
-    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
-    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
-
-
-def _literals(texts: Iterable[str]) -> str:
-    return ", ".join(map(_literal, texts))
-
-
-def _map_sql(entries: Mapping[str, str]) -> str:
-    return f"map({_literals(text for entry in entries.items() for text in entry)})"
-
-
-def _struct_sql(members: Mapping[str, str]) -> str:
-    """The values are SQL."""
-    items = (f"{_literal(name)}, {value}" for name, value in members.items())
-    return f"named_struct({', '.join(items)})"
-
-
-def _type_sql(data_type: T.DataType) -> str:
-    """Unlike `simpleString`, this quotes names."""
-    if isinstance(data_type, T.ArrayType):
-        return f"ARRAY<{_type_sql(data_type.elementType)}>"
-    if isinstance(data_type, T.MapType):
-        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
-    if isinstance(data_type, T.StructType):
-        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
-        return f"STRUCT<{', '.join(fields)}>"
-    return data_type.simpleString()
 
 
 # For each column that readers cannot be trusted with: the type to read, the SQL for
@@ -189,170 +159,6 @@ def _raw_schema(source: _Source) -> T.StructType:
     )
 
 
-_MISENCODED = _literal(
-    "its bytes are not text in the source's encoding; set --source-encoding"
-)
-
-
-# Spark hands on bytes that are not UTF-8 as they are. This turns them into U+FFFD.
-_AS_UTF8 = "CAST(encode(value, 'UTF-8') AS STRING)"
-
-
-def _json_layout(source: _Source) -> str | None:
-    if source.records or _option(source, "multiLine") == "true":
-        return "array" if source.is_whole else "objects"
-    if source.layout is None and (source.is_whole or _option(source, "lineSep")):
-        return "lines"
-    return source.layout
-
-
-def _text_options(source: _Source, file_format: str) -> dict[str, str]:
-    """For Spark's text source.
-
-    A CSV file is one piece, since its header is needed for every row. JSON is cut before
-    each `{` that starts a line, which keeps an indented record whole and a large file
-    splittable.
-    """
-    layout = _json_layout(source) if file_format == "json" else source.layout or "whole"
-    is_wide = source.encoding.replace("-", "").startswith(("utf16", "utf32"))
-    if is_wide or layout not in (None, "lines"):
-        return {"wholetext": "true"}
-    return {"lineSep": "\n{"} if layout is None else {}
-
-
-def _within_memory(files: DataFrame) -> DataFrame:
-    """Raises as the files are listed, where Spark would run out of memory on one of them."""
-    advice = " is over 1 GiB, too large to read whole; split it, or set --source-layout lines"
-    refusal = f"raise_error(concat(_metadata.file_path, {_literal(advice)}))"
-    return files.where(f"IF(_metadata.file_size > {2**30}, {refusal}, TRUE)")
-
-
-def _as_unicode(encoding: str) -> str:
-    """SQL for the bytes in `value` as text. Spark 4's `decode` knows few encodings."""
-    codec = codecs.lookup(encoding.replace("windows-874", "cp874"))
-    content = "CAST(value AS BINARY)"
-    if codec.name == "utf-8":
-        return _AS_UTF8
-    if codec.name.startswith("utf-"):
-        return f"decode({content}, {_literal(codec.name.upper().replace('6-', '6'))})"
-    upper = bytes(range(128, 256))
-    # A decoder holds back a byte that starts a longer character.
-    table = [codec.incrementaldecoder("replace").decode(bytes([b])) for b in upper]
-    if all(table):
-        old, new = _literal(upper.decode("latin-1")), _literal("".join(table))
-        return f"translate(decode({content}, 'ISO-8859-1'), {old}, {new})"
-    escaped = "regexp_replace(hex(value), '..', '%$0')"
-    return f"reflect('java.net.URLDecoder', 'decode', {escaped}, {_literal(encoding)})"
-
-
-def _pieces(df: DataFrame, source: _Source, origin: str) -> DataFrame:
-    """From bytes in `value` to `_text`.
-
-    A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
-    """
-    text = _as_unicode(source.encoding)
-    is_sound = "encode(value, 'UTF-8') = CAST(value AS BINARY)"
-    return df.selectExpr(
-        f"{text} AS _text",
-        f"{is_sound if text == _AS_UTF8 else 'FALSE'} AS _is_sound_utf8",
-        f"{origin} AS _source_file",
-    )
-
-
-def _is_misencoded(text: str) -> str:
-    return f"(NOT _is_sound_utf8 AND contains({text}, '\\uFFFD'))"
-
-
-_JSON_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
-
-
-# An object or a list. Java's patterns cannot refer to themselves, so it is written out
-# for 64 levels. Each repetition is possessive, and so needs no stack.
-_JSON_NESTED = (
-    rf'[{{\[](?:[^{{}}\[\]"]++|{_JSON_STRING}|' * 64 + "(?!)" + r")*+[}\]]" * 64
-)
-
-
-# A value that nothing continues; or else a damaged line, with the lines that continue it.
-_JSON_AT_TOP = (
-    _JSON_NESTED + r"(?=[ \t]*+(?:[{\[\x1a\x1e\ufeff]|\z|[\r\n]\s*+(?![,:}\]])))"
-    r'|[^\s\x1a\x1e\ufeff][^\r\n]*+(?:[\r\n]++(?:[ \t]++\S|[,"}\]])[^\r\n]*+)*+'
-)
-
-
-def _list_in_envelope(value: str, names: list[str]) -> str:
-    """SQL for the list that the names lead to, or else for the value itself."""
-    other = rf'{_JSON_STRING}|[^{{}}\[\]"]++|{_JSON_NESTED}'
-    keys = [re.escape(json.dumps(name, ensure_ascii=False)) + r"\s*:" for name in names]
-    way = "".join(rf"[{{](?:(?!{key})(?:{other}))*+{key}\s*" for key in keys)
-    found = f"regexp_extract({value}, {_literal(f'^{way}({_JSON_NESTED})')}, 1)"
-    return f"coalesce(nullif({found}, ''), {value})"
-
-
-def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
-    """SQL for the values in `_text`. A line that plainly has one object needs no search."""
-    if source.is_whole and _json_layout(source) == "lines":
-        return "IF(_text RLIKE '\\\\S', array(_text), array())"
-    text = line = "_text"
-    is_plain = "startswith(_text, '{') AND NOT contains(_text, '\\n')"
-    if is_cut_at_brace:
-        # The cut has taken the brace from each piece but a file's first.
-        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
-        line = "concat('{', _text)"
-        text = f"IF(_text RLIKE {is_first}, _text, {line})"
-        is_plain = "startswith(_text, '\"') AND NOT contains(_text, '\\n')"
-    has_second = _literal(r"\}[\s\x1e\ufeff]*+[{\[]")
-    is_plain += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
-        AND NOT ((contains(_text, '{{') OR contains(_text, '[')) AND _text RLIKE {has_second})"""
-    found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
-    bare = f"IF(endswith(_text, '}}'), {line}, replace({line}, '}}\\r', '}}'))"
-    return f"IF({is_plain}, array({bare}), {found})"
-
-
-def _records_in(source: _Source) -> str:
-    """SQL for the items of `_value` if it is a list of records, or else for itself."""
-    layout = _json_layout(source)
-    if source.is_whole and layout != "array":
-        return "array(_value)"
-    start = r"\[" if layout == "array" or source.records else r"\[\s*+[{\]]"
-    is_list = _literal(rf"^(?={start}){_JSON_NESTED}\z")
-    item = _literal(rf"{_JSON_NESTED}|{_JSON_STRING}|[^\s,]++")
-    items = f"regexp_extract_all(substring(_value, 2, length(_value) - 2), {item}, 0)"
-    return f"IF(startswith(_value, '[') AND _value RLIKE {is_list}, {items}, array(_value))"
-
-
-def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> DataFrame:
-    """A row for each record, with its text in `_raw_record`.
-
-    A `piece` is as `_text_options` cuts a file. A `message` is whole, and gives a row
-    even if it is empty. `_cause` has a fault that the text alone does not show.
-    """
-    cut = _text_options(source, "json") if kind == "piece" else {"wholetext": "true"}
-    is_by_line = not cut and source.layout == "lines" and not source.is_whole
-    is_indented = "_text RLIKE '^[ \\\\t]'" if is_by_line else "FALSE"
-    explode = "explode_outer" if kind == "message" else "explode"
-    kept = ("_is_indented", "_is_sound_utf8", "_source_file")
-    df = pieces.withColumn("_is_indented", F.expr(is_indented))
-    df = df.selectExpr(
-        f"{explode}({_values_in(source, 'lineSep' in cut)}) AS _value", *kept
-    )
-    if source.records:
-        df = df.withColumn(
-            "_value", F.expr(_list_in_envelope("_value", [*source.records]))
-        )
-    records = df.selectExpr(f"{explode}({_records_in(source)}) AS _raw_record", *kept)
-    cause = f"""CASE
-        WHEN _raw_record IS NULL THEN 'the message is empty'
-        WHEN {_is_misencoded("_raw_record")} OR contains(_raw_record, '\\u0000')
-          THEN {_MISENCODED}
-        WHEN _is_indented OR endswith(_raw_record, '}},')
-          THEN 'it is a part of a value of several lines; set --source-layout array'
-        END"""
-    return records.selectExpr(
-        "coalesce(_raw_record, '') AS _raw_record", f"{cause} AS _cause", "_source_file"
-    )
-
-
 def _retyped(
     data_type: T.DataType,
     name_of: Callable[[str, T.StructField], str],
@@ -413,6 +219,41 @@ def _single_fields(data_type: T.DataType) -> Iterator[tuple[list[str], T.DataTyp
         yield [], data_type
 
 
+def _quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
+def _literal(text: str) -> str:
+    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
+    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
+
+
+def _literals(texts: Iterable[str]) -> str:
+    return ", ".join(map(_literal, texts))
+
+
+def _map_sql(entries: Mapping[str, str]) -> str:
+    return f"map({_literals(text for entry in entries.items() for text in entry)})"
+
+
+def _struct_sql(members: Mapping[str, str]) -> str:
+    """The values are SQL."""
+    items = (f"{_literal(name)}, {value}" for name, value in members.items())
+    return f"named_struct({', '.join(items)})"
+
+
+def _type_sql(data_type: T.DataType) -> str:
+    """Unlike `simpleString`, this quotes names."""
+    if isinstance(data_type, T.ArrayType):
+        return f"ARRAY<{_type_sql(data_type.elementType)}>"
+    if isinstance(data_type, T.MapType):
+        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
+    if isinstance(data_type, T.StructType):
+        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
+        return f"STRUCT<{', '.join(fields)}>"
+    return data_type.simpleString()
+
+
 _NAME_GAP = r"[\s\p{Z}\p{Cf}_.-]"
 
 
@@ -454,6 +295,54 @@ def _any_of(texts: Iterable[str]) -> str:
     return "|".join(parts)
 
 
+_JSON_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+
+
+def _key_text(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)
+
+
+def _string_keys(written: T.DataType) -> set[str]:
+    """Of the fields that hold strings, at every depth."""
+    return {
+        _key_text(field.name)
+        for field in _fields_in(written)
+        if isinstance(_innermost(field.dataType), T.StringType)
+    }
+
+
+def _misspelt_key(names: set[str]) -> str:
+    """A Java pattern for a key that is one of the names, but spelt otherwise."""
+    exact = _any_of(map(_key_text, names))
+    return rf'(?!{exact})"({_any_spelling(names)})"\s*+:'
+
+
+def _needs_care(written: T.DataType, names: set[str]) -> str:
+    """Whether a key may be misspelt, or a string's field may hold numbers."""
+    keys = _any_of(_string_keys(written)) or "(?!)"
+    no_string = rf"(?:{keys})\s*+:\s*+(?:\[(?:{_JSON_STRING}|[\s,])*+)?+[-\d{{\[]"
+    pattern = rf"[{{,]\s*+(?:{no_string}|{_misspelt_key(names)})"
+    return f"_json RLIKE {_literal(pattern)}"
+
+
+def _is_plain(text: str, written: T.DataType) -> str:
+    """SQL that proves in one pass: one line, one value at most, no NUL, no need of care."""
+    names = {field.name for field in _fields_in(written)}
+    for_strings = _string_keys(written)
+    for_others = set(map(_key_text, names)) - for_strings
+    string_key, other_key = (
+        _any_of(f"{key[1:]}:" for key in keys) or "(?!)"
+        for keys in (for_strings, for_others)
+    )
+    rest = r'[^"\\\r\n\x00]*+(?:"|(?:\\[!-~][^"\\\r\n\x00]*+)++")'
+    strings = rf' ?(?:"{rest}|null|\[(?: *+"{rest},?)*+ *+\])'
+    unknown = rf'(?!{_any_spelling(names)}"\s*+:){rest}'
+    token = f'"(?:(?:{string_key}){strings}|{other_key}|{unknown})'
+    gap = r'[^"}\n\x00]*+(?:\}[ \r\]}]*+(?:,[^"}\n\x00]*+|\z)|)'
+    pattern = rf"^{gap}(?:{token}{gap})*+\z"
+    return f"{text} RLIKE {_literal(pattern)}"
+
+
 _JSON_NUMBER = r"-?\d[\d.eE+-]*+"
 
 
@@ -485,29 +374,6 @@ def _with_tokens(text: str, replacement: str) -> str:
     token = _literal(rf'{_JSON_STRING}(?:\s*+:)?+|{_JSON_NUMBER}|[^"\d-]++|["-]')
     tokens = f"regexp_extract_all({text}, {token}, 0)"
     return f"array_join(transform({tokens}, token -> {replacement}), '')"
-
-
-def _key_text(name: str) -> str:
-    return json.dumps(name, ensure_ascii=False)
-
-
-def _misspelt_key(names: set[str]) -> str:
-    """A Java pattern for a key that is one of the names, but spelt otherwise."""
-    exact = _any_of(map(_key_text, names))
-    return rf'(?!{exact})"({_any_spelling(names)})"\s*+:'
-
-
-def _needs_care(written: T.DataType, names: set[str]) -> str:
-    """Whether a key may be misspelt, or a string's field may hold numbers."""
-    holders = {
-        _key_text(field.name)
-        for field in _fields_in(written)
-        if isinstance(_innermost(field.dataType), T.StringType)
-    }
-    keys = _any_of(holders) or "(?!)"
-    no_string = rf"(?:{keys})\s*+:\s*+(?:\[(?:{_JSON_STRING}|[\s,])*+)?+[-\d{{\[]"
-    pattern = rf"[{{,]\s*+(?:{no_string}|{_misspelt_key(names)})"
-    return f"_json RLIKE {_literal(pattern)}"
 
 
 def _respelt(names: dict[str, str]) -> str:
@@ -606,7 +472,7 @@ def _parsed(df: DataFrame, written: T.StructType, source: _Source) -> DataFrame:
 
 
 def _json_fields(
-    df: DataFrame, source: _Source, text: str = "_raw_record"
+    df: DataFrame, source: _Source, text: str = "_raw_record", is_plain: str = "FALSE"
 ) -> DataFrame:
     """Add the raw values as `_fields`, and `_fault` for a record that does not parse.
 
@@ -620,7 +486,8 @@ def _json_fields(
             f"concat({_literal('{' + _key_text(written[0].name) + ':')}, {text}, '}}')"
         )
     df = df.withColumn("_json", F.expr(text))
-    df = df.withColumn("_needs_care", F.expr(_needs_care(written, names)))
+    needs_care = f"NOT {is_plain} AND {_needs_care(written, names)}"
+    df = df.withColumn("_needs_care", F.expr(needs_care))
     by_plain_name = _by_plain_name(names)
     if len(by_plain_name) == len(names) and not source.has_free_keys:
         respelt = f"IF(_needs_care, {_respelt(by_plain_name)}, _json)"
@@ -747,6 +614,80 @@ def _csv_fields(rows: DataFrame, source: _Source) -> DataFrame:
             )
     df = df.withColumn("_fields", F.expr(_struct_sql(values)))
     return df.withColumn("_fault", F.expr(f"CASE {' '.join(faults)} ELSE _fault END"))
+
+
+_MISENCODED = _literal(
+    "its bytes are not text in the source's encoding; set --source-encoding"
+)
+
+
+# Spark hands on bytes that are not UTF-8 as they are. This turns them into U+FFFD.
+_AS_UTF8 = "CAST(encode(value, 'UTF-8') AS STRING)"
+
+
+def _json_layout(source: _Source) -> str | None:
+    if source.records or _option(source, "multiLine") == "true":
+        return "array" if source.is_whole else "objects"
+    if source.layout is None and (source.is_whole or _option(source, "lineSep")):
+        return "lines"
+    return source.layout
+
+
+def _text_options(source: _Source, file_format: str) -> dict[str, str]:
+    """For Spark's text source.
+
+    A CSV file is one piece, since its header is needed for every row. JSON is cut before
+    each `{` that starts a line, which keeps an indented record whole and a large file
+    splittable.
+    """
+    layout = _json_layout(source) if file_format == "json" else source.layout or "whole"
+    is_wide = source.encoding.replace("-", "").startswith(("utf16", "utf32"))
+    if is_wide or layout not in (None, "lines"):
+        return {"wholetext": "true"}
+    return {"lineSep": "\n{"} if layout is None else {}
+
+
+def _within_memory(files: DataFrame) -> DataFrame:
+    """Raises as the files are listed, where Spark would run out of memory on one of them."""
+    advice = " is over 1 GiB, too large to read whole; split it, or set --source-layout lines"
+    refusal = f"raise_error(concat(_metadata.file_path, {_literal(advice)}))"
+    return files.where(f"IF(_metadata.file_size > {2**30}, {refusal}, TRUE)")
+
+
+def _as_unicode(encoding: str) -> str:
+    """SQL for the bytes in `value` as text. Spark 4's `decode` knows few encodings."""
+    codec = codecs.lookup(encoding.replace("windows-874", "cp874"))
+    content = "CAST(value AS BINARY)"
+    if codec.name == "utf-8":
+        return _AS_UTF8
+    if codec.name.startswith("utf-"):
+        return f"decode({content}, {_literal(codec.name.upper().replace('6-', '6'))})"
+    upper = bytes(range(128, 256))
+    # A decoder holds back a byte that starts a longer character.
+    table = [codec.incrementaldecoder("replace").decode(bytes([b])) for b in upper]
+    if all(table):
+        old, new = _literal(upper.decode("latin-1")), _literal("".join(table))
+        return f"translate(decode({content}, 'ISO-8859-1'), {old}, {new})"
+    escaped = "regexp_replace(hex(value), '..', '%$0')"
+    return f"reflect('java.net.URLDecoder', 'decode', {escaped}, {_literal(encoding)})"
+
+
+def _pieces(df: DataFrame, source: _Source, origin: str) -> DataFrame:
+    """From bytes in `value` to `_text`.
+
+    A byte that cannot be decoded becomes U+FFFD, which sound UTF-8 may hold too.
+    """
+    text = _as_unicode(source.encoding)
+    is_sound = "encode(value, 'UTF-8') = CAST(value AS BINARY)"
+    return df.selectExpr(
+        f"{text} AS _text",
+        f"{is_sound if text == _AS_UTF8 else 'FALSE'} AS _is_sound_utf8",
+        f"{origin} AS _source_file",
+    )
+
+
+def _is_misencoded(text: str) -> str:
+    return f"(NOT _is_sound_utf8 AND contains({text}, '\\uFFFD'))"
 
 
 # Options that only Spark's own CSV reader can follow.
@@ -1052,6 +993,100 @@ def _with_folder_values(df: DataFrame, source: _Source) -> DataFrame:
     return df.withColumns({"_fields": F.expr(merged), "_cause": F.expr(cause)})
 
 
+# An object or a list. Java's patterns cannot refer to themselves, so it is written out
+# for 64 levels. Each repetition is possessive, and so needs no stack.
+_JSON_NESTED = (
+    rf'[{{\[](?:[^{{}}\[\]"]++|{_JSON_STRING}|' * 64 + "(?!)" + r")*+[}\]]" * 64
+)
+
+
+# A value that nothing continues; or else a damaged line, with the lines that continue it.
+_JSON_AT_TOP = (
+    _JSON_NESTED + r"(?=[ \t]*+(?:[{\[\x1a\x1e\ufeff]|\z|[\r\n]\s*+(?![,:}\]])))"
+    r'|[^\s\x1a\x1e\ufeff][^\r\n]*+(?:[\r\n]++(?:[ \t]++\S|[,"}\]])[^\r\n]*+)*+'
+)
+
+
+def _list_in_envelope(value: str, names: list[str]) -> str:
+    """SQL for the list that the names lead to, or else for the value itself."""
+    other = rf'{_JSON_STRING}|[^{{}}\[\]"]++|{_JSON_NESTED}'
+    keys = [re.escape(json.dumps(name, ensure_ascii=False)) + r"\s*:" for name in names]
+    way = "".join(rf"[{{](?:(?!{key})(?:{other}))*+{key}\s*" for key in keys)
+    found = f"regexp_extract({value}, {_literal(f'^{way}({_JSON_NESTED})')}, 1)"
+    return f"coalesce(nullif({found}, ''), {value})"
+
+
+def _values_in(source: _Source, is_cut_at_brace: bool) -> str:
+    """SQL for the values in `_text`. A line that plainly has one object needs no search."""
+    if source.is_whole and _json_layout(source) == "lines":
+        return "IF(_text RLIKE '\\\\S', array(_text), array())"
+    text = line = "_text"
+    is_one = "startswith(_text, '{')"
+    if is_cut_at_brace:
+        # The cut has taken the brace from each piece but a file's first.
+        is_first = _literal(r"^[\s\x1e\ufeff]*+(?:[{\[]|\z)")
+        line = "concat('{', _text)"
+        text = f"IF(_text RLIKE {is_first}, _text, {line})"
+        is_one = "startswith(_text, '\"')"
+    has_second = _literal(r"\}[\s\x1e\ufeff]*+[{\[]")
+    is_one += f""" AND (endswith(_text, '}}') OR endswith(_text, '}}\\r'))
+        AND (_is_plain OR NOT (contains(_text, '\\n') OR _text RLIKE {has_second}))"""
+    found = f"regexp_extract_all({text}, {_literal(_JSON_AT_TOP)}, 0)"
+    bare = f"IF(endswith(_text, '}}'), {line}, replace({line}, '}}\\r', '}}'))"
+    return f"IF({is_one}, array({bare}), {found})"
+
+
+def _records_in(source: _Source) -> str:
+    """SQL for the items of `_value` if it is a list of records, or else for itself."""
+    layout = _json_layout(source)
+    if source.is_whole and layout != "array":
+        return "array(_value)"
+    start = r"\[" if layout == "array" or source.records else r"\[\s*+[{\]]"
+    is_list = _literal(rf"^(?={start}){_JSON_NESTED}\z")
+    item = _literal(rf"{_JSON_NESTED}|{_JSON_STRING}|[^\s,]++")
+    items = f"regexp_extract_all(substring(_value, 2, length(_value) - 2), {item}, 0)"
+    return f"IF(startswith(_value, '[') AND _value RLIKE {is_list}, {items}, array(_value))"
+
+
+def _json_records(pieces: DataFrame, source: _Source, kind: str = "piece") -> DataFrame:
+    """A row for each record, with its text in `_raw_record`.
+
+    A `piece` is as `_text_options` cuts a file. A `message` is whole, and gives a row
+    even if it is empty. `_cause` has a fault that the text alone does not show.
+    """
+    cut = _text_options(source, "json") if kind == "piece" else {"wholetext": "true"}
+    is_by_line = not cut and source.layout == "lines" and not source.is_whole
+    is_indented = "_text RLIKE '^[ \\\\t]'" if is_by_line else "FALSE"
+    explode = "explode_outer" if kind == "message" else "explode"
+    written = _as_written(source, _raw_schema(source))
+    is_plain = "FALSE" if source.is_whole else _is_plain("_text", written)
+    kept = ("_is_indented", "_is_plain", "_is_sound_utf8", "_source_file")
+    df = pieces.selectExpr(
+        "*", f"{is_indented} AS _is_indented", f"{is_plain} AS _is_plain"
+    )
+    df = df.selectExpr(
+        f"{explode}({_values_in(source, 'lineSep' in cut)}) AS _value", *kept
+    )
+    if source.records:
+        df = df.withColumn(
+            "_value", F.expr(_list_in_envelope("_value", [*source.records]))
+        )
+    records = df.selectExpr(f"{explode}({_records_in(source)}) AS _raw_record", *kept)
+    cause = f"""CASE
+        WHEN _raw_record IS NULL THEN 'the message is empty'
+        WHEN {_is_misencoded("_raw_record")}
+          OR (NOT _is_plain AND contains(_raw_record, '\\u0000')) THEN {_MISENCODED}
+        WHEN _is_indented OR endswith(_raw_record, '}},')
+          THEN 'it is a part of a value of several lines; set --source-layout array'
+        END"""
+    return records.selectExpr(
+        "coalesce(_raw_record, '') AS _raw_record",
+        f"{cause} AS _cause",
+        "coalesce(_is_plain, FALSE) AS _is_plain",
+        "_source_file",
+    )
+
+
 _MALFORMED = "record is malformed"
 
 
@@ -1077,13 +1112,16 @@ def _failed_rules(rules: Mapping[str, str], is_compiled: bool = False) -> str:
 
 def _violations(
     *groups: Mapping[str, str],
+    walks: Iterable[tuple[str, Iterable[str]]] = (),
     batch_starts: Collection[str] = (),
     is_compiled: bool = False,
 ) -> Column:
     """The names of the rules that a row fails. A batch that it passes is one test.
 
-    `batch_starts` names the first rule of each batch after the first.
+    `batch_starts` names the first rule of each batch after the first. In that test,
+    each of `walks` stands in for the rules that are listed with it.
     """
+    walk_for = {test: walk for walk, tests in walks for test in tests}
     batches: list[dict[str, str]] = [{}]
     for name, test in (rule for rules in groups for rule in rules.items()):
         if name in batch_starts:
@@ -1091,7 +1129,8 @@ def _violations(
         batches[-1][name] = test
     parts = [F.expr(_NO_NAMES)]
     for batch in filter(None, batches):
-        passes = F.expr(" AND ".join(f"({test})" for test in batch.values()))
+        tests = dict.fromkeys(walk_for.get(test, test) for test in batch.values())
+        passes = F.expr(" AND ".join(f"({test})" for test in tests))
         failed = F.expr(_failed_rules(batch, is_compiled))
         part = F.when(passes, parts[0]).otherwise(failed)
         parts.append(_in_own_method(part) if is_compiled else part)
@@ -1154,7 +1193,7 @@ def _decode_rows(rows: DataFrame, source: _Source) -> DataFrame:
 
 
 def _decode_json(records: DataFrame, source: _Source) -> DataFrame:
-    df = _json_fields(records, source)
+    df = _json_fields(records, source, is_plain="_is_plain")
     if source.exact:
         df = df.withColumn("_json_text", F.col("_raw_record"))
         df = _judge_json(df, *source.exact, "_input_violations")
@@ -1184,9 +1223,15 @@ def _decode(df: DataFrame, source: _Source, text: str = "_raw_record") -> DataFr
         parts[0] = "text"
     df = _with_folder_values(df, source)
     df = df.selectExpr("_fields.*", f"struct({', '.join(parts)}) AS _raw_record", *kept)
-    faults = ["_raw_record._cause", "_raw_record._fault"] + [
+    tests = {name: test for name, (_, _, test) in source.conversions.items()}
+    faults = ["_raw_record._cause", "_raw_record._fault"]
+    # Spark shares a conversion with its test under AND, but not under `coalesce`.
+    is_sound = " AND ".join(
+        [*(f"{each} IS NULL" for each in faults), *(f"({t})" for t in tests.values())]
+    )
+    faults += [
         f"IF({test}, NULL, {_literal(f'{name} has a value that is not spelt as its type needs')})"
-        for name, (_, _, test) in source.conversions.items()
+        for name, test in tests.items()
     ]
     values = names | {name: sql for name, (_, sql, _) in source.conversions.items()}
     problem = f"coalesce({', '.join(faults)})"
@@ -1195,7 +1240,7 @@ def _decode(df: DataFrame, source: _Source, text: str = "_raw_record") -> DataFr
         shown = f"concat_ws(' <- ', {shown}, _raw_record._cause)"
     columns = [
         *(f"{sql} AS {names[name]}" for name, sql in values.items()),
-        f"IF({problem} IS NULL, NULL, {shown}) AS _corrupt_record",
+        f"IF({is_sound}, NULL, {shown}) AS _corrupt_record",
     ]
     if source.exact or source.trace:
         columns += ["_raw_record._raw_record", *kept]
