@@ -83,7 +83,12 @@ def test_the_json_shortcut_takes_only_valid_records(default_spark):
     df = default_spark.createDataFrame(rows, "i int, _json_text string, valid boolean")
     taken = df.where(f"CASE i {matches} END").collect()
     assert [(cases[i]["schema"], text) for i, text, valid in taken if not valid] == []
-    assert len(taken) > sum(valid for *_, valid in rows) / 3
+    for mark in ("{", '"x":', "\t"):
+        found, wanted = (
+            sum(valid and mark in text for _, text, valid in each)
+            for each in (taken, rows)
+        )
+        assert found > wanted / 4, mark
 
 
 @pytest.mark.skipif(not IS_SPARK_4, reason="VARIANT needs Spark 4")

@@ -37,7 +37,7 @@ def test_a_load_appends_to_the_table_of_the_ddl(default_spark, module, tmp_path)
 
 def check_computed_once(spark, module):
     """Each computation of the frame gives other ids, so a second one would lose or repeat rows."""
-    sign = F.expr("IF(reflect('java.lang.Math', 'random') > 0.5D, 1, -1)")
+    sign = F.expr("IF(xxhash64(id, current_timestamp()) > 0, 1, -1)")
     df = spark.range(1, 201).select((F.col("id") * sign).alias("id"))
     module.write(module.validate(df), "kept", "rejects")
     ids = [

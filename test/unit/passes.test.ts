@@ -187,6 +187,46 @@ describe("share-subexpressions", () => {
   );
 });
 
+describe("decimals and arrays", () => {
+  const model = (rule: string) => `
+Class a::Line [some: $this.count > 0] { price: Decimal[1]; count: Integer[1]; }
+Class a::C [c: ${rule}]
+{ wide: Decimal[1]; rate: Numeric(9, 4)[1]; n: Integer[1]; lines: a::Line[*]; }`;
+  const sqlOf = (rule: string) => rules(model(rule), { entity: "C" }).c;
+  const TOTAL = "$this.lines->map(l | $l.price * $l.count)->sum()";
+
+  test("a product is tried on narrow types, and goes through text only if they overflow", () => {
+    expect(sqlOf("$this.wide * $this.n > 1")).toMatch(
+      /coalesce\(.*try_cast\(wide AS DECIMAL\(28, ?18\)\) \* try_cast\(n AS DECIMAL\(9, ?0\)\).*AS STRING/,
+    );
+  });
+
+  test("a quotient has no text if its types prove that it fits", () => {
+    expect(sqlOf("$this.rate / 3 > 1")).not.toContain("STRING");
+    expect(sqlOf("$this.wide / $this.wide > 1")).toContain("STRING");
+  });
+
+  test("a sum of products is one walk", () => {
+    const loops = sqlOf(`${TOTAL} < 9`).match(/aggregate|transform|forall/g);
+    expect(loops).toEqual(["aggregate"]);
+  });
+
+  test("the rules of an array share a walk, in Python and in SQL", () => {
+    const walk = "forall(lines, item -> item.price IS NOT NULL AND item.count > 0)";
+    for (const target of ["pyspark", "dlt", "sdp", "spark-sql", "dlt-sql"] as const) {
+      const code = output(model("true"), { entity: "C", target });
+      expect(code.replace(/[\s"]/g, ""), target).toContain(walk.replaceAll(" ", ""));
+    }
+  });
+
+  test("a pipeline's rule reads the derived column that has its sum", () => {
+    const derived = model(`${TOTAL} < 9`).replace(/}$/, `total() { ${TOTAL} }: Number[1]; }`);
+    expect(output(derived, { entity: "C", target: "dlt" })).toContain(
+      '"c": "total IS NOT NULL AND total < 9"',
+    );
+  });
+});
+
 describe("passes over steps", () => {
   const steps = (...rows: string[][]) =>
     csvText([HEADER, ["s", "string", "", ""], ...rows.map((row) => ["", "", ...row])]);

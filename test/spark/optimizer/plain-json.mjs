@@ -44,6 +44,12 @@ const textual = few(one("string", ["string", "boolean"]), {
   format: one("date"),
 });
 const anyScalar = fc.oneof(number, text, one(true, null));
+const flat = fc.oneof(
+  anyScalar,
+  one("x", "}", '"x":', 1e21),
+  fc.array(anyScalar, { maxLength: 2 }),
+);
+const unnamed = fc.oneof(flat, flat, some({ x: flat, a: flat, deep: some({ x: flat }) }));
 
 /** A schema, with values that come near to it. */
 function shape(depth) {
@@ -70,14 +76,15 @@ function shape(depth) {
 function object(depth) {
   const rest = few(one("object"), {
     required: fc.subarray(["a", "b.c"]),
-    additionalProperties: one(false),
+    additionalProperties: one(false, true, { type: "string" }),
     minProperties: size,
   });
   return fc.tuple(shape(depth), shape(depth), rest).map(([a, b, more]) => ({
     schema: { ...more, properties: { a: a.schema, "b.c": b.schema } },
     value: fc.oneof(
-      { weight: 6, arbitrary: some({ a: a.value, "b.c": b.value }) },
-      some({ "b.c": b.value, a: anyScalar, bxc: b.value }),
+      { weight: 4, arbitrary: some({ a: a.value, "b.c": b.value }) },
+      { weight: 3, arbitrary: some({ a: a.value, "b.c": b.value, x: unnamed, xy: unnamed }) },
+      some({ x: unnamed, "b.c": b.value, a: anyScalar, bxc: b.value }),
     ),
   }));
 }
@@ -92,6 +99,19 @@ const DAMAGE = [
   (json) => json.replace(/:(\d)/, ":0$1"),
   (json) => json.replace(/\\n/, "\n"),
   (json) => json.replace(/"a":(-?\d+|"\w*")/, "$&,$&"),
+  (json) => json.replace(/,"/, ',\f"'),
+  // At the first place and at the last, which is often in an array; with and without a key between.
+  ...['"x":1,', '"x" :"}","y":[],', String.raw`"\u0078":1,`].flatMap((members) =>
+    [/([{,])("x":)/, /^(.*[{,])("x":)/].map(
+      (place) => (json) => json.replace(place, `$1${members}$2`),
+    ),
+  ),
+  (json) => json.replace(/([{,])("a":)/, String.raw`$1"\u0061":1,$2`),
+];
+const LAYOUTS = [
+  (value) => JSON.stringify(value),
+  (value) => JSON.stringify(value),
+  (value) => `\n${JSON.stringify(value, null, "\t").replaceAll("\n", "\r\n")} `,
 ];
 
 function isDate(value) {
@@ -106,13 +126,12 @@ const cases = fc
     const validate = new Ajv2020({ strict: false, formats: { date: isDate } }).compile(
       JSON.parse(schemaText),
     );
-    const texts = [
-      ...new Set(fc.sample(value, { seed, numRuns: 40 }).map((each) => JSON.stringify(each))),
-    ];
+    const values = fc.sample(value, { seed, numRuns: 40 });
+    const texts = [...new Set(values.map((each, index) => LAYOUTS[index % LAYOUTS.length](each)))];
     const whole = texts.map((json) => ({ text: json, valid: validate(JSON.parse(json)) }));
     const damaged = whole
-      .filter(({ valid }) => valid)
-      .slice(0, 4)
+      .filter(({ valid, text: json }) => valid && json.startsWith("{"))
+      .slice(0, 8)
       .flatMap(({ text: json }) =>
         DAMAGE.map((damage) => damage(json)).filter((each) => each !== json),
       );
