@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { ROOT, stop } from "../scripts/python-env.mjs";
 import { chart, table } from "./report.mjs";
 import { build } from "./suites/build.mjs";
-import { acon, json, load, reading, rules, sheet, wide } from "./suites/checks.mjs";
+import { acon, json, load, reading, rules, sales, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { validate } from "./suites/validate.mjs";
@@ -16,6 +16,7 @@ const SUITES = {
   wide,
   json,
   reading,
+  sales,
   sheet,
   load,
   acon,

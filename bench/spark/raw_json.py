@@ -44,12 +44,22 @@ def samples(corpus: Path, name: str) -> tuple[Path, list[dict[str, Any]]]:
     return corpus / "fire/schemas/loan.json", [loan for each in loans for loan in each]
 
 
-def records(valid: list[dict[str, Any]]) -> Iterator[tuple[str]]:
-    """One in 64 has an id of the wrong type."""
+# Ways to write a record. The shortcut does not look into an unknown value of three levels.
+FORMS: dict[str, Callable[[dict[str, Any]], str]] = {
+    "value": json.dumps,
+    "unknown": lambda record: json.dumps(record | {"source_system": "core"}),
+    "spaced": lambda record: json.dumps(record, indent="\t"),
+    "parsed": lambda record: json.dumps(record | {"audit": {"by": {"ids": [1]}}}),
+}
+
+
+def records(valid: list[dict[str, Any]]) -> Iterator[list[str]]:
+    """In each form. One in 64 has an id of the wrong type."""
     for index in range(ROWS):
         record = valid[index % len(valid)]
         number = index if isinstance(record["id"], int) else str(index)
-        yield (json.dumps(record | {"id": [number] if index % 64 == 0 else number}),)
+        record = record | {"id": [number] if index % 64 == 0 else number}
+        yield [write(record) for write in FORMS.values()]
 
 
 def with_udf(
@@ -87,15 +97,14 @@ def main(folder: Path, corpus: Path, name: str) -> None:
     path, examples = samples(corpus, name)
     schema = inlined(json.loads(path.read_text()), path)
     valid = [record for record in examples if not fast_validator(schema)(record)]
-    texts = pd.DataFrame(records(valid), columns=["value"])
+    texts = pd.DataFrame(records(valid), columns=list(FORMS))
     spark.createDataFrame(texts).repartition(2).write.parquet(str(folder / "data"))
-    df = spark.read.parquet(str(folder / "data"))
+    forms = spark.read.parquet(str(folder / "data"))
+    df = forms.select("value")
     args = ("--ref", f"{FIRE}={corpus / 'fire'}", "--target", "pyspark")
     validate = module_of(folder, path, *args)["validate_json"]
     frames = {
-        "purec": validate(df),
-        # The shortcut takes spaces between tokens, and no other white space.
-        "parsed": validate(df.select(F.concat("value", F.lit("\n")).alias("value"))),
+        **{form: validate(forms.select(form), form) for form in FORMS},
         "jsonschema": with_udf(df, partial(slow_validator, schema)),
         "fastjsonschema": with_udf(df, partial(fast_validator, schema)),
     }

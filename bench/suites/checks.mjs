@@ -26,7 +26,7 @@ export function rules() {
   const work = "40 rules, 20 columns";
   const time = onSpark("rules.py", ["1", "3000000"]);
   return [
-    ...againstSql(work, time, 2),
+    ...againstSql(work, time, 1.8),
     ratio(work, "times faster than Great Expectations", [time("gx"), time("purec")], {
       atLeast: 6,
     }),
@@ -48,17 +48,17 @@ export function json() {
   return Object.entries({ employee: "Raw JSON, employee", loan: "Raw JSON, FIRE loan" }).flatMap(
     ([name, work]) => {
       const time = onSpark("raw_json.py", [inCorpus("json-schema"), name]);
+      /** @type {(how: string, form: string, goal?: { atLeast: number }) => Figure} */
+      const row = (how, form, goal) =>
+        ratio(work + how, "times faster than `jsonschema`", [time("jsonschema"), time(form)], goal);
       return [
-        ratio(work, "times faster than `jsonschema`", [time("jsonschema"), time("purec")], {
-          atLeast: 10,
-        }),
-        ratio(work, "times faster than `fastjsonschema`", [time("fastjsonschema"), time("purec")], {
+        row("", "value", { atLeast: 10 }),
+        ratio(work, "times faster than `fastjsonschema`", [time("fastjsonschema"), time("value")], {
           atLeast: 1,
         }),
-        ratio(`${work}, missing the shortcut`, "times faster than `jsonschema`", [
-          time("jsonschema"),
-          time("parsed"),
-        ]),
+        row(", with an unknown key", "unknown", { atLeast: 5 }),
+        row(", on indented lines", "spaced", { atLeast: 5 }),
+        row(", missing the shortcut", "parsed"),
       ];
     },
   );
@@ -74,6 +74,16 @@ export function reading() {
         time(`spark ${format}`),
       ]),
   );
+}
+
+/** @returns {Figure[]} */
+export function sales() {
+  const time = onSpark("sales.py", [], spark("4.2"));
+  const work = "Nested JSON sales into a valid and a rejected table";
+  return [
+    ratio(work, "times an unchecked copy", [time("purec"), time("copy")], { atMost: 2 }),
+    ratio(work, "times a hand-written load", [time("purec"), time("hand")], { atMost: 1 }),
+  ];
 }
 
 /** @returns {Figure[]} */

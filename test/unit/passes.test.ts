@@ -222,7 +222,7 @@ Class a::C [c: ${rule}]
   test("a pipeline's rule reads the derived column that has its sum", () => {
     const derived = model(`${TOTAL} < 9`).replace(/}$/, `total() { ${TOTAL} }: Number[1]; }`);
     expect(output(derived, { entity: "C", target: "dlt" })).toContain(
-      '"c": "total IS NOT NULL AND total < 9"',
+      '"c": "coalesce(total < 9, FALSE)"',
     );
   });
 });
