@@ -41,9 +41,10 @@ export function shallowValue(newGroup: NewGroup): string {
  */
 export function newKey(count: number, newGroup: NewGroup): string {
   const slots = Array.from({ length: count }, () => ({ isTaken: newGroup(), key: newGroup() }));
-  const isNew = `(?!${slots.map(({ key }) => raw`\k<${key}>`).join("|")})`;
-  const stores = slots.map(
-    ({ isTaken, key }) => raw`(?<${isTaken}>(?!\k<${isTaken}>))(?<${key}>[^"]*+")`,
-  );
-  return `(?=${KEY})${isNew}${BREAK}(?>${stores.join(`|${BREAK}`)})`;
+  // Java lets a pattern name only the groups that come before, so each test follows its group.
+  const stores = slots.reduceRight((later, { isTaken, key }) => {
+    const store = raw`${BREAK}(?<${isTaken}>(?!\k<${isTaken}>))(?<${key}>[^"]*+")`;
+    return later === "" ? store : raw`(?>${store}|(?!\k<${key}>)${later})`;
+  }, "");
+  return `(?=${KEY})${stores}`;
 }
