@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from harness import agree, delta_session, module_of, race, report
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 ROWS, FILES = 400_000, 4
@@ -78,8 +78,11 @@ def copy(spark: SparkSession, path: str) -> None:
     rows.write.format("delta").mode("append").saveAsTable("copied")
 
 
-def by_hand(spark: SparkSession, path: str) -> None:
-    rows = spark.read.schema(f"{SCHEMA}, _corrupt_record STRING").json(path)
+def read_by_spark(spark: SparkSession, path: str) -> DataFrame:
+    return spark.read.schema(f"{SCHEMA}, _corrupt_record STRING").json(path)
+
+
+def by_hand(rows: DataFrame) -> None:
     names = (F.expr(f"IF({test}, NULL, '{name}')") for name, test in BY_HAND.items())
     rows = rows.withColumn("total", F.expr(TOTAL))
     rows = rows.withColumn("reasons", F.array_compact(F.array(*names))).persist()
@@ -90,9 +93,9 @@ def by_hand(spark: SparkSession, path: str) -> None:
     rows.unpersist()
 
 
-def with_purec(spark: SparkSession, path: str, module: dict[str, Any]) -> None:
-    rows = module["validate"](module["transform"](module["read"](spark, path, "json")))
-    module["write"](rows, "purec_valid", "purec_rejected")
+def with_purec(rows: DataFrame, module: dict[str, Any], name: str) -> None:
+    rows = module["validate"](module["transform"](rows))
+    module["write"](rows, f"{name}_valid", f"{name}_rejected")
 
 
 def main(folder: Path) -> None:
@@ -100,15 +103,18 @@ def main(folder: Path) -> None:
     write_sales(landing, ROWS)
     model = Path(__file__).with_name("sale.pure")
     module = module_of(folder, model, "--entity", "Sale", "--target", "pyspark")
+    path = str(landing)
     contenders: dict[str, Callable[[], object]] = {
-        "copy": lambda: copy(spark, str(landing)),
-        "hand": lambda: by_hand(spark, str(landing)),
-        "purec": lambda: with_purec(spark, str(landing), module),
+        "copy": lambda: copy(spark, path),
+        "hand": lambda: by_hand(read_by_spark(spark, path)),
+        "purec": lambda: with_purec(module["read"](spark, path), module, "purec"),
+        "trusting": lambda: with_purec(read_by_spark(spark, path), module, "trusting"),
     }
     for work in contenders.values():
         work()
     for kind in ("valid", "rejected"):
-        agree({who: spark.table(f"{who}_{kind}").count() for who in ("hand", "purec")})
+        checkers = [name for name in contenders if name != "copy"]
+        agree({name: spark.table(f"{name}_{kind}").count() for name in checkers})
     report(race(contenders, rounds=7))
 
 

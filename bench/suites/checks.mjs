@@ -79,11 +79,13 @@ export function reading() {
 /** @returns {Figure[]} */
 export function sales() {
   const time = onSpark("sales.py", [], spark("4.2"));
-  const work = "Nested JSON sales into a valid and a rejected table";
-  return [
-    ratio(work, "times an unchecked copy", [time("purec"), time("copy")], { atMost: 2 }),
-    ratio(work, "times a hand-written load", [time("purec"), time("hand")], { atMost: 1 }),
-  ];
+  return Object.entries({
+    purec: "Nested JSON sales into a valid and a rejected table",
+    trusting: "The same, with Spark's own reader in place of `read`",
+  }).flatMap(([name, work]) => [
+    ratio(work, "times an unchecked copy", [time(name), time("copy")], { atMost: 2 }),
+    ratio(work, "times a hand-written load", [time(name), time("hand")], { atMost: 1 }),
+  ]);
 }
 
 /** @returns {Figure[]} */
