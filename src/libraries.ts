@@ -16,6 +16,7 @@ export const textDiff = (): typeof import("diff") => require("diff");
 export const pythonParser = (): typeof import("@lezer/python") => require("@lezer/python");
 /** Only its time limit is used. No input is ever run. */
 export const vm = (): typeof import("node:vm") => require("node:vm");
+export const buffers = (): typeof import("node:buffer") => require("node:buffer");
 /** Not bundled: it is native code, and may not be installed. */
 export const duckdb = (): typeof import("@duckdb/node-api") => require("@duckdb/node-api");
 export const configValidator = (): import("ajv").ValidateFunction =>
