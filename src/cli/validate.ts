@@ -82,6 +82,7 @@ export async function validateCommand(
       options: session.options,
       samples,
       exactRules: chosen.exactRules,
+      hasJavaPatterns: session.settings?.patterns === "java",
       onRejected: draft && ((rows): void => draft.append(format.lines(rows))),
       onProgress: (path, rows) => progress.show(() => `${path}: ${figure(rows)} rows`),
     };

@@ -30,7 +30,7 @@ function* candidates(lines: readonly string[], reading: Reading): Generator<Cand
     skipLines === undefined ? lines.slice(0, MAX_LINES_ABOVE).keys() : [skipLines].values();
   for (const start of starts)
     for (const delimiter of chosen ? [chosen] : DELIMITERS)
-      for (const row of rowsOf(lines, { delimiter, quote }, start)) {
+      for (const row of rowsOf<never>(lines, { delimiter, quote }, start)) {
         if (isBlank(row)) continue;
         yield { row, delimiter };
         break;

@@ -22,8 +22,12 @@ function lengthWithoutEnd(line: string): number {
   return line.length - (line.endsWith("\r\n") ? 2 : Number(/[\r\n]/.test(line.slice(-1))));
 }
 
-/** `lines` keep their ends. The first `skipped` are passed over. */
-export function* rowsOf(lines: Iterable<string>, syntax: Syntax, skipped = 0): Generator<Row> {
+/** `lines` keep their ends. The first `skipped` are left out. Rows that need no cutting are passed on. */
+export function* rowsOf<Passed extends { readonly nextLine: number } = never>(
+  lines: Iterable<string | Passed>,
+  syntax: Syntax,
+  skipped = 0,
+): Generator<Row | Passed> {
   const { quote, isLines } = syntax;
   const delimiter = syntax.delimiter.replace(/(?<=.) $/, "");
   const isSpaced = delimiter !== syntax.delimiter;
@@ -33,6 +37,11 @@ export function* rowsOf(lines: Iterable<string>, syntax: Syntax, skipped = 0): G
   /** The text so far of a quoted cell. */
   let open: string | undefined;
   for (const whole of lines) {
+    if (typeof whole !== "string") {
+      number = whole.nextLine - 1;
+      yield whole;
+      continue;
+    }
     if (++number <= skipped) continue;
     const text = whole.slice(0, lengthWithoutEnd(whole));
     if (open === undefined) {

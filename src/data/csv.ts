@@ -5,12 +5,15 @@ import { LIMITS } from "../limits.ts";
 import { findHeader, type Header } from "./csv-header.ts";
 import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
 import { headingOf, matchNames, type Subject } from "./names.ts";
+import { csvMatcher, isPlainSyntax } from "./ordinary/csv.ts";
+import { isStretch, type Lines, type Matcher, type Stretch, textAt } from "./ordinary/stretch.ts";
 import { withoutPadding } from "./respeller.ts";
 import {
   DataError,
   type DataRecord,
   declared,
   type Found,
+  type OrdinaryReader,
   recordTooLong,
   type Table,
 } from "./source.ts";
@@ -75,16 +78,30 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
   const { delimiter, skipLines, isAbsent } = header;
   const { quote, layout, columns } = reading.source;
   const isLines = layout === "lines" && !isWorksheet;
-  const rows = function* (): Generator<Row> {
+  const syntax = { delimiter, quote, isLines };
+  const rows = function* (match?: Matcher): Generator<Row | Stretch> {
     let breaks = 0;
-    for (const row of rowsOf(linesOf(text), { delimiter, quote, isLines }, skipLines)) {
+    // A stretch can start only after the header, and where no quote is open.
+    let [hasHeader, isBetween] = [false, false];
+    const between: Matcher = (chunk, from) => {
+      const end = match && isBetween ? match(chunk, from) : -1;
+      isBetween = end >= 0;
+      return end;
+    };
+    for (const row of rowsOf<Lines>(linesOf(text, between), syntax, skipLines)) {
+      hasHeader ||= isStretch(row) || !isBlank(row);
+      isBetween = hasHeader;
+      if (isStretch(row)) {
+        yield row;
+        continue;
+      }
       if (row.text.length > LIMITS.recordLength) throw recordTooLong({ path, line: row.line });
       if (row.fault === "open" && !isLines) throw unclosed(path, row.line);
       if (!isBlank(row)) yield isWorksheet ? { ...row, line: row.line - breaks } : row;
       if (isWorksheet) breaks += row.text.split(/\r\n?|\n/).length - 1;
     }
   };
-  const [top] = isAbsent ? [] : rows();
+  const [top] = isAbsent ? [] : (rows() as Iterable<Row>);
   if (top?.fault) throw unclosed(path, top.line, "header does not end its cell");
   const names = top?.cells ?? columns;
   const line = top?.line ?? 1;
@@ -130,16 +147,36 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
       : undefined;
   };
 
-  function* records(): Generator<DataRecord> {
-    const inHeader = damageIn(text, top?.text ?? "");
-    for (const row of rows()) {
-      if (!isRecord(row)) continue;
-      if (row.fault === "open")
-        remark(row, "a cell that spans lines", "close its quote, or leave out sourceLayout");
-      const values = indexes.map((index) => row.cells[index]);
-      const problem = inHeader ?? damageIn(text, row.text) ?? problemOf(row);
-      yield { line: row.line, text: row.text, values, problem };
-    }
+  const inHeader = damageIn(text, top?.text ?? "");
+  const recordOf = (row: Row): DataRecord => {
+    if (row.fault === "open")
+      remark(row, "a cell that spans lines", "close its quote, or leave out sourceLayout");
+    const values = indexes.map((index) => row.cells[index]);
+    const problem = inHeader ?? damageIn(text, row.text) ?? problemOf(row);
+    return { line: row.line, text: row.text, values, problem };
+  };
+  function* parts(match?: Matcher): Generator<DataRecord | Stretch> {
+    for (const row of rows(match))
+      if (isStretch(row)) yield row;
+      else if (isRecord(row)) yield recordOf(row);
   }
-  return { path, format: "csv", cells: { delimiter }, headings, records };
+
+  const csv = { ...syntax, names, indexes, isDamaged: text.isDamaged === true };
+  const ordinary: OrdinaryReader = {
+    csv,
+    parts: (terms) => parts(csvMatcher(csv, fields, terms)),
+    recordAt: (stretch, index) => {
+      const [row] = rowsOf<never>(textAt(stretch, index).split(/(?<=\n)/), syntax);
+      return recordOf({ ...(row as Row), line: stretch.lines[index] as number });
+    },
+  };
+  const mayBeOrdinary = isPlainSyntax(syntax) && !isSpaced && !isWorksheet && !inHeader;
+  return {
+    path,
+    format: "csv",
+    cells: { delimiter },
+    headings,
+    records: () => parts() as Iterable<DataRecord>,
+    ordinary: mayBeOrdinary ? ordinary : undefined,
+  };
 }

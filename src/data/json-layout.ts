@@ -3,6 +3,7 @@ import { abridged } from "./json-parts.ts";
 import { piecesOf } from "./json-scanner.ts";
 import { isJsonObject, type JsonObject } from "./json-values.ts";
 import { countMatches } from "./names.ts";
+import { isStretch } from "./ordinary/stretch.ts";
 import { DataError, type Place } from "./source.ts";
 import { headOf, plainChunks, type Text } from "./text.ts";
 
@@ -13,21 +14,36 @@ export interface Arrangement {
 
 /** A quick look, which spares most files the scan. */
 function mayHaveInnerBrace(text: Text): boolean {
-  let tail = "";
+  let [last, isLineStart] = ["", false];
+  const lastBefore = (chunk: string, end: number): string =>
+    chunk.slice(0, end).trimEnd().at(-1) ?? last;
   for (const chunk of plainChunks(text)) {
-    const joined = tail + chunk;
-    if (/[[,:]\s*\n\{/.test(joined)) return true;
-    tail = joined.trimEnd().slice(-1) + (joined.endsWith("\n") ? "\n" : "");
+    for (let at = chunk.indexOf("\n{"); at >= 0; at = chunk.indexOf("\n{", at + 2))
+      if (chunk[at - 1] !== "}" && /[[,:]/.test(lastBefore(chunk, at))) return true;
+    if (isLineStart && chunk.startsWith("{") && /[[,:]/.test(last)) return true;
+    [last, isLineStart] = [
+      lastBefore(chunk, chunk.length),
+      chunk === "" ? isLineStart : chunk.endsWith("\n"),
+    ];
   }
   return false;
+}
+
+/** A line that ends with `}` before one that starts with `{`. Whatever it holds, no value goes on past it. */
+function closedLineEnd(text: string, from: number): number {
+  const end = text.indexOf("\n", from) + 1;
+  if (end === 0 || text[end - 2] !== "}" || text[end] !== "{") return -1;
+  // In a string that is left open, the scanner would take an escaped comma for the line's last sign.
+  const line = text.slice(from, end);
+  return line.includes("\\") && /\\[[,:]/.test(line) ? -1 : end;
 }
 
 /** Nothing, if the generated reader takes the file without a layout. */
 export function layoutOfObjects(text: Text): Arrangement | undefined {
   if (!mayHaveInnerBrace(text)) return undefined;
-  for (const { spansCut, isItem, line, text: own } of piecesOf(text, "misplaced", true))
-    if (spansCut && abridged(own) !== undefined)
-      return { layout: isItem ? "array" : "objects", line };
+  for (const piece of piecesOf(text, { cut: "misplaced", splitsArrays: true }, closedLineEnd))
+    if (!isStretch(piece) && piece.spansCut && abridged(piece.text) !== undefined)
+      return { layout: piece.isItem ? "array" : "objects", line: piece.line };
   return undefined;
 }
 

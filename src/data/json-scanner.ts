@@ -1,5 +1,6 @@
 /** Cuts JSON text into records, as the generated readers do. A damaged one spoils as little as it can. */
 import { LIMITS } from "../limits.ts";
+import { inWholeLines, type Matcher, type Stretch, stretchAt } from "./ordinary/stretch.ts";
 import { tooLarge } from "./source.ts";
 import { plainChunks, type Text } from "./text.ts";
 
@@ -30,7 +31,7 @@ const MAX_WAITING = { items: 100_000, length: 2 ** 26 };
 const BETWEEN = " \t\n\ufeff\x1e";
 
 class Scanner {
-  readonly ready: Piece[] = [];
+  readonly ready: (Piece | Stretch)[] = [];
   readonly #cut: Cut;
   readonly #splitsArrays: boolean;
   readonly #onLenient: (what: Leniency, line: number) => void;
@@ -58,7 +59,7 @@ class Scanner {
     return { line: this.#start || this.#line, text: this.#text };
   }
 
-  feed(chunk: string): void {
+  feed(chunk: string, match: Matcher | undefined): void {
     let from = 0;
     const take = (to: number): string => {
       const text = this.#text + chunk.slice(from, to);
@@ -72,6 +73,14 @@ class Scanner {
       if (this.#state !== "between" && this.#isCutAt(character)) this.#giveUp(take(at));
       if (this.#previous === "\n") this.#isIndented = character === " " || character === "\t";
       if (this.#state === "between") {
+        const isLineStart = character === "{" && this.#previous === "\n";
+        const stretch = match && isLineStart && stretchAt(chunk, at, this.#line, match);
+        if (stretch) {
+          this.ready.push(stretch);
+          [this.#line, this.#last] = [stretch.nextLine, "}"];
+          at += stretch.text.length - 1;
+          continue;
+        }
         this.#begin(character);
         from = this.#array ? at + 1 : at;
       } else if (this.#state === "code") {
@@ -179,16 +188,24 @@ class Scanner {
   }
 }
 
+export interface Scan {
+  readonly cut: Cut;
+  readonly splitsArrays: boolean;
+  readonly onLenient?: ((what: Leniency, line: number) => void) | undefined;
+}
+
 /** The values at the top level of the text, or the items of the arrays there. */
+export function piecesOf(text: Text, scan: Scan): Generator<Piece>;
+/** `match` takes whole lines that each hold one object, and need no scan. */
+export function piecesOf(text: Text, scan: Scan, match: Matcher): Generator<Piece | Stretch>;
 export function* piecesOf(
   text: Text,
-  cut: Cut,
-  splitsArrays: boolean,
-  onLenient: (what: Leniency, line: number) => void = (): void => {},
-): Generator<Piece> {
+  { cut, splitsArrays, onLenient = (): void => {} }: Scan,
+  match?: Matcher,
+): Generator<Piece | Stretch> {
   const scanner = new Scanner(cut, splitsArrays, onLenient);
-  for (const chunk of plainChunks(text)) {
-    scanner.feed(chunk);
+  for (const chunk of inWholeLines(plainChunks(text))) {
+    scanner.feed(chunk, match);
     yield* scanner.ready.splice(0);
     const { line, text: held } = scanner.open;
     const [place, hint] = [

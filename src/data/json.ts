@@ -10,15 +10,34 @@ import {
   layoutOfValues,
 } from "./json-layout.ts";
 import { abridged, listAt, partsOf } from "./json-parts.ts";
-import { type Cut, type Leniency, type Piece, piecesOf } from "./json-scanner.ts";
+import { type Cut, type Leniency, type Piece, piecesOf, type Scan } from "./json-scanner.ts";
 import { isJsonObject, isTooDeep, parseJsonValue } from "./json-values.ts";
 import { jsonKeys, type KeyMatcher } from "./keys.ts";
 import { countMatches, headingOf, needHeading, type Subject } from "./names.ts";
-import { BATCH_LENGTH, type DataRecord, type Found, recordTooLong, type Table } from "./source.ts";
+import { jsonTest } from "./ordinary/json.ts";
+import { hasPlainKeys } from "./ordinary/json-shape.ts";
+import {
+  isStretch,
+  type Matcher,
+  type Stretch,
+  stretchOf,
+  type Terms,
+  textAt,
+} from "./ordinary/stretch.ts";
+import {
+  BATCH_LENGTH,
+  type DataRecord,
+  type Found,
+  type OrdinaryReader,
+  recordTooLong,
+  type Table,
+} from "./source.ts";
 import { damageIn, type Text } from "./text.ts";
 
 /** Enough to know the names that a file uses. */
 const SAMPLED = 2000;
+/** Enough to know the usual order of its keys. */
+const ORDER_SAMPLED = 500;
 const NOT_JSON = "it is not JSON";
 const TOO_DEEP = `it is nested more than ${LIMITS.jsonNesting} levels deep`;
 
@@ -39,6 +58,14 @@ interface Form {
   readonly envelope: readonly string[];
 }
 
+interface Opened {
+  readonly text: Text;
+  readonly form: Form;
+  /** Absent where a record is one value. */
+  readonly matcher: KeyMatcher | undefined;
+  readonly subject: Subject;
+}
+
 function* itemsOf(envelope: Piece, names: readonly string[]): Generator<Piece> {
   const list = listAt(envelope.text, names);
   if (list === undefined) {
@@ -54,28 +81,27 @@ function* itemsOf(envelope: Piece, names: readonly string[]): Generator<Piece> {
   }
 }
 
-function* valuesOf(
-  text: Text,
-  { cut, splitsArrays, envelope }: Form,
-  onLenient?: (what: Leniency, line: number) => void,
-): Generator<Parsed> {
-  for (const piece of piecesOf(text, cut, splitsArrays, onLenient)) {
-    const isEnvelope = envelope.length > 0 && piece.problem === undefined;
-    for (const { line, text: own, problem } of isEnvelope ? itemsOf(piece, envelope) : [piece]) {
-      if (problem) yield { line, text: own, value: undefined, problem };
-      else if (own.length > LIMITS.recordLength) throw recordTooLong({ path: text.path, line });
-      else yield { line, text: own, value: parseJsonValue(own) };
-    }
+function parsed({ line, text, problem }: Piece, { path }: Text): Parsed {
+  if (problem) return { line, text, value: undefined, problem };
+  if (text.length > LIMITS.recordLength) throw recordTooLong({ path, line });
+  return { line, text, value: parseJsonValue(text) };
+}
+
+function* valuesOf(text: Text, form: Form, onLenient?: Scan["onLenient"]): Generator<Parsed> {
+  for (const piece of piecesOf(text, { ...form, onLenient })) {
+    const isEnvelope = form.envelope.length > 0 && piece.problem === undefined;
+    for (const each of isEnvelope ? itemsOf(piece, form.envelope) : [piece])
+      yield parsed(each, text);
   }
 }
 
-function firstObjects(text: Text, form: Form): Parsed[] {
+function firstObjects(text: Text, form: Form, most = SAMPLED): Parsed[] {
   const objects: Parsed[] = [];
   let [seen, length] = [0, 0];
-  for (const parsed of valuesOf(text, form)) {
-    if (isJsonObject(parsed.value)) objects.push(parsed);
-    length += parsed.text.length;
-    if (++seen >= SAMPLED || length >= BATCH_LENGTH) break;
+  for (const each of valuesOf(text, form)) {
+    if (isJsonObject(each.value)) objects.push(each);
+    length += each.text.length;
+    if (++seen >= most || length >= BATCH_LENGTH) break;
   }
   return objects;
 }
@@ -83,7 +109,7 @@ function firstObjects(text: Text, form: Form): Parsed[] {
 /** By the first object of the file. */
 function detectedEnvelope(text: Text, form: Form, wanted: readonly string[]): string[] {
   let seen = 0;
-  for (const { line, text: own, problem } of piecesOf(text, form.cut, form.splitsArrays)) {
+  for (const { line, text: own, problem } of piecesOf(text, form)) {
     const value = problem ? undefined : abridged(own);
     if (isJsonObject(value)) return envelopeOf(value, wanted, { path: text.path, line });
     if (++seen >= SAMPLED) break;
@@ -177,8 +203,9 @@ export function findJson(
       if (closest && !inFolders.has(name)) remarks.lacks(place, name, closest);
     }
     const matcher = isWhole ? undefined : jsonKeys(fields, headings);
-    const records = (): Iterable<DataRecord> => recordsOf(text, form, matcher, subject);
-    return { path, format: "json", headings, records };
+    const opened = { text, form, matcher, subject };
+    const ordinary = ordinaryReader(opened, headings);
+    return { path, format: "json", headings, records: () => recordsOf(opened), ordinary };
   };
   return { matches, open };
 }
@@ -193,35 +220,65 @@ function mayBeEnvelope(value: unknown, { fields, reading }: Subject): boolean {
   return holdsRecords(value);
 }
 
-function* recordsOf(
-  text: Text,
-  form: Form,
-  matcher: KeyMatcher | undefined,
-  subject: Subject,
-): Generator<DataRecord> {
-  const { path, fields, remarks } = subject;
+function recordOf(
+  { line, text: own, value, problem: fault }: Parsed,
+  { text, form, matcher, subject }: Opened,
+): DataRecord {
+  const { values, problem } =
+    value === undefined
+      ? { values: [], problem: fault ?? (isTooDeep(own) ? TOO_DEEP : NOT_JSON) }
+      : matcher === undefined
+        ? { values: [value], problem: undefined }
+        : isJsonObject(value)
+          ? matcher.members(value, subject.fields, "", own)
+          : { values: [], problem: "it is not a JSON object" };
+  const isBare = matcher && !problem && values.every((each) => each === undefined || each === null);
+  const hollow =
+    isBare && (form.envelope.length > 0 || mayBeEnvelope(value, subject))
+      ? "it has no field of the model, and may be an envelope"
+      : undefined;
+  const damage = damageIn(text, own);
+  const isJson = value !== undefined && damage === undefined;
+  return { line, text: own, values, problem: damage ?? problem ?? hollow, isJson };
+}
+
+function remarking({ path, remarks }: Subject): Scan["onLenient"] {
   const said = new Set<Leniency>();
-  const onLenient = (what: Leniency, line: number): void => {
+  return (what, line) => {
     if (!said.has(what)) remarks.handled({ path, line }, ...LENIENCIES[what]);
     said.add(what);
   };
-  for (const { line, text: own, value, problem: fault } of valuesOf(text, form, onLenient)) {
-    const { values, problem } =
-      value === undefined
-        ? { values: [], problem: fault ?? (isTooDeep(own) ? TOO_DEEP : NOT_JSON) }
-        : matcher === undefined
-          ? { values: [value], problem: undefined }
-          : isJsonObject(value)
-            ? matcher.members(value, fields, "", own)
-            : { values: [], problem: "it is not a JSON object" };
-    const isBare =
-      matcher && !problem && values.every((each) => each === undefined || each === null);
-    const hollow =
-      isBare && (form.envelope.length > 0 || mayBeEnvelope(value, subject))
-        ? "it has no field of the model, and may be an envelope"
-        : undefined;
-    const damage = damageIn(text, own);
-    const isJson = value !== undefined && damage === undefined;
-    yield { line, text: own, values, problem: damage ?? problem ?? hollow, isJson };
+}
+
+function* recordsOf(opened: Opened): Generator<DataRecord> {
+  for (const value of valuesOf(opened.text, opened.form, remarking(opened.subject)))
+    yield recordOf(value, opened);
+}
+
+function ordinaryReader(opened: Opened, headings: Table["headings"]): OrdinaryReader | undefined {
+  const { text, form, matcher, subject } = opened;
+  if (!matcher || form.envelope.length > 0 || !hasPlainKeys(subject.fields, headings))
+    return undefined;
+  const layout = { headings, isDamaged: text.isDamaged === true };
+  function* parts(terms: () => Terms): Generator<DataRecord | Stretch> {
+    const samples = firstObjects(text, form, ORDER_SAMPLED).map(({ value }) => value);
+    const isOrdinary = jsonTest(subject.fields, layout, terms(), samples.filter(isJsonObject));
+    const match: Matcher = (chunk, from) => {
+      const end = chunk.indexOf("\n", from);
+      return end >= 0 && isOrdinary(chunk, from, end) ? end + 1 : -1;
+    };
+    for (const piece of piecesOf(text, { ...form, onLenient: remarking(subject) }, match)) {
+      if (isStretch(piece)) yield piece;
+      // An item of an array, or an object of several lines.
+      else if (!piece.problem && isOrdinary(piece.text, 0, piece.text.length))
+        yield stretchOf(piece);
+      else yield recordOf(parsed(piece, text), opened);
+    }
   }
+  const recordAt: OrdinaryReader["recordAt"] = (stretch, index) =>
+    recordOf(
+      parsed({ line: stretch.lines[index] as number, text: textAt(stretch, index) }, text),
+      opened,
+    );
+  return { parts, recordAt };
 }

@@ -5,6 +5,8 @@ import { type Finding, finding } from "../diagnostics/reporter.ts";
 import { PLAIN_SOURCE, type Source } from "../ir/source.ts";
 import { startOf } from "../ir/span.ts";
 import { inMebibytes, LIMITS } from "../limits.ts";
+import type { CsvLayout } from "./ordinary/csv.ts";
+import type { Stretch, Terms } from "./ordinary/stretch.ts";
 
 export interface DataFile {
   readonly path: string;
@@ -79,6 +81,15 @@ export interface Table {
   readonly headings: Source["headings"];
   /** From the start, as often as it is called. */
   readonly records: () => Iterable<DataRecord>;
+  /** Absent if none of its records can be ordinary. */
+  readonly ordinary?: OrdinaryReader | undefined;
+}
+
+export interface OrdinaryReader {
+  /** The table's records, with the ordinary ones left as text. A CSV table asks for the terms again and again. */
+  readonly parts: (terms: () => Terms) => Iterable<DataRecord | Stretch>;
+  readonly recordAt: (stretch: Stretch, index: number) => DataRecord;
+  readonly csv?: CsvLayout;
 }
 
 /** A table that is yet to be chosen. Nothing is remarked on it until it is opened. */

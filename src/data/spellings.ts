@@ -4,6 +4,7 @@ import type { Source } from "../ir/source.ts";
 import { containsType, type Field, isInteger, isTemporal } from "../ir/types.ts";
 import { patternFor } from "./dates.ts";
 import type { KeyMatcher } from "./keys.ts";
+import { surveyOfOdd } from "./ordinary/survey.ts";
 import type { Remarks } from "./remarks.ts";
 import { DataError, type Reading, type Table } from "./source.ts";
 import { type ColumnSurvey, type Example, Survey, TRUTH_WORDS } from "./survey.ts";
@@ -17,6 +18,8 @@ export function surveyOf(
   reading: Reading,
   keys: KeyMatcher,
 ): Survey {
+  const quick = table.cells && !reading.isSample && surveyOfOdd(table, fields, reading, keys);
+  if (quick) return quick;
   const survey = new Survey(table, reading, keys);
   const isBrief = !table.cells && !reading.isSample;
   if (isBrief && !fields.some(({ type }) => containsType(type, isTemporal))) return survey;

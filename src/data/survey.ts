@@ -23,6 +23,8 @@ export interface Example extends Place {
 
 export interface ColumnSurvey {
   readonly type: DataType;
+  /** The line and the position of the field at which it was first counted. */
+  since: readonly [number, number];
   proper: number;
   other: number;
   /** One of each other spelling. */
@@ -71,6 +73,7 @@ export class Survey {
   readonly #reading: Reading;
   readonly #keys: KeyMatcher;
   #line = 0;
+  #position = 0;
 
   constructor(table: Pick<Table, "path" | "cells">, reading: Reading, keys: KeyMatcher) {
     [this.#table, this.#reading, this.#keys] = [table, reading, keys];
@@ -78,14 +81,18 @@ export class Survey {
 
   /** Most of their values have another spelling. A few odd ones among proper ones are bad data. */
   get respelt(): [path: string, ColumnSurvey][] {
-    return [...this.columns].filter(([, { proper, other }]) => other > proper);
+    return [...this.columns]
+      .filter(([, { proper, other }]) => other > proper)
+      .sort(([, { since: a }], [, { since: b }]) => a[0] - b[0] || a[1] - b[1]);
   }
 
-  observe({ values, line }: DataRecord, fields: readonly Field[]): void {
+  /** Records may come in any order, but an example is the first that was observed. */
+  observe({ values, line }: Pick<DataRecord, "values" | "line">, fields: readonly Field[]): void {
     this.#line = line;
     for (const [index, { name, type }] of fields.entries()) {
       const value = values[index];
       if (type.kind === "string") continue;
+      this.#position = index;
       if (this.#table.cells && typeof value === "string")
         this.#cell(withoutPadding(value), type, name);
       else this.#value(value, type, name);
@@ -98,8 +105,10 @@ export class Survey {
 
   #column(path: string, type: DataType): ColumnSurvey {
     const known = this.columns.get(path);
-    if (known) return known;
-    const column: ColumnSurvey = { type, proper: 0, other: 0, examples: new Map() };
+    if (known && known.since[0] <= this.#line) return known;
+    const since = [this.#line, this.#position] as const;
+    if (known) return Object.assign(known, { since });
+    const column: ColumnSurvey = { type, since, proper: 0, other: 0, examples: new Map() };
     this.columns.set(path, column);
     return column;
   }

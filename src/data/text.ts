@@ -1,6 +1,8 @@
 /** A file of any size as text, in whatever encoding it was saved. */
 import { decodeWindows1252, utf16Order } from "../input/decode.ts";
+import { buffers } from "../libraries.ts";
 import { LIMITS } from "../limits.ts";
+import { inWholeLines, type Lines, type Matcher, stretchAt } from "./ordinary/stretch.ts";
 import type { Remarks } from "./remarks.ts";
 import { DataError, type DataFile, declared, type Reading, recordTooLong } from "./source.ts";
 
@@ -14,18 +16,26 @@ export interface Text {
   readonly isDamaged?: boolean;
 }
 
+/** Where the last character of UTF-8 starts, if the next chunk may have more of it. */
+function openEnd(bytes: Uint8Array): number {
+  const at = bytes.subarray(-3).findLastIndex((byte) => byte >= 0xc0);
+  return at < 0 ? bytes.length : Math.max(bytes.length - 3, 0) + at;
+}
+
 function classOf(file: DataFile): "ascii" | "utf-8" | "other" {
-  const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  let surplus = 0;
-  try {
-    for (const chunk of file.chunks())
-      surplus += chunk.length - utf8.decode(chunk, { stream: true }).length;
-    utf8.decode();
-  } catch (error) {
-    if (error instanceof DataError) throw error;
-    return "other";
+  const { isAscii, isUtf8 } = buffers();
+  let [held, kind]: [Uint8Array, "ascii" | "utf-8"] = [new Uint8Array(), "ascii"];
+  for (const chunk of file.chunks()) {
+    if (held.length === 0 && isAscii(chunk)) continue;
+    const bytes = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+    if (!isUtf8(bytes.subarray(0, openEnd(bytes)))) return "other";
+    [held, kind] = [bytes.subarray(openEnd(bytes)), "utf-8"];
   }
-  return surplus === 0 ? "ascii" : "utf-8";
+  return isUtf8(held) ? kind : "other";
+}
+
+function latin1(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
 }
 
 function wideEncoding(file: DataFile): string | undefined {
@@ -66,13 +76,13 @@ function refuseMixture(file: DataFile, { isSample }: Reading): void {
 
 function* decoded(file: DataFile, encoding: string): Generator<string> {
   const decoder = new TextDecoder(encoding);
+  const decode = (chunk: Uint8Array): string => {
+    if (encoding === "windows-1252") return decodeWindows1252(chunk);
+    return encoding === "ascii" ? latin1(chunk) : decoder.decode(chunk, { stream: true });
+  };
   let held = "";
   for (const chunk of file.chunks()) {
-    const text =
-      held +
-      (encoding === "windows-1252"
-        ? decodeWindows1252(chunk)
-        : decoder.decode(chunk, { stream: true }));
+    const text = held + decode(chunk);
     // What may be the start of a line end, or the end of the file, waits for the next chunk.
     held = ["\r", "\x1a"].find((last) => text.endsWith(last)) ?? "";
     yield text.slice(0, text.length - held.length);
@@ -87,7 +97,7 @@ export function textOf(file: DataFile, reading: Reading): Text {
   const encoding = chosen ?? (kind === "other" ? "windows-1252" : "utf-8");
   return {
     path: file.path,
-    chunks: () => decoded(file, encoding),
+    chunks: () => decoded(file, kind === "ascii" ? kind : encoding),
     encoding: kind === "ascii" ? undefined : encoding,
     isDamaged: encoding === "utf-8" && kind === "other",
   };
@@ -113,21 +123,31 @@ export function damageIn({ isDamaged }: Text, record: string): string | undefine
 
 /** With `\n` for every line end. */
 export function* plainChunks(text: Text): Generator<string> {
-  for (const chunk of text.chunks()) yield chunk.replace(/\r\n?/g, "\n");
+  for (const chunk of text.chunks())
+    yield chunk.includes("\r") ? chunk.replace(/\r\n?/g, "\n") : chunk;
 }
 
-/** Each with its line end, if it has one. */
-export function* linesOf(text: Text): Generator<string> {
+/** Each with its line end, if it has one. Where a line starts, `match` may take a stretch instead. */
+export function* linesOf(text: Text, match?: Matcher): Generator<string | Lines> {
+  const lineEnd = /\r\n?|\n/g;
   let [rest, line] = ["", 1];
   const checked = (own: string): string => {
     if (own.length > LIMITS.recordLength) throw recordTooLong({ path: text.path, line });
     return own;
   };
-  for (const chunk of text.chunks()) {
+  for (const chunk of inWholeLines(text.chunks())) {
     let from = 0;
-    for (const { 0: end, index } of chunk.matchAll(/\r\n?|\n/g)) {
-      yield checked(rest + chunk.slice(from, index + end.length));
-      [rest, from, line] = ["", index + end.length, line + 1];
+    while (from < chunk.length) {
+      const stretch = match && rest === "" ? stretchAt(chunk, from, line, match) : undefined;
+      if (stretch) {
+        yield stretch;
+        [from, line] = [from + stretch.text.length, stretch.nextLine];
+        continue;
+      }
+      lineEnd.lastIndex = from;
+      if (!lineEnd.test(chunk)) break;
+      yield checked(rest + chunk.slice(from, lineEnd.lastIndex));
+      [rest, from, line] = ["", lineEnd.lastIndex, line + 1];
     }
     rest = checked(rest + chunk.slice(from));
   }

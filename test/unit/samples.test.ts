@@ -280,7 +280,10 @@ describe("random files", () => {
     );
     const check = (lines: string[], cut: "line" | "brace", size: number) => {
       const pieces = [
-        ...piecesOf({ path: "", chunks: () => inChunks(lines.join("\n"), size) }, cut, true),
+        ...piecesOf(
+          { path: "", chunks: () => inChunks(lines.join("\n"), size) },
+          { cut, splitsArrays: true },
+        ),
       ];
       expect(pieces.map((piece) => [piece.line, piece.text])).toEqual(
         lines.map((each, at) => [at + 1, each]),

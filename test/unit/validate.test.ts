@@ -437,6 +437,12 @@ describe("the declared source", () => {
     ]);
   });
 
+  test("a folder's text reaches the rules of Parquet as it is", async () => {
+    const stored = await parquet("SELECT 1 id, 1.5::DOUBLE unitPrice, DATE '2024-02-02' soldOn");
+    const { report } = validate({ "d/place=Caf%C3%A9 %E2%82%AC/a.parquet": stored });
+    expect(report.violations).toMatchObject({ elsewhere: 1 });
+  });
+
   test("Parquet is matched by name at any depth, and typed means exact", async () => {
     const model = schema({ ...ORDER, total: { type: "number" } });
     const run = async (line: string, flags = "") => {

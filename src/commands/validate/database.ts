@@ -14,8 +14,25 @@ const SETTINGS = {
   // It would otherwise spill into the working directory.
   temp_directory: "",
   enable_external_file_cache: "false",
-  max_expression_depth: "5000",
 };
+const SESSION = "SET max_expression_depth = 5000";
+
+export type TypedRow = readonly [n: number, malformed: boolean, record: string];
+
+/** Replaces the rows of the connection's table `batch`. */
+export async function fill(connection: DuckDBConnection, rows: Iterable<TypedRow>): Promise<void> {
+  await connection.run(
+    "CREATE OR REPLACE TEMP TABLE batch (n BIGINT, malformed BOOLEAN, record VARCHAR)",
+  );
+  const appender = await connection.createAppender("batch");
+  for (const [n, malformed, record] of rows) {
+    appender.appendBigInt(BigInt(n));
+    appender.appendBoolean(malformed);
+    appender.appendVarchar(record);
+    appender.endRow();
+  }
+  appender.closeSync();
+}
 
 export class Database {
   readonly api: DuckDb;
@@ -32,11 +49,10 @@ export class Database {
   }
 
   static async open(api: DuckDb): Promise<Database> {
-    const { max_expression_depth: depth, ...global } = SETTINGS;
-    const instance = await api.DuckDBInstance.create(":memory:", global);
+    const instance = await api.DuckDBInstance.create(":memory:", SETTINGS);
     const database = new Database(api, instance, await instance.connect());
     database.#registerScripts();
-    await database.connection.run(`SET max_expression_depth = ${depth}`);
+    await database.connection.run(SESSION);
     return database;
   }
 
@@ -70,30 +86,19 @@ export class Database {
     this.connection.registerScalarFunction(script);
   }
 
-  /** Another connection, for a result that is read while other queries run. */
-  connect(): Promise<DuckDBConnection> {
-    return this.#instance.connect();
+  /** Another connection, for work that goes on while other queries run. */
+  async connect(): Promise<DuckDBConnection> {
+    const connection = await this.#instance.connect();
+    await connection.run(SESSION);
+    return connection;
   }
 
   async rows(query: string): Promise<unknown[][]> {
     return (await this.connection.runAndReadAll(query)).getRows();
   }
 
-  /** Replaces the rows of the table `batch`. */
-  async fill(
-    rows: Iterable<readonly [n: number, malformed: boolean, record: string]>,
-  ): Promise<void> {
-    await this.connection.run(
-      "CREATE OR REPLACE TABLE batch (n BIGINT, malformed BOOLEAN, record VARCHAR)",
-    );
-    const appender = await this.connection.createAppender("batch");
-    for (const [n, malformed, record] of rows) {
-      appender.appendBigInt(BigInt(n));
-      appender.appendBoolean(malformed);
-      appender.appendVarchar(record);
-      appender.endRow();
-    }
-    appender.closeSync();
+  fill(rows: Iterable<TypedRow>): Promise<void> {
+    return fill(this.connection, rows);
   }
 
   close(): void {

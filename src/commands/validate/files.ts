@@ -3,8 +3,9 @@ import { folderValues } from "../../data/folders.ts";
 import { DataError, type DataFile, type Found } from "../../data/source.ts";
 import { containerOf, isNotData, tablesIn } from "../../data/tables.ts";
 import { remarkOnFormat } from "./agreement.ts";
-import { type Batch, batchesOf, type Run } from "./batches.ts";
+import type { Batch, Run } from "./batches.ts";
 import { parquetBatches } from "./parquet.ts";
+import { batchesOf } from "./text/batches.ts";
 
 async function* textBatches(tables: readonly Found[], run: Run): AsyncGenerator<Batch> {
   for (const { open } of tables) {

@@ -5,18 +5,20 @@ import { Remarks } from "../../data/remarks.ts";
 import type { DataFile, Reading } from "../../data/source.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import { configLines } from "./agreement.ts";
-import type { Batch } from "./batches.ts";
 import { Database, type DuckDb } from "./database.ts";
-import { type Differences, ExactCheck, fails } from "./exact/index.ts";
+import type { Differences } from "./exact/index.ts";
+import { schemaTermsOf } from "./exact/schema-terms.ts";
 import { batchesIn, noDataError } from "./files.ts";
-import { RuleEvaluator } from "./rule-evaluator.ts";
-import { type RuleResult, type Sampling, Tally } from "./tally.ts";
+import type { RuleResult, Sampling } from "./tally.ts";
+import { Validator } from "./validator.ts";
 
 export interface Validation {
   readonly entity: Entity;
   readonly files: readonly string[];
   readonly rows: number;
   readonly rejected: number;
+  /** How many records of text DuckDB parsed. */
+  readonly ordinary?: number;
   /** Those that fail most come first. */
   readonly rules: readonly RuleResult[];
   readonly remarks: readonly Diagnostic[];
@@ -29,52 +31,11 @@ export interface Validation {
 export interface Request extends Reading, Sampling {
   /** Those of a JSON Schema, as they were before the passes. */
   readonly exactRules?: readonly Rule[] | undefined;
+  /** The typed rules read patterns in another way than the exact ones. */
+  readonly hasJavaPatterns?: boolean;
+  /** No record is left for DuckDB to parse. It is slower, and gives the same. */
+  readonly typesEveryRecord?: boolean;
   readonly onProgress?: (path: string, rows: number) => void;
-}
-
-/** Judges batches by the typed rules, the exact ones or both, and tallies the verdicts that count. */
-class Validator {
-  readonly tally: Tally;
-  readonly exact: ExactCheck | undefined;
-  readonly #entity: Entity;
-  readonly #database: Database;
-  #typed: RuleEvaluator | undefined;
-
-  constructor(entity: Entity, database: Database, request: Request) {
-    [this.#entity, this.#database] = [entity, database];
-    this.tally = new Tally(entity, request);
-    this.exact = request.exactRules && new ExactCheck(entity, request.exactRules);
-    if (!entity.json?.isEnforced) this.#typed = new RuleEvaluator(entity, database);
-  }
-
-  async add(batch: Batch): Promise<void> {
-    const [{ path, json, size }, { tally, exact }] = [batch, this];
-    if (exact && json && this.#entity.json?.isEnforced) {
-      const verdicts = exact.judge(path, json);
-      await tally.add(verdicts, { path, records: exact.evidence(json, verdicts) });
-      tally.rows += size;
-      return;
-    }
-    this.#typed ??= new RuleEvaluator(this.#entity, this.#database);
-    const failing = new Set<number>();
-    for await (const verdicts of this.#typed.verdicts(batch)) {
-      await tally.add(verdicts, batch);
-      if (this.#typed.explodes) tally.rows += verdicts.length;
-      for (const { n } of json ? verdicts.filter(fails) : []) failing.add(n);
-    }
-    if (!this.#typed.explodes) tally.rows += size;
-    if (json) exact?.judge(path, json, failing);
-  }
-
-  /** Each rule that counts and has no whole verdict, with the reason. */
-  get unchecked(): (readonly [Rule, string])[] {
-    const { json } = this.#entity;
-    if (!json?.isEnforced) return [...(this.#typed?.unchecked ?? [])];
-    const reason = "an exact rule needs JSON text, so only its typed form was checked";
-    return this.#typed
-      ? json.rules.map((rule) => [rule, reason])
-      : [...(this.exact?.unchecked ?? [])];
-  }
 }
 
 /** Raises `DataError` for a file that cannot be read, and `Unsupported` for an entity whose rows only Spark can make. */
@@ -89,13 +50,18 @@ export async function validate(
     const [validator, remarks] = [new Validator(entity, database, request), new Remarks()];
     const { tally, exact } = validator;
     const read: string[] = [];
+    const { exactRules, hasJavaPatterns, typesEveryRecord = false } = request;
+    const schemaTerms =
+      exactRules && !hasJavaPatterns ? schemaTermsOf(entity, exactRules) : undefined;
+    const run = { entity, database, reading: request, remarks, schemaTerms, typesEveryRecord };
+    let ordinary = 0;
     for (const file of files) {
-      const batches = batchesIn(file, { entity, database, reading: request, remarks });
+      const batches = batchesIn(file, run);
       if (batches === undefined) continue;
       read.push(file.path);
       let records = 0;
-      for await (const batch of batches) {
-        await validator.add(batch);
+      for await (const batch of validator.judged(batches)) {
+        ordinary += batch.ordinary ?? 0;
         request.onProgress?.(batch.path, tally.rows);
         records += batch.size;
       }
@@ -111,6 +77,7 @@ export async function validate(
       files: read,
       rows,
       rejected,
+      ordinary,
       rules: [...results.values()].sort((a, b) => b.count - a.count),
       lines: configLines(request, remarks),
       remarks: remarks.diagnostics,

@@ -15,11 +15,12 @@ import { spelledSource } from "../../data/spellings.ts";
 import { Survey } from "../../data/survey.ts";
 import { subjectOf } from "../../data/tables.ts";
 import { ValueParser } from "../../data/value-parser.ts";
-import { fromJsonSql, nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
+import { constantSql, nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
 import type { Source } from "../../ir/source.ts";
 import { type DataType, INTEGER_BITS, isInteger } from "../../ir/types.ts";
-import { type Batch, type Run, typedBatch, withFolders } from "./batches.ts";
+import { type Batch, type Run, withFolders } from "./batches.ts";
 import type { DuckDb } from "./database.ts";
+import { BatchBuilder } from "./text/builder.ts";
 
 /** Whole row groups are judged together until there are this many rows. */
 const RANGE_ROWS = 1_000_000;
@@ -126,8 +127,11 @@ async function* batchesByValue(
   }
   const source = spelledSource(survey, reading, remarks);
   const parser = new ValueParser({ source, keys, takesWholeFloats: true });
-  for await (const records of chunks())
-    if (records.length > 0) yield await typedBatch({ path }, records, parser, run);
+  for await (const records of chunks()) {
+    const builder = new BatchBuilder({ path }, parser, run);
+    for (const record of records) builder.addRecord(record);
+    if (builder.size > 0) yield builder.finish();
+  }
 }
 
 /** The columns with their folders' values, and the text of what is wrong with a row, or NULL. */
@@ -139,7 +143,7 @@ function withFolderSql(
   const values = entity.input.map(({ type }, index) => {
     const [column = "", folder] = [columns[index], folders[index]];
     if (folder === undefined) return column;
-    const value = folder.typed && fromJsonSql(textSql(folder.typed), type);
+    const value = folder.typed && constantSql(folder.typed, type);
     faults.push(`WHEN ${value ? `${column} <> ${value}` : "true"} THEN ${textSql(folder.problem)}`);
     return value ? `coalesce(${column}, ${value})` : column;
   });

@@ -1,6 +1,6 @@
 /** Asks DuckDB which rules rows fail, and sets aside the rules that it cannot answer. */
 
-import type { DuckDBMaterializedResult } from "@duckdb/node-api";
+import type { DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
 import { DataError } from "../../data/source.ts";
 import { jsonReader } from "../../data/value-parser.ts";
 import type { Environment } from "../../functions/duckdb/writer.ts";
@@ -16,6 +16,15 @@ export interface Verdict {
   readonly n: number;
   readonly isMalformed: boolean;
   readonly failed: readonly Rule[];
+}
+
+/** A batch whose query may still be running. */
+export interface Started {
+  readonly batch: Batch;
+  readonly connection: DuckDBConnection;
+  readonly rules: readonly Rule[];
+  /** Nothing, if the query raised. */
+  readonly result: Promise<DuckDBMaterializedResult | undefined>;
 }
 
 function reasonOf(error: unknown): string {
@@ -78,49 +87,76 @@ export class RuleEvaluator {
     this.#query = undefined;
   }
 
-  async #run(query: VerdictQuery, { source }: Batch): Promise<DuckDBMaterializedResult> {
-    const { connection } = this.#database;
-    await connection.run(
-      `CREATE OR REPLACE TABLE verdicts AS ${query.over(source, this.explodes)}`,
-    );
-    const [counts = []] = await this.#database.rows("SELECT count(COLUMNS(*)) FROM verdicts");
-    if (new Set(counts).size > 1) throw new Error("it gave no verdict on a row");
-    return connection.run("SELECT * FROM verdicts ORDER BY n");
+  async #run(
+    query: VerdictQuery,
+    { source }: Batch,
+    connection: DuckDBConnection,
+  ): Promise<DuckDBMaterializedResult> {
+    const result = await connection.run(query.over(source, this.explodes));
+    const first = result.rowCount > 0 ? result.getChunk(0).getRowValues(0) : [];
+    if (first.includes(null)) throw new Error("it gave no verdict on a row");
+    return result;
   }
 
   /** Halves the rules until it has those that raise. */
-  async #findFaulty(rules: readonly Rule[], batch: Batch): Promise<void> {
+  async #findFaulty(
+    rules: readonly Rule[],
+    batch: Batch,
+    connection: DuckDBConnection,
+  ): Promise<void> {
     try {
-      await this.#run(this.#queryOf(rules), batch);
+      await this.#run(this.#queryOf(rules), batch, connection);
     } catch (error) {
-      for (const half of this.#narrowed(rules, error)) await this.#findFaulty(half, batch);
+      for (const half of this.#narrowed(rules, error))
+        await this.#findFaulty(half, batch, connection);
     }
   }
 
-  /** In the order of the rows. */
-  async *verdicts(batch: Batch): AsyncGenerator<Verdict[]> {
-    const attempt = (): Promise<DuckDBMaterializedResult> => {
-      this.#query ??= this.#queryOf(this.#rules);
-      return this.#run(this.#query, batch);
-    };
-    const result = await attempt().catch(async () => {
-      await this.#database
-        .rows(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
-        .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
-      await this.#run(this.#queryOf([]), batch).catch((error) =>
-        Promise.reject(
-          new DataError(
-            "unreadable-input",
-            batch.path,
-            1,
-            `the model's rows cannot be made from these records: ${reasonOf(error)}`,
-            "run the pyspark target on Spark",
-          ),
+  #attempt(batch: Batch, connection: DuckDBConnection): Promise<DuckDBMaterializedResult> {
+    this.#query ??= this.#queryOf(this.#rules);
+    return this.#run(this.#query, batch, connection);
+  }
+
+  /** Has DuckDB work on the batch while the caller reads on. */
+  async start(batch: Batch): Promise<Started> {
+    const connection = await this.#database.connect();
+    await batch.load?.(connection);
+    const result = this.#attempt(batch, connection).catch(() => undefined);
+    return { batch, connection, rules: this.#rules, result };
+  }
+
+  async #resultOf({
+    batch,
+    connection,
+    rules,
+    result,
+  }: Started): Promise<DuckDBMaterializedResult> {
+    const early = await result;
+    // An earlier batch may have set a rule aside since.
+    const known =
+      rules === this.#rules ? early : await this.#attempt(batch, connection).catch(() => undefined);
+    if (known) return known;
+    await connection
+      .run(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
+      .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
+    await this.#run(this.#queryOf([]), batch, connection).catch((error) =>
+      Promise.reject(
+        new DataError(
+          "unreadable-input",
+          batch.path,
+          1,
+          `the model's rows cannot be made from these records: ${reasonOf(error)}`,
+          "run the pyspark target on Spark",
         ),
-      );
-      await this.#findFaulty(this.#rules, batch);
-      return attempt();
-    });
+      ),
+    );
+    await this.#findFaulty(this.#rules, batch, connection);
+    return this.#attempt(batch, connection);
+  }
+
+  /** In the order of the rows. Batches must be asked for in their order. */
+  async *verdicts(started: Started): AsyncGenerator<Verdict[]> {
+    const result = await this.#resultOf(started).finally(() => started.connection.closeSync());
     const rules = this.#rules;
     const known = new Map<string, readonly Rule[]>();
     const failedBy = (masks: readonly unknown[]): readonly Rule[] => {
@@ -135,12 +171,8 @@ export class RuleEvaluator {
       return failed;
     };
     let verdicts: Verdict[] = [];
-    for (
-      let chunk = await result.fetchChunk();
-      chunk?.rowCount;
-      chunk = await result.fetchChunk()
-    ) {
-      for (const [n, malformed, ...masks] of chunk.getRows())
+    for (let index = 0, count = result.chunkCount; index < count; index++) {
+      for (const [n, malformed, ...masks] of result.getChunk(index).getRows())
         verdicts.push({ n: Number(n), isMalformed: malformed === true, failed: failedBy(masks) });
       if (verdicts.length < 100_000) continue;
       yield verdicts;

@@ -64,8 +64,8 @@ export class VerdictQuery {
 
   /**
    * `source` has the row's number `n`, the flag `malformed`, and the input's fields as `i0`, `i1` and so on.
-   * Gives `n`, `malformed` and the masks, of the rows that fail something or else of all. A mask is NULL
-   * if a rule was.
+   * Gives `n`, `malformed` and the masks, of the rows that fail something or else of all, in order. A mask is
+   * NULL if a rule was, and such a row comes first.
    */
   over(source: string, withValidRows: boolean): string {
     const bits = Array.from(
@@ -85,6 +85,7 @@ export class VerdictQuery {
       `WITH records AS (SELECT * EXCLUDE (malformed), CASE WHEN malformed THEN '' END AS corrupt FROM (${source}))`,
       `SELECT * FROM (SELECT ${select.join(", ")} FROM (${this.#verdicts}))`,
       `WHERE ${withValidRows ? "true" : fails.join(" OR ")}`,
+      `ORDER BY CASE WHEN ${["n", ...masks.map((_, index) => `m${index}`)].map((each) => `${each} IS NULL`).join(" OR ")} THEN -1 ELSE n END`,
     ].join(" ");
   }
 }

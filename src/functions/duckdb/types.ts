@@ -54,3 +54,8 @@ export function structSql(values: readonly string[]): string {
 export function fromJsonSql(json: string, type: DataType): string {
   return `CAST(CAST(${json} AS JSON) AS ${typeSql(type)})`;
 }
+
+/** A value that is known, from such JSON. It goes in a list, since a string alone would keep its quotes. */
+export function constantSql(json: string, type: DataType): string {
+  return `${fromJsonSql(textSql(`[${json}]`), { kind: "array", element: type })}[1]`;
+}

@@ -4,7 +4,7 @@ import type { Remarks } from "../../../data/remarks.ts";
 import type { DataRecord, Place } from "../../../data/source.ts";
 import { finding } from "../../../diagnostics/reporter.ts";
 import { type Entity, MALFORMED_RULE, type Rule } from "../../../ir/entity.ts";
-import type { Batch } from "../batches.ts";
+import type { Batch, JsonRecords } from "../batches.ts";
 import type { Verdict } from "../rule-evaluator.ts";
 import { ExactEvaluator } from "./evaluator.ts";
 
@@ -47,13 +47,20 @@ export class ExactCheck {
     return this.#isUsed ? counts : undefined;
   }
 
-  /** Gives the verdicts on those that fail. `failTyped` has the numbers of those that fail a typed rule. */
-  judge(path: string, records: readonly DataRecord[], failTyped?: ReadonlySet<number>): Verdict[] {
+  /** Of the records with these numbers, the verdicts on those that fail. `failTyped` has those that fail a typed rule. */
+  judge(
+    path: string,
+    { at }: JsonRecords,
+    numbers: readonly number[],
+    failTyped?: ReadonlySet<number>,
+  ): Verdict[] {
     this.#isUsed = true;
-    const texts = records.map(({ text, isJson }) => (isJson ? text : ""));
-    const verdicts = this.#evaluator.verdicts(texts);
-    for (const verdict of verdicts) {
-      const { line, problem } = records[verdict.n] as DataRecord;
+    const records = numbers.map(at);
+    const verdicts = this.#evaluator
+      .verdicts(records.map(({ text, isJson }) => (isJson ? text : "")))
+      .map((verdict, index) => ({ ...verdict, n: numbers[index] as number }));
+    for (const [index, verdict] of verdicts.entries()) {
+      const { line, problem } = records[index] as DataRecord;
       const count = (difference: Difference, reason: string): void => {
         difference.rows += 1;
         difference.first ??= { path, line, reason };
@@ -67,11 +74,11 @@ export class ExactCheck {
   }
 
   /** The records as the exact rules saw them: with their keys as written, and no fault of typing. */
-  evidence(records: readonly DataRecord[], verdicts: readonly Verdict[]): Batch["records"] {
+  evidence({ at }: JsonRecords, verdicts: readonly Verdict[]): Batch["records"] {
     const { input, json } = this.#entity;
     const malformed = new Set(verdicts.filter(({ isMalformed }) => isMalformed).map(({ n }) => n));
     const seen = (n: number): DataRecord => {
-      const record = records[n] as DataRecord;
+      const record = at(n);
       if (!record.isJson) return record;
       const value = parseJsonValue(record.text);
       const members = isJsonObject(value) ? input.map(({ name }) => memberOf(value, name)) : [];

@@ -13,7 +13,8 @@ import * as plans from "../../../ir/plan.ts";
 import { type DataType, LONG, STRING, structOf } from "../../../ir/types.ts";
 import { decodeCell } from "../../../lower/decode.ts";
 import { messageRules } from "../../../lower/message.ts";
-import type { Database } from "../database.ts";
+import type { Batch } from "../batches.ts";
+import { type Database, fill } from "../database.ts";
 import { RuleEvaluator } from "../rule-evaluator.ts";
 
 /** JSON in the form that `duckdb/types.ts` describes, or null for NULL. Equal scalars have equal text. */
@@ -90,14 +91,18 @@ export class Engine {
       `{${row.map((value, index) => `"f${index}":${value}`).join()}}`;
     for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
       const some = rows.slice(start, start + ROWS_AT_ONCE);
-      await this.#database.fill(some.map((row, n) => [start + n, false, record(row)]));
-      const batch = {
+      const batch: Batch = {
+        load: (connection) =>
+          fill(
+            connection,
+            some.map((row, n) => [start + n, false, record(row)]),
+          ),
         path,
         size: some.length,
         source: this.#source,
         records: async () => new Map(),
       };
-      for await (const verdicts of this.#evaluator.verdicts(batch))
+      for await (const verdicts of this.#evaluator.verdicts(await this.#evaluator.start(batch)))
         for (const { n, failed } of verdicts) failures[n] = failed;
     }
     return failures;

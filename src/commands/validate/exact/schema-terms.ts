@@ -1,0 +1,36 @@
+/** When a record that passes the typed rules is sure to pass the schema, so that the exact rules need not run. */
+import type { SchemaTerms } from "../../../data/ordinary/stretch.ts";
+import type { Entity, Rule } from "../../../ir/entity.ts";
+import { containsType, fieldsByPath, structOf } from "../../../ir/types.ts";
+
+/** A bound with more digits than a double keeps. The exact rules round it, and the typed ones may not. */
+const LONG_BOUND = /(?=[\d.]{17})\d+\.|\.\.\.$/;
+
+/** Nothing, if typed columns cannot tell what some rule asks, whatever the record is like. */
+export function schemaTermsOf(
+  { json, rules, input }: Entity,
+  exactRules: readonly Rule[],
+): SchemaTerms | undefined {
+  const isRough = containsType(structOf(input), ({ kind }) => kind === "float");
+  const hasLongBound = exactRules.some(
+    ({ source }) => /imum: /.test(source) && LONG_BOUND.test(source),
+  );
+  if (json === undefined || isRough || hasLongBound) return undefined;
+  const paths = new Set(fieldsByPath(input).map(([path]) => path));
+  const required = new Set<string>();
+  let isClosed = false;
+  // The other gaps are sentences about types, which no ordinary record falls into.
+  for (const name of json.gaps.filter((gap) => gap.startsWith("["))) {
+    const steps = exactRules.find((rule) => rule.name === name)?.path ?? [];
+    const path = steps.filter((step) => step !== "[]").join(".");
+    // A typed rule of this name would mean that some object may not have all of its fields.
+    if (name.endsWith("] additionalProperties") && !rules.some((rule) => rule.name === name))
+      isClosed = true;
+    else if (name.endsWith("] NULLABLE") && paths.has(path)) required.add(path);
+    else return undefined;
+  }
+  const isLossless = exactRules.some(
+    ({ name }) => !/\] (NULLABLE|VALUE|SIZE|MATCH|type|format|additionalProperties)$/.test(name),
+  );
+  return { nullable: json.nullPaths, required, isClosed, isLossless };
+}

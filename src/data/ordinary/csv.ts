@@ -1,0 +1,104 @@
+/** Which rows of a CSV file are ordinary, and their cells in a form that needs only splitting. */
+import type { Field } from "../../ir/types.ts";
+import { regexLiteral } from "../../text.ts";
+import type { Syntax } from "../csv-rows.ts";
+import { inSequence, type Matcher, type Terms } from "./stretch.ts";
+import { nullPatterns, oneOf, scalarPattern } from "./values.ts";
+
+const { raw } = String;
+
+/** ASCII has these two for the purpose, and no ordinary cell holds them. */
+export const [CELL_END, ROW_END] = [0x1f, 0x1e];
+
+export interface CsvLayout extends Syntax {
+  readonly names: readonly string[];
+  /** For each field, the index of its column, or -1. */
+  readonly indexes: readonly number[];
+  /** U+FFFD stands for bytes that are not UTF-8. */
+  readonly isDamaged: boolean;
+}
+
+/** Each is one byte, and no part of a number, a date or a word. */
+export function isPlainSyntax({ delimiter, quote }: Syntax): boolean {
+  return /^[,;\t|^~]$/.test(delimiter) && /^["'`]$/.test(quote);
+}
+
+/** A row with as many cells as the header, each of its field's type, that is neither empty nor a header. */
+function rowMatcher(layout: CsvLayout, fields: readonly Field[], terms: Terms): Matcher {
+  const { delimiter, quote, names, indexes, isLines, isDamaged } = layout;
+  const barred = raw`${quote}\r\0\x1e\x1f${isDamaged ? "\ufffd" : ""}`;
+  const inQuotes = raw`[^${barred}${isLines ? raw`\n` : ""}]*`;
+  const escape = oneOf([quote + quote, !isLines && raw`\r\n`]);
+  const text = raw`(?:[^${barred}\n${delimiter}]*|${quote}${inQuotes}(?:${escape}${inQuotes})*${quote})`;
+  const gap = regexLiteral(delimiter);
+
+  const cell = (position: number): string => {
+    const field = fields[position];
+    const isAbsent = terms.absent?.has(position);
+    if (field === undefined || (field.type.kind === "string" && !isAbsent)) return text;
+    const valueWith = (mark: Terms["mark"]): string =>
+      oneOf([
+        !isAbsent && scalarPattern(field.type, field.name, { ...terms, mark, isJson: false }),
+      ]);
+    const [value, bare] = [
+      valueWith(terms.mark),
+      valueWith(terms.mark === delimiter ? undefined : terms.mark),
+    ];
+    const nulls = nullPatterns(terms.source, value).filter(
+      (word) => !word.includes(quote) && !word.includes(delimiter),
+    );
+    return `(?:${oneOf([bare, ...nulls, ""])}|${quote}${oneOf([value, ...nulls, ""])}${quote})`;
+  };
+
+  const positions = new Map(indexes.map((index, position) => [index, position]));
+  const isShared = indexes.some(
+    (index, position) => index >= 0 && positions.get(index) !== position,
+  );
+  if (isShared) return () => -1;
+  const first = regexLiteral((names[0] ?? "").replaceAll(quote, quote + quote).slice(0, 1000));
+  const header = raw`\ufeff|${quote}\ufeff|${quote}?${first}${first.length < 1000 ? raw`${quote}?(?:${gap}|\r?\n)` : ""}`;
+  return inSequence([
+    raw`(?![ ${quote}${delimiter}]*\r?\n|${header})`,
+    ...names.map(
+      (_, index) =>
+        cell(positions.get(index) ?? -1) + (index < names.length - 1 ? gap : raw`\r?\n`),
+    ),
+  ]);
+}
+
+/** Follows the terms as they change. */
+export function csvMatcher(
+  layout: CsvLayout,
+  fields: readonly Field[],
+  terms: () => Terms,
+): Matcher {
+  let current: { terms: Terms; match: Matcher } | undefined;
+  return (text, from) => {
+    if (current?.terms !== terms())
+      current = { terms: terms(), match: rowMatcher(layout, fields, terms()) };
+    return current.match(text, from);
+  };
+}
+
+const [LINE_FEED, RETURN] = [0x0a, 0x0d];
+
+/** Takes the quotes off ordinary rows, and ends cells and rows with bytes that no cell holds. It works in place. */
+export function separated(bytes: Uint8Array, syntax: Syntax): Uint8Array {
+  const delimiter = syntax.delimiter.charCodeAt(0);
+  const quote = syntax.quote.charCodeAt(0);
+  const { length } = bytes;
+  let to = 0;
+  for (let at = 0; at < length; at++) {
+    const byte = bytes[at] as number;
+    if (byte === delimiter) bytes[to++] = CELL_END;
+    else if (byte === LINE_FEED) bytes[to++] = ROW_END;
+    else if (byte === quote)
+      for (at += 1; at < length; at++) {
+        if (bytes[at] === quote && bytes[at + 1] !== quote) break;
+        if (bytes[at] === quote) at += 1;
+        bytes[to++] = bytes[at] as number;
+      }
+    else if (byte !== RETURN) bytes[to++] = byte;
+  }
+  return bytes.subarray(0, to);
+}
