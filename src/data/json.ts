@@ -261,8 +261,8 @@ function ordinaryReader(opened: Opened, headings: Table["headings"]): OrdinaryRe
     return undefined;
   const layout = { headings, isDamaged: text.isDamaged === true };
   function* parts(terms: () => Terms): Generator<DataRecord | Stretch> {
-    const samples = firstObjects(text, form, ORDER_SAMPLED).map(({ value }) => value);
-    const isOrdinary = jsonTest(subject.fields, layout, terms(), samples.filter(isJsonObject));
+    const samples = firstObjects(text, form, ORDER_SAMPLED);
+    const isOrdinary = jsonTest(subject.fields, layout, terms(), samples);
     const match: Matcher = (chunk, from) => {
       const end = chunk.indexOf("\n", from);
       return end >= 0 && isOrdinary(chunk, from, end) ? end + 1 : -1;

@@ -74,6 +74,15 @@ function refuseMixture(file: DataFile, { isSample }: Reading): void {
     );
 }
 
+/** V8 makes a string of this size several times faster than one that needs pages of its own. */
+const DECODED_BYTES = 48 * 1024;
+
+function* smallChunks(file: DataFile): Generator<Uint8Array> {
+  for (const chunk of file.chunks())
+    for (let at = 0; at < chunk.length; at += DECODED_BYTES)
+      yield chunk.subarray(at, at + DECODED_BYTES);
+}
+
 function* decoded(file: DataFile, encoding: string): Generator<string> {
   const decoder = new TextDecoder(encoding);
   const decode = (chunk: Uint8Array): string => {
@@ -81,7 +90,7 @@ function* decoded(file: DataFile, encoding: string): Generator<string> {
     return encoding === "ascii" ? latin1(chunk) : decoder.decode(chunk, { stream: true });
   };
   let held = "";
-  for (const chunk of file.chunks()) {
+  for (const chunk of smallChunks(file)) {
     const text = held + decode(chunk);
     // What may be the start of a line end, or the end of the file, waits for the next chunk.
     held = ["\r", "\x1a"].find((last) => text.endsWith(last)) ?? "";
@@ -124,7 +133,7 @@ export function damageIn({ isDamaged }: Text, record: string): string | undefine
 /** With `\n` for every line end. */
 export function* plainChunks(text: Text): Generator<string> {
   for (const chunk of text.chunks())
-    yield chunk.includes("\r") ? chunk.replace(/\r\n?/g, "\n") : chunk;
+    yield chunk.includes("\r") ? chunk.replaceAll("\r\n", "\n").replaceAll("\r", "\n") : chunk;
 }
 
 /** Each with its line end, if it has one. Where a line starts, `match` may take a stretch instead. */

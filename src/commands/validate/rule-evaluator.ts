@@ -10,7 +10,7 @@ import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
 import type { Database } from "./database.ts";
 import { unreadableParquet } from "./parquet.ts";
-import { RULES_PER_MASK, VerdictQuery } from "./verdict-query.ts";
+import { VerdictQuery } from "./verdict-query.ts";
 
 export interface Verdict {
   readonly n: number;
@@ -159,21 +159,20 @@ export class RuleEvaluator {
     const result = await this.#resultOf(started).finally(() => started.connection.closeSync());
     const rules = this.#rules;
     const known = new Map<string, readonly Rule[]>();
-    const failedBy = (masks: readonly unknown[]): readonly Rule[] => {
-      const key = masks.join();
+    const failedBy = (key: string): readonly Rule[] => {
       const failed =
-        known.get(key) ??
-        rules.filter(
-          (_, index) =>
-            (Number(masks[Math.floor(index / RULES_PER_MASK)]) >> (index % RULES_PER_MASK)) & 1,
-        );
+        known.get(key) ?? (JSON.parse(key) as number[]).map((index) => rules[index] as Rule);
       if (known.size < 10_000) known.set(key, failed);
       return failed;
     };
     let verdicts: Verdict[] = [];
     for (let index = 0, count = result.chunkCount; index < count; index++) {
-      for (const [n, malformed, ...masks] of result.getChunk(index).getRows())
-        verdicts.push({ n: Number(n), isMalformed: malformed === true, failed: failedBy(masks) });
+      for (const [n, malformed, positions] of result.getChunk(index).getRows())
+        verdicts.push({
+          n: Number(n),
+          isMalformed: malformed === true,
+          failed: failedBy(String(positions)),
+        });
       if (verdicts.length < 100_000) continue;
       yield verdicts;
       verdicts = [];

@@ -14,9 +14,6 @@ import { CORRUPT_RECORD } from "../../lower/columns.ts";
 import { transform } from "../../lower/transform.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 
-/** Each rule has one bit of a 32-bit column. */
-export const RULES_PER_MASK = 30;
-
 // No model can have these names, since they hold a control character.
 const ROW_NUMBER: Field = { name: "\0n", type: LONG, nullable: false };
 const verdictAt = (index: number): Field => ({
@@ -64,28 +61,18 @@ export class VerdictQuery {
 
   /**
    * `source` has the row's number `n`, the flag `malformed`, and the input's fields as `i0`, `i1` and so on.
-   * Gives `n`, `malformed` and the masks, of the rows that fail something or else of all, in order. A mask is
-   * NULL if a rule was, and such a row comes first.
+   * Gives `n`, `malformed` and the positions of the failed rules as JSON, of the rows that fail something or
+   * else of all, in order. If a rule was NULL, so are the positions, and such a row comes first.
    */
   over(source: string, withValidRows: boolean): string {
-    const bits = Array.from(
-      { length: this.#count },
-      (_, index) => `CAST(NOT t${index} AS INTEGER) * ${2 ** (index % RULES_PER_MASK)}`,
-    );
-    const masks = Array.from({ length: Math.ceil(bits.length / RULES_PER_MASK) }, (_, index) =>
-      bits.slice(index * RULES_PER_MASK, (index + 1) * RULES_PER_MASK).join(" + "),
-    );
-    const select = [
-      "n",
-      "corrupt IS NOT NULL AS malformed",
-      ...masks.map((mask, index) => `${mask} AS m${index}`),
-    ];
-    const fails = ["malformed", ...masks.map((_, index) => `m${index} IS DISTINCT FROM 0`)];
+    const tests = Array.from({ length: this.#count }, (_, index) => `t${index}`);
+    const fails = `(${["corrupt IS NULL", ...tests].join(" AND ")}) IS NOT TRUE`;
+    const failed = `list_where(range(${tests.length}), list_transform(passes, lambda t: t IS FALSE))`;
     return [
       `WITH records AS (SELECT * EXCLUDE (malformed), CASE WHEN malformed THEN '' END AS corrupt FROM (${source}))`,
-      `SELECT * FROM (SELECT ${select.join(", ")} FROM (${this.#verdicts}))`,
-      `WHERE ${withValidRows ? "true" : fails.join(" OR ")}`,
-      `ORDER BY CASE WHEN ${["n", ...masks.map((_, index) => `m${index}`)].map((each) => `${each} IS NULL`).join(" OR ")} THEN -1 ELSE n END`,
+      `SELECT n, corrupt IS NOT NULL AS malformed, CASE WHEN list_position(passes, NULL) IS NULL THEN CAST(${failed} AS VARCHAR) END AS failed`,
+      `FROM (SELECT n, corrupt, CAST([${tests.join(", ")}] AS BOOLEAN[]) AS passes FROM (${this.#verdicts}) WHERE ${withValidRows || fails})`,
+      "ORDER BY failed IS NOT NULL, n",
     ].join(" ");
   }
 }

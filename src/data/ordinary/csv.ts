@@ -8,7 +8,7 @@ import { nullPatterns, oneOf, scalarPattern } from "./values.ts";
 const { raw } = String;
 
 /** ASCII has these two for the purpose, and no ordinary cell holds them. */
-export const [CELL_END, ROW_END] = [0x1f, 0x1e];
+const [CELL_END, LINE_END] = [0x1f, 0x1e];
 
 export interface CsvLayout extends Syntax {
   readonly names: readonly string[];
@@ -28,8 +28,8 @@ function rowMatcher(layout: CsvLayout, fields: readonly Field[], terms: Terms): 
   const { delimiter, quote, names, indexes, isLines, isDamaged } = layout;
   const barred = raw`${quote}\r\0\x1e\x1f${isDamaged ? "\ufffd" : ""}`;
   const inQuotes = raw`[^${barred}${isLines ? raw`\n` : ""}]*`;
-  const escape = oneOf([quote + quote, !isLines && raw`\r\n`]);
-  const text = raw`(?:[^${barred}\n${delimiter}]*|${quote}${inQuotes}(?:${escape}${inQuotes})*${quote})`;
+  const escaped = oneOf([quote + quote, !isLines && raw`\r\n`]);
+  const text = raw`(?:[^${barred}\n${delimiter}]*|${quote}${inQuotes}(?:${escaped}${inQuotes})*${quote})`;
   const gap = regexLiteral(delimiter);
 
   const cell = (position: number): string => {
@@ -83,7 +83,7 @@ export function csvMatcher(
 const [LINE_FEED, RETURN] = [0x0a, 0x0d];
 
 /** Takes the quotes off ordinary rows, and ends cells and rows with bytes that no cell holds. It works in place. */
-export function separated(bytes: Uint8Array, syntax: Syntax): Uint8Array {
+function unquoted(bytes: Uint8Array, syntax: Syntax): Uint8Array {
   const delimiter = syntax.delimiter.charCodeAt(0);
   const quote = syntax.quote.charCodeAt(0);
   const { length } = bytes;
@@ -91,7 +91,7 @@ export function separated(bytes: Uint8Array, syntax: Syntax): Uint8Array {
   for (let at = 0; at < length; at++) {
     const byte = bytes[at] as number;
     if (byte === delimiter) bytes[to++] = CELL_END;
-    else if (byte === LINE_FEED) bytes[to++] = ROW_END;
+    else if (byte === LINE_FEED) bytes[to++] = LINE_END;
     else if (byte === quote)
       for (at += 1; at < length; at++) {
         if (bytes[at] === quote && bytes[at + 1] !== quote) break;
@@ -101,4 +101,24 @@ export function separated(bytes: Uint8Array, syntax: Syntax): Uint8Array {
     else if (byte !== RETURN) bytes[to++] = byte;
   }
   return bytes.subarray(0, to);
+}
+
+export interface Separated {
+  /** Each record with its end. */
+  readonly bytes: Uint8Array;
+  readonly lineEnd: string;
+  readonly cellEnd: string;
+}
+
+/** Ordinary rows as UTF-8 that needs only splitting. */
+export function separated(
+  text: string,
+  syntax: Syntax,
+  encode: (text: string) => Uint8Array,
+): Separated {
+  if (text.includes(syntax.quote)) {
+    const [lineEnd, cellEnd] = [String.fromCharCode(LINE_END), String.fromCharCode(CELL_END)];
+    return { bytes: unquoted(encode(text), syntax), lineEnd, cellEnd };
+  }
+  return { bytes: encode(text.replaceAll("\r", "")), lineEnd: "\n", cellEnd: syntax.delimiter };
 }

@@ -7,9 +7,13 @@ import { oneOf } from "./values.ts";
 
 const { raw } = String;
 
-const GAP = raw`[ \t\n]*`;
 /** Keys that are data, such as ids, would make the pattern endless. */
 const MAX_OTHER_KEYS = 100;
+
+interface Style extends JsonLayout {
+  /** The pattern for what stands between two tokens. */
+  readonly gap: string;
+}
 
 /** Each key after the one that it first followed. */
 function orderOf(objects: readonly JsonObject[], isWanted: (key: string) => boolean): string[] {
@@ -27,17 +31,17 @@ function orderOf(objects: readonly JsonObject[], isWanted: (key: string) => bool
   return order;
 }
 
-function listPattern(item: string): string {
-  return raw`\[${GAP}(?:${item}${GAP}(?:,${GAP}(?![\]\s])|(?=\])))*\]`;
+function listPattern(item: string, { gap }: Style): string {
+  return raw`\[${gap}(?:${item}${gap}(?:,${gap}(?![\]\s])|(?=\])))*\]`;
 }
 
-function valuePattern(shape: Shape, samples: readonly unknown[], layout: JsonLayout): string {
+function valuePattern(shape: Shape, samples: readonly unknown[], style: Style): string {
   const present = (): string | undefined => {
     if (shape.kind === "scalar") return shape.pattern;
     if (shape.kind === "object")
-      return objectPatterns(shape, samples.filter(isJsonObject), layout).join("");
+      return objectPatterns(shape, samples.filter(isJsonObject), style).join("");
     return shape.kind === "array"
-      ? listPattern(valuePattern(shape.element, samples.flat(), layout))
+      ? listPattern(valuePattern(shape.element, samples.flat(), style), style)
       : undefined;
   };
   const pattern = present();
@@ -50,9 +54,9 @@ function valuePattern(shape: Shape, samples: readonly unknown[], layout: JsonLay
 function objectPatterns(
   shape: ObjectShape,
   samples: readonly JsonObject[],
-  layout: JsonLayout,
+  style: Style,
 ): string[] {
-  const { members, isClosed } = shape;
+  const [{ members, isClosed }, { gap }] = [shape, style];
   let others = 0;
   const isOther = (key: string): boolean =>
     !isClosed &&
@@ -64,22 +68,34 @@ function objectPatterns(
   const member = (key: string): string => {
     const [own, values] = [members.get(key), samples.map((sample) => memberOf(sample, key))];
     const value = own
-      ? valuePattern(own, values, layout)
-      : oneOf([anyScalar(layout), values.some(Array.isArray) && listPattern(anyScalar(layout))]);
-    const end = raw`${GAP}(?:,${GAP}(?=")|(?=\}))`;
-    return `(?:"${regexLiteral(key)}":${GAP}${value}${end})${required.has(key) ? "" : "?"}`;
+      ? valuePattern(own, values, style)
+      : oneOf([
+          anyScalar(style),
+          values.some(Array.isArray) && listPattern(anyScalar(style), style),
+        ]);
+    const end = raw`${gap}(?:,${gap}(?=")|(?=\}))`;
+    return `(?:"${regexLiteral(key)}":${gap}${value}${end})${required.has(key) ? "" : "?"}`;
   };
   return [
-    raw`\{${GAP}(?![ \t\n])`,
+    raw`\{${gap}(?![ \t\n])`,
     ...[...new Set([...seen, ...members.keys()])].map(member),
     raw`\}`,
   ];
 }
 
+export interface Sample {
+  readonly text: string;
+  readonly value: unknown;
+}
+
 export function inUsualOrder(
   shape: ObjectShape,
-  samples: readonly JsonObject[],
+  samples: readonly Sample[],
   layout: JsonLayout,
 ): Matcher {
-  return inSequence(objectPatterns(shape, samples, layout));
+  const isSpaced = samples.filter(({ text }) => /":\s/.test(text)).length > samples.length / 10;
+  const objects = samples.map(({ value }) => value).filter(isJsonObject);
+  return inSequence(
+    objectPatterns(shape, objects, { ...layout, gap: isSpaced ? raw`[ \t\n]*` : "" }),
+  );
 }

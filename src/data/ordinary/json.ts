@@ -1,7 +1,6 @@
 /** Which JSON records are ordinary. DuckDB's parser also takes NaN, a last comma and a repeated key. */
 import type { Field } from "../../ir/types.ts";
-import type { JsonObject } from "../json-values.ts";
-import { inUsualOrder } from "./json-order.ts";
+import { inUsualOrder, type Sample } from "./json-order.ts";
 import {
   anyScalar,
   type JsonLayout,
@@ -119,7 +118,7 @@ export function jsonTest(
   fields: readonly Field[],
   layout: JsonLayout,
   terms: Terms,
-  samples: readonly JsonObject[],
+  samples: readonly Sample[],
 ): JsonTest {
   const shape = recordShape(fields, layout, terms);
   const [usual, walker] = [inUsualOrder(shape, samples, layout), new Walker(layout)];

@@ -82,19 +82,17 @@ export function stretchAt(
 /** The same text, cut at line ends wherever lines are short enough, so that no cut spoils a record. */
 export function* inWholeLines(chunks: Iterable<string>): Generator<string> {
   let rest = "";
-  for (const chunk of chunks)
-    for (let from = 0; from < chunk.length; ) {
-      // No piece may end inside `\r\n`.
-      const to =
-        from +
-        MAX_MATCHED +
-        Number(chunk[from + MAX_MATCHED - 1] === "\r" && chunk[from + MAX_MATCHED] === "\n");
-      const piece = chunk.slice(from, to);
-      const [first, last] = [piece.indexOf("\n") + 1, piece.lastIndexOf("\n") + 1];
-      yield rest + (first > 0 ? piece.slice(0, first) : piece);
-      if (first < last) yield piece.slice(first, last);
-      [rest, from] = [first > 0 ? piece.slice(last) : "", to];
+  for (const chunk of chunks) {
+    const first = chunk.indexOf("\n") + 1;
+    if (first === 0 && rest.length < MAX_MATCHED) {
+      rest += chunk;
+      continue;
     }
+    const last = first === 0 ? chunk.length : chunk.lastIndexOf("\n") + 1;
+    yield rest + chunk.slice(0, first);
+    yield chunk.slice(first, last);
+    rest = chunk.slice(last);
+  }
   yield rest;
 }
 

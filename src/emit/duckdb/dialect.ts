@@ -35,6 +35,9 @@ import { Printer } from "../sql/printer.ts";
 
 type Atom = (part: Expr) => string;
 
+/** A test this short is cheap to write and to compute twice. */
+const MAX_GUARD = 60;
+
 function literalSql({ value, type }: Literal): string {
   if (value === null) return type.kind === "null" ? "NULL" : `CAST(NULL AS ${typeSql(type)})`;
   if (typeof value === "boolean") return String(value);
@@ -126,6 +129,13 @@ export function duckDbDialect(
     hole: ({ path }) => unsupported(path),
     binary: (node, atom) =>
       word(binarySql(writer, node, argument(node.left, atom), argument(node.right, atom))),
+    or: (node, atom) => {
+      const [first = "", ...rest] = node.operands.map(atom);
+      const whole = [first, ...rest].join(" OR ");
+      // Outside a filter, DuckDB computes every operand for every row.
+      const isGuard = first.length < MAX_GUARD && rest.some((each) => each.length > first.length);
+      return word(isGuard ? `CASE WHEN ${first} THEN true ELSE ${whole} END` : `(${whole})`);
+    },
     in: (node) => {
       const { operand: subject, values } = node;
       const isPlain =

@@ -19,7 +19,7 @@ import { STRETCHES } from "./ordinary-query.ts";
 /** Each batch is a query to plan, so it should be large. A few are held at once. */
 const ORDINARY_LENGTH = 2 ** 24;
 /** Short stretches that follow one another go to DuckDB as one. */
-const JOINED_LENGTH = 2 ** 16;
+const JOINED_LENGTH = 2 ** 14;
 
 /** How the ordinary records of a table are read. */
 export interface OrdinaryReading {
@@ -142,13 +142,20 @@ export class BatchBuilder {
       this.#ordinary?.reader.csv,
     ];
     let buffer = Buffer.alloc(0);
-    for (const { first, size, text } of this.#joined) {
+    const encode = (text: string): Uint8Array => {
       // UTF-8 takes at most three bytes for a unit of UTF-16.
       if (buffer.length < 3 * text.length) buffer = Buffer.allocUnsafe(6 * text.length);
-      const bytes = buffer.subarray(0, buffer.write(text));
+      return buffer.subarray(0, buffer.write(text));
+    };
+    for (const { first, size, text } of this.#joined.splice(0)) {
+      const { bytes, lineEnd, cellEnd } = csv
+        ? separated(text, csv, encode)
+        : { bytes: encode(text), lineEnd: "\n", cellEnd: "" };
       appender.appendInteger(first);
       appender.appendInteger(size);
-      appender.appendBlob((csv ? separated(bytes, csv) : bytes).subarray(0, -1));
+      appender.appendBlob(bytes.subarray(0, -1));
+      appender.appendVarchar(lineEnd);
+      appender.appendVarchar(cellEnd);
       appender.endRow();
     }
     appender.closeSync();

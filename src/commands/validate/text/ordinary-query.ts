@@ -1,6 +1,6 @@
 /** The query that parses ordinary records. Its casts are exact only on what `data/ordinary/` lets through. */
 import { headingOf } from "../../../data/names.ts";
-import { CELL_END, type CsvLayout, ROW_END } from "../../../data/ordinary/csv.ts";
+import type { CsvLayout } from "../../../data/ordinary/csv.ts";
 import type { Terms } from "../../../data/ordinary/stretch.ts";
 import { decimalRanges } from "../../../data/ordinary/values.ts";
 import type { Table } from "../../../data/source.ts";
@@ -16,7 +16,8 @@ import type { Source } from "../../../ir/source.ts";
 import type { DataType, DecimalType, Field } from "../../../ir/types.ts";
 
 /** Each row has `size` records as bytes, of which the first has the number `first`. */
-export const STRETCHES = "stretches (first INTEGER, size INTEGER, bytes BLOB)";
+export const STRETCHES =
+  "stretches (first INTEGER, size INTEGER, bytes BLOB, line_end VARCHAR, cell_end VARCHAR)";
 
 /** A cast from text to a wide decimal takes a hundred times as long. */
 function decimalSql(double: string, type: DecimalType): string {
@@ -54,17 +55,18 @@ function finished(value: string, type: DataType): string {
 }
 
 function cellSql(cell: string, type: DataType, { source, mark }: Terms): string {
-  const text = `CASE WHEN ${cell} NOT IN (${["", ...source.nulls].map(textSql).join(", ")}) THEN ${cell} END`;
+  const isValue = ["", ...source.nulls].map((word) => `${cell} <> ${textSql(word)}`).join(" AND ");
+  const text = `CASE WHEN ${isValue} THEN ${cell} END`;
   if (type.kind === "boolean" && source.trues.length + source.falses.length > 0)
     return `lower(${text}) IN (${["true", ...source.trues].map(textSql).join(", ")})`;
   const parsed = parsedType(type);
   const hasComma = mark === "," && parsed === "DOUBLE";
+  if (parsed === "VARCHAR") return text;
   return `CAST(${hasComma ? `replace(${text}, ',', '.')` : text} AS ${parsed})`;
 }
 
-function linesSql(end: string): string {
-  return `SELECT unnest(range(first, first + size)) AS n, unnest(string_split(decode(bytes), ${end})) AS line FROM stretches`;
-}
+const LINES =
+  "SELECT unnest(range(first, first + size)) AS n, unnest(string_split(decode(bytes), line_end)) AS line, cell_end FROM stretches";
 
 function isNested(type: DataType): boolean {
   return "element" in type || type.kind === "struct";
@@ -80,7 +82,7 @@ function csvParsing(fields: readonly Field[], { indexes }: CsvLayout, terms: Ter
   const cells = indexes.map(
     (index, position) => `${index < 0 ? "''" : `cells[${index + 1}]`} AS c${position}`,
   );
-  const split = `SELECT n, string_split(line, chr(${CELL_END})) AS cells FROM (${linesSql(`chr(${ROW_END})`)})`;
+  const split = `SELECT n, string_split(line, cell_end) AS cells FROM (${LINES})`;
   const parsed = fields.map(
     ({ type }, index) =>
       `${isNested(type) ? `CAST(NULL AS ${typeSql(type)})` : cellSql(`c${index}`, type, terms)} AS v${index}`,
@@ -101,16 +103,16 @@ function jsonParsing(fields: readonly Field[], headings: Source["headings"]): Pa
     if (type.kind === "array") return `${typeOf(type.element, path)}[]`;
     return type.kind === "map" ? `MAP(VARCHAR, ${typeOf(type.element, path)})` : parsedType(type);
   };
-  const valueOf = (value: string, type: DataType, path: string, depth: number): string => {
+  const valueSql = (value: string, type: DataType, path: string, depth: number): string => {
     const item = `x${depth}`;
     if (type.kind === "struct") {
       const members = type.fields.map(({ name, type: inner }, index) =>
-        valueOf(`struct_extract_at(${value}, ${index + 1})`, inner, `${path}.${name}`, depth),
+        valueSql(`struct_extract_at(${value}, ${index + 1})`, inner, `${path}.${name}`, depth),
       );
       return `CASE WHEN ${value} IS NOT NULL THEN ${structSql(members)} END`;
     }
     if (!("element" in type)) return finished(value, type);
-    const each = valueOf(
+    const each = valueSql(
       type.kind === "map" ? `(${item}).value` : item,
       type.element,
       path,
@@ -123,8 +125,8 @@ function jsonParsing(fields: readonly Field[], headings: Source["headings"]): Pa
   const record = `from_json(line, ${textSql(JSON.stringify(objectType(fields, "")))})`;
   const members = fields.map((_, index) => `struct_extract_at(record, ${index + 1}) AS v${index}`);
   return {
-    query: `SELECT n, ${members.join(", ")} FROM (SELECT n, ${record} AS record FROM (${linesSql("chr(10)")}))`,
-    values: fields.map(({ name, type }, index) => valueOf(`v${index}`, type, name, 0)),
+    query: `SELECT n, ${members.join(", ")} FROM (SELECT n, ${record} AS record FROM (${LINES}))`,
+    values: fields.map(({ name, type }, index) => valueSql(`v${index}`, type, name, 0)),
   };
 }
 
