@@ -71,11 +71,11 @@ export class DiskTree implements Tree {
     return this.resolve(path);
   }
 
-  *chunks(path: string): Generator<Uint8Array> {
+  *chunks(path: string, scratch?: Uint8Array): Generator<Uint8Array> {
     const descriptor = openSync(this.#noted(path), "r");
     try {
       for (;;) {
-        const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+        const chunk = scratch ?? Buffer.allocUnsafe(CHUNK_BYTES);
         const length = readSync(descriptor, chunk);
         if (length === 0) return;
         yield chunk.subarray(0, length);

@@ -6,7 +6,7 @@ export interface Store {
   /** `identity` is the same for every path that leads to it. */
   stat(path: string): { readonly kind: string; readonly identity: string } | undefined;
   list(folder: string): string[];
-  chunks(path: string): Iterable<Uint8Array>;
+  chunks(path: string, scratch?: Uint8Array): Iterable<Uint8Array>;
 }
 
 const DATA_NAME = /^(?!~\$).*\.(csv|tsv|json|jsonl|ndjson|parquet|xlsx)(\.gz)?$/is;
@@ -34,9 +34,9 @@ export function unreadableFile(path: string, error: unknown): DataError {
 }
 
 function dataFile(store: Store, path: string, isDoubtful: boolean): DataFile {
-  const chunks = function* (): Generator<Uint8Array> {
+  const chunks = function* (scratch?: Uint8Array): Generator<Uint8Array> {
     try {
-      yield* /\.gz$/i.test(path) ? gunzipped(store.chunks(path)) : store.chunks(path);
+      yield* /\.gz$/i.test(path) ? gunzipped(store.chunks(path)) : store.chunks(path, scratch);
     } catch (error) {
       throw unreadableFile(path, error);
     }

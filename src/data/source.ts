@@ -14,8 +14,8 @@ export interface DataFile {
   readonly fullPath: string;
   /** It was found in a folder, and its name does not say that it is data. */
   readonly isDoubtful: boolean;
-  /** From the start, and unpacked, as often as it is called. */
-  readonly chunks: () => Iterable<Uint8Array>;
+  /** From the start, and unpacked, as often as it is called. A chunk may lie in `scratch`, until the next does. */
+  readonly chunks: (scratch?: Uint8Array) => Iterable<Uint8Array>;
 }
 
 /** The flags of `validate` that settle an ambiguous file. The generated reader knows nothing of them. */

@@ -22,14 +22,19 @@ function openEnd(bytes: Uint8Array): number {
   return at < 0 ? bytes.length : Math.max(bytes.length - 3, 0) + at;
 }
 
+/** Each overwrites the one before, since fresh memory costs more than reading does. */
+function passingChunks(file: DataFile): Iterable<Uint8Array> {
+  return file.chunks(Buffer.allocUnsafe(2 ** 18));
+}
+
 function classOf(file: DataFile): "ascii" | "utf-8" | "other" {
   const { isAscii, isUtf8 } = buffers();
   let [held, kind]: [Uint8Array, "ascii" | "utf-8"] = [new Uint8Array(), "ascii"];
-  for (const chunk of file.chunks()) {
+  for (const chunk of passingChunks(file)) {
     if (held.length === 0 && isAscii(chunk)) continue;
     const bytes = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
     if (!isUtf8(bytes.subarray(0, openEnd(bytes)))) return "other";
-    [held, kind] = [bytes.subarray(openEnd(bytes)), "utf-8"];
+    [held, kind] = [Buffer.from(bytes.subarray(openEnd(bytes))), "utf-8"];
   }
   return isUtf8(held) ? kind : "other";
 }
@@ -78,7 +83,7 @@ function refuseMixture(file: DataFile, { isSample }: Reading): void {
 const DECODED_BYTES = 48 * 1024;
 
 function* smallChunks(file: DataFile): Generator<Uint8Array> {
-  for (const chunk of file.chunks())
+  for (const chunk of passingChunks(file))
     for (let at = 0; at < chunk.length; at += DECODED_BYTES)
       yield chunk.subarray(at, at + DECODED_BYTES);
 }

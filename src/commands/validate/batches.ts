@@ -1,19 +1,21 @@
 /** Rows that are ready to be judged, a batch at a time. */
-import type { DuckDBConnection } from "@duckdb/node-api";
 import type { SchemaTerms } from "../../data/ordinary/stretch.ts";
 import type { Remarks } from "../../data/remarks.ts";
 import type { DataRecord, Reading } from "../../data/source.ts";
 import type { FolderValue } from "../../data/value-parser.ts";
 import type { Entity } from "../../ir/entity.ts";
 import type { Database } from "./database.ts";
+import type { Load } from "./lanes.ts";
 
 export interface Batch {
   readonly path: string;
   readonly size: number;
   /** How many of its records DuckDB parses from their text. */
   readonly ordinary?: number;
-  /** Makes the tables that the source reads, on a connection of the batch's own. */
-  readonly load?: (connection: DuckDBConnection) => Promise<void>;
+  /** Absent if the source reads a file. */
+  readonly load?: Load;
+  /** Gives its memory to a later batch. Its records are gone then. */
+  readonly release?: () => void;
   /** A query, in the form that `VerdictQuery` wants of its source. */
   readonly source: string;
   /** By their numbers `n`, which are given in rising order. */
@@ -40,6 +42,8 @@ export interface Run {
   /** An ordinary record that keeps to these passes the schema if it passes the typed rules. */
   readonly schemaTerms: SchemaTerms | undefined;
   readonly typesEveryRecord: boolean;
+  /** The memory of batches that were released. */
+  readonly spare: Buffer[];
 }
 
 /** So that a report shows the value that the rules saw. */

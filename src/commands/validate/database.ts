@@ -4,6 +4,7 @@ import { SCRIPT_FUNCTION } from "../../functions/duckdb/writer.ts";
 import type { Script } from "../../functions/semantics/texts.ts";
 import { eachInTime, TOO_SLOW } from "../../functions/semantics/time-limit.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
+import { Lanes, type Load, type Running, running } from "./lanes.ts";
 
 export type DuckDb = typeof import("@duckdb/node-api");
 
@@ -15,15 +16,18 @@ const SETTINGS = {
   temp_directory: "",
   enable_external_file_cache: "false",
 };
-const SESSION = "SET max_expression_depth = 5000";
+/** A row of `stretches` has `size` ordinary records, of which the first has the number `first`. */
+const SESSION = `SET max_expression_depth = 5000;
+CREATE TEMP TABLE batch (n BIGINT, malformed BOOLEAN, record VARCHAR);
+CREATE TEMP TABLE stretches (first INTEGER, size INTEGER, bytes BLOB, line_end VARCHAR, cell_end VARCHAR)`;
 
 export type TypedRow = readonly [n: number, malformed: boolean, record: string];
 
-/** Replaces the rows of the connection's table `batch`. */
-export async function fill(connection: DuckDBConnection, rows: Iterable<TypedRow>): Promise<void> {
-  await connection.run(
-    "CREATE OR REPLACE TEMP TABLE batch (n BIGINT, malformed BOOLEAN, record VARCHAR)",
-  );
+/** To the connection's table `batch`. */
+export async function appendRows(
+  connection: DuckDBConnection,
+  rows: Iterable<TypedRow>,
+): Promise<void> {
   const appender = await connection.createAppender("batch");
   for (const [n, malformed, record] of rows) {
     appender.appendBigInt(BigInt(n));
@@ -41,6 +45,9 @@ export class Database {
   readonly #instance: DuckDBInstance;
   /** The search for the rule to blame makes each call again. */
   readonly #slowCalls = new Set<string>();
+  readonly #lanes = new Lanes(() => this.connect());
+  readonly #others: DuckDBConnection[] = [];
+  #hasOwnThreads = true;
 
   private constructor(api: DuckDb, instance: DuckDBInstance, connection: DuckDBConnection) {
     this.api = api;
@@ -89,20 +96,32 @@ export class Database {
   /** Another connection, for work that goes on while other queries run. */
   async connect(): Promise<DuckDBConnection> {
     const connection = await this.#instance.connect();
+    this.#others.push(connection);
     await connection.run(SESSION);
     return connection;
+  }
+
+  /** Queries with a `load` may run side by side. One without must run alone. */
+  async start(query: string, load: Load | undefined): Promise<Running> {
+    // A small table gets one thread. If that were one of DuckDB's own, the caller's would spin beside it.
+    if (this.#hasOwnThreads !== (load === undefined))
+      await this.connection.run(load ? "SET threads = 1" : "RESET threads");
+    this.#hasOwnThreads = load === undefined;
+    return load ? this.#lanes.start(load, query) : running(this.connection.run(query));
   }
 
   async rows(query: string): Promise<unknown[][]> {
     return (await this.connection.runAndReadAll(query)).getRows();
   }
 
-  fill(rows: Iterable<TypedRow>): Promise<void> {
-    return fill(this.connection, rows);
+  /** Replaces the rows of the table `batch`. */
+  async fill(rows: Iterable<TypedRow>): Promise<void> {
+    await this.connection.run("CREATE OR REPLACE TEMP TABLE batch AS FROM batch LIMIT 0");
+    await appendRows(this.connection, rows);
   }
 
   close(): void {
-    this.connection.closeSync();
+    for (const connection of [...this.#others, this.connection]) connection.closeSync();
     this.#instance.closeSync();
   }
 }

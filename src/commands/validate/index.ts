@@ -53,7 +53,15 @@ export async function validate(
     const { exactRules, hasJavaPatterns, typesEveryRecord = false } = request;
     const schemaTerms =
       exactRules && !hasJavaPatterns ? schemaTermsOf(entity, exactRules) : undefined;
-    const run = { entity, database, reading: request, remarks, schemaTerms, typesEveryRecord };
+    const run = {
+      entity,
+      database,
+      reading: request,
+      remarks,
+      schemaTerms,
+      typesEveryRecord,
+      spare: [],
+    };
     let ordinary = 0;
     for (const file of files) {
       const batches = batchesIn(file, run);
@@ -64,6 +72,7 @@ export async function validate(
         ordinary += batch.ordinary ?? 0;
         request.onProgress?.(batch.path, tally.rows);
         records += batch.size;
+        batch.release?.();
       }
       if (records === 0) remarks.foundEmpty(file.path);
     }

@@ -1,6 +1,6 @@
 /** Asks DuckDB which rules rows fail, and sets aside the rules that it cannot answer. */
 
-import type { DuckDBConnection, DuckDBMaterializedResult } from "@duckdb/node-api";
+import type { DuckDBMaterializedResult } from "@duckdb/node-api";
 import { DataError } from "../../data/source.ts";
 import { jsonReader } from "../../data/value-parser.ts";
 import type { Environment } from "../../functions/duckdb/writer.ts";
@@ -9,6 +9,7 @@ import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
 import type { Database } from "./database.ts";
+import type { Running } from "./lanes.ts";
 import { unreadableParquet } from "./parquet.ts";
 import { VerdictQuery } from "./verdict-query.ts";
 
@@ -19,12 +20,8 @@ export interface Verdict {
 }
 
 /** A batch whose query may still be running. */
-export interface Started {
-  readonly batch: Batch;
-  readonly connection: DuckDBConnection;
+export interface Started extends Running {
   readonly rules: readonly Rule[];
-  /** Nothing, if the query raised. */
-  readonly result: Promise<DuckDBMaterializedResult | undefined>;
 }
 
 function reasonOf(error: unknown): string {
@@ -34,6 +31,14 @@ function reasonOf(error: unknown): string {
     /only Spark can evaluate .*/.exec(line)?.[0] ??
     `DuckDB cannot evaluate it: ${line.slice(0, 200)}`
   );
+}
+
+/** Raises if the query did, or if a rule was NULL. */
+async function decided({ result }: Running): Promise<DuckDBMaterializedResult> {
+  const rows = await result();
+  const first = rows.rowCount > 0 ? rows.getChunk(0).getRowValues(0) : [];
+  if (first.includes(null)) throw new Error("it gave no verdict on a row");
+  return rows;
 }
 
 export class RuleEvaluator {
@@ -87,59 +92,39 @@ export class RuleEvaluator {
     this.#query = undefined;
   }
 
-  async #run(
-    query: VerdictQuery,
-    { source }: Batch,
-    connection: DuckDBConnection,
-  ): Promise<DuckDBMaterializedResult> {
-    const result = await connection.run(query.over(source, this.explodes));
-    const first = result.rowCount > 0 ? result.getChunk(0).getRowValues(0) : [];
-    if (first.includes(null)) throw new Error("it gave no verdict on a row");
-    return result;
+  #begin(query: VerdictQuery, { source, load }: Batch): Promise<Running> {
+    return this.#database.start(query.over(source, this.explodes), load);
+  }
+
+  async #run(rules: readonly Rule[], batch: Batch): Promise<DuckDBMaterializedResult> {
+    return decided(await this.#begin(this.#queryOf(rules), batch));
   }
 
   /** Halves the rules until it has those that raise. */
-  async #findFaulty(
-    rules: readonly Rule[],
-    batch: Batch,
-    connection: DuckDBConnection,
-  ): Promise<void> {
+  async #findFaulty(rules: readonly Rule[], batch: Batch): Promise<void> {
     try {
-      await this.#run(this.#queryOf(rules), batch, connection);
+      await this.#run(rules, batch);
     } catch (error) {
-      for (const half of this.#narrowed(rules, error))
-        await this.#findFaulty(half, batch, connection);
+      for (const half of this.#narrowed(rules, error)) await this.#findFaulty(half, batch);
     }
-  }
-
-  #attempt(batch: Batch, connection: DuckDBConnection): Promise<DuckDBMaterializedResult> {
-    this.#query ??= this.#queryOf(this.#rules);
-    return this.#run(this.#query, batch, connection);
   }
 
   /** Has DuckDB work on the batch while the caller reads on. */
   async start(batch: Batch): Promise<Started> {
-    const connection = await this.#database.connect();
-    await batch.load?.(connection);
-    const result = this.#attempt(batch, connection).catch(() => undefined);
-    return { batch, connection, rules: this.#rules, result };
+    this.#query ??= this.#queryOf(this.#rules);
+    return { rules: this.#rules, ...(await this.#begin(this.#query, batch)) };
   }
 
-  async #resultOf({
-    batch,
-    connection,
-    rules,
-    result,
-  }: Started): Promise<DuckDBMaterializedResult> {
-    const early = await result;
+  async #resultOf(batch: Batch, started: Started): Promise<DuckDBMaterializedResult> {
+    const early = await decided(started).catch(() => undefined);
     // An earlier batch may have set a rule aside since.
-    const known =
-      rules === this.#rules ? early : await this.#attempt(batch, connection).catch(() => undefined);
-    if (known) return known;
-    await connection
-      .run(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
-      .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
-    await this.#run(this.#queryOf([]), batch, connection).catch((error) =>
+    if (started.rules !== this.#rules) return this.#resultOf(batch, await this.start(batch));
+    if (early) return early;
+    if (batch.load === undefined)
+      await this.#database
+        .rows(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
+        .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
+    await this.#run([], batch).catch((error) =>
       Promise.reject(
         new DataError(
           "unreadable-input",
@@ -150,13 +135,13 @@ export class RuleEvaluator {
         ),
       ),
     );
-    await this.#findFaulty(this.#rules, batch, connection);
-    return this.#attempt(batch, connection);
+    await this.#findFaulty(this.#rules, batch);
+    return decided(await this.start(batch));
   }
 
   /** In the order of the rows. Batches must be asked for in their order. */
-  async *verdicts(started: Started): AsyncGenerator<Verdict[]> {
-    const result = await this.#resultOf(started).finally(() => started.connection.closeSync());
+  async *verdicts(batch: Batch, started?: Started): AsyncGenerator<Verdict[]> {
+    const result = await this.#resultOf(batch, started ?? (await this.start(batch)));
     const rules = this.#rules;
     const known = new Map<string, readonly Rule[]>();
     const failedBy = (key: string): readonly Rule[] => {

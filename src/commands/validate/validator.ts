@@ -57,8 +57,7 @@ export class Validator {
       }
       while (waiting.length > 0) yield await this.#add(waiting.shift() as Waiting);
     } finally {
-      for (const { started } of waiting)
-        await started?.result.then(() => started.connection.closeSync());
+      for (const { started } of waiting) await started?.result().catch(() => {});
     }
   }
 
@@ -67,7 +66,7 @@ export class Validator {
     const explodes = !isExact && this.#typed.explodes;
     const failing = new Set<number>();
     this.#hasTypedVerdicts ||= !isExact;
-    for await (const verdicts of started ? this.#typed.verdicts(started) : []) {
+    for await (const verdicts of started ? this.#typed.verdicts(batch, started) : []) {
       if (!isExact) await tally.add(verdicts, batch);
       if (explodes) tally.rows += verdicts.length;
       for (const { n } of json ? verdicts.filter(fails) : []) failing.add(n);

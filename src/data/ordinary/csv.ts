@@ -8,7 +8,8 @@ import { nullPatterns, oneOf, scalarPattern } from "./values.ts";
 const { raw } = String;
 
 /** ASCII has these two for the purpose, and no ordinary cell holds them. */
-const [CELL_END, LINE_END] = [0x1f, 0x1e];
+const CELL_END = 0x1f;
+export const LINE_END = 0x1e;
 
 export interface CsvLayout extends Syntax {
   readonly names: readonly string[];
@@ -82,43 +83,34 @@ export function csvMatcher(
 
 const [LINE_FEED, RETURN] = [0x0a, 0x0d];
 
-/** Takes the quotes off ordinary rows, and ends cells and rows with bytes that no cell holds. It works in place. */
-function unquoted(bytes: Uint8Array, syntax: Syntax): Uint8Array {
+/** Takes the quotes off ordinary rows, and ends cells and rows with bytes that no cell holds. */
+function unquoted(bytes: Uint8Array, syntax: Syntax, into: Uint8Array): Uint8Array {
   const delimiter = syntax.delimiter.charCodeAt(0);
   const quote = syntax.quote.charCodeAt(0);
   const { length } = bytes;
   let to = 0;
   for (let at = 0; at < length; at++) {
     const byte = bytes[at] as number;
-    if (byte === delimiter) bytes[to++] = CELL_END;
-    else if (byte === LINE_FEED) bytes[to++] = LINE_END;
+    if (byte === delimiter) into[to++] = CELL_END;
+    else if (byte === LINE_FEED) into[to++] = LINE_END;
     else if (byte === quote)
       for (at += 1; at < length; at++) {
         if (bytes[at] === quote && bytes[at + 1] !== quote) break;
         if (bytes[at] === quote) at += 1;
-        bytes[to++] = bytes[at] as number;
+        into[to++] = bytes[at] as number;
       }
-    else if (byte !== RETURN) bytes[to++] = byte;
+    else if (byte !== RETURN) into[to++] = byte;
   }
-  return bytes.subarray(0, to);
+  return into.subarray(0, to);
 }
 
-export interface Separated {
-  /** Each record with its end. */
-  readonly bytes: Uint8Array;
-  readonly lineEnd: string;
-  readonly cellEnd: string;
-}
-
-/** Ordinary rows as UTF-8 that needs only splitting. */
+/** Ordinary rows in a form that needs only splitting. Each ends as the last does. They may lie in `scratch`. */
 export function separated(
-  text: string,
+  bytes: Buffer,
   syntax: Syntax,
-  encode: (text: string) => Uint8Array,
-): Separated {
-  if (text.includes(syntax.quote)) {
-    const [lineEnd, cellEnd] = [String.fromCharCode(LINE_END), String.fromCharCode(CELL_END)];
-    return { bytes: unquoted(encode(text), syntax), lineEnd, cellEnd };
-  }
-  return { bytes: encode(text.replaceAll("\r", "")), lineEnd: "\n", cellEnd: syntax.delimiter };
+  scratch: Uint8Array,
+): { bytes: Uint8Array; cellEnd: string } {
+  return bytes.includes(syntax.quote) || bytes.includes(RETURN)
+    ? { bytes: unquoted(bytes, syntax, scratch), cellEnd: String.fromCharCode(CELL_END) }
+    : { bytes, cellEnd: syntax.delimiter };
 }

@@ -14,7 +14,7 @@ import { type DataType, LONG, STRING, structOf } from "../../../ir/types.ts";
 import { decodeCell } from "../../../lower/decode.ts";
 import { messageRules } from "../../../lower/message.ts";
 import type { Batch } from "../batches.ts";
-import { type Database, fill } from "../database.ts";
+import { appendRows, type Database } from "../database.ts";
 import { RuleEvaluator } from "../rule-evaluator.ts";
 
 /** JSON in the form that `duckdb/types.ts` describes, or null for NULL. Equal scalars have equal text. */
@@ -93,7 +93,7 @@ export class Engine {
       const some = rows.slice(start, start + ROWS_AT_ONCE);
       const batch: Batch = {
         load: (connection) =>
-          fill(
+          appendRows(
             connection,
             some.map((row, n) => [start + n, false, record(row)]),
           ),
@@ -102,7 +102,7 @@ export class Engine {
         source: this.#source,
         records: async () => new Map(),
       };
-      for await (const verdicts of this.#evaluator.verdicts(await this.#evaluator.start(batch)))
+      for await (const verdicts of this.#evaluator.verdicts(batch))
         for (const { n, failed } of verdicts) failures[n] = failed;
     }
     return failures;

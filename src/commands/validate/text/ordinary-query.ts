@@ -15,10 +15,6 @@ import {
 import type { Source } from "../../../ir/source.ts";
 import type { DataType, DecimalType, Field } from "../../../ir/types.ts";
 
-/** Each row has `size` records as bytes, of which the first has the number `first`. */
-export const STRETCHES =
-  "stretches (first INTEGER, size INTEGER, bytes BLOB, line_end VARCHAR, cell_end VARCHAR)";
-
 /** A cast from text to a wide decimal takes a hundred times as long. */
 function decimalSql(double: string, type: DecimalType): string {
   const branches = decimalRanges(type).map(
