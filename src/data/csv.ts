@@ -5,8 +5,8 @@ import { LIMITS } from "../limits.ts";
 import { findHeader, type Header } from "./csv-header.ts";
 import { isBlank, type Row, rowsOf } from "./csv-rows.ts";
 import { headingOf, matchNames, type Subject } from "./names.ts";
-import { csvMatcher, isPlainSyntax } from "./ordinary/csv.ts";
-import { isStretch, type Lines, type Matcher, type Stretch, textAt } from "./ordinary/stretch.ts";
+import { csvTakers, isPlainSyntax } from "./ordinary/csv.ts";
+import { isStretch, type Lines, type Stretch, type Taker, textAt } from "./ordinary/stretch.ts";
 import { withoutPadding } from "./respeller.ts";
 import {
   DataError,
@@ -79,14 +79,14 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
   const { quote, layout, columns } = reading.source;
   const isLines = layout === "lines" && !isWorksheet;
   const syntax = { delimiter, quote, isLines };
-  const rows = function* (match?: Matcher): Generator<Row | Stretch> {
+  const rows = function* (take?: Taker): Generator<Row | Stretch> {
     let breaks = 0;
     // A stretch can start only after the header, and where no quote is open.
     let [hasHeader, isBetween] = [false, false];
-    const between: Matcher = (chunk, from) => {
-      const end = match && isBetween ? match(chunk, from) : -1;
-      isBetween = end >= 0;
-      return end;
+    const between: Taker = (chunk, from, line) => {
+      const stretch = isBetween ? take?.(chunk, from, line) : undefined;
+      isBetween = stretch !== undefined;
+      return stretch;
     };
     for (const row of rowsOf<Lines>(linesOf(text, between), syntax, skipLines)) {
       hasHeader ||= isStretch(row) || !isBlank(row);
@@ -155,16 +155,17 @@ function csvTable(text: Text, header: Header, subject: Subject, isWorksheet: boo
     const problem = inHeader ?? damageIn(text, row.text) ?? problemOf(row);
     return { line: row.line, text: row.text, values, problem };
   };
-  function* parts(match?: Matcher): Generator<DataRecord | Stretch> {
-    for (const row of rows(match))
+  function* parts(take?: Taker): Generator<DataRecord | Stretch> {
+    for (const row of rows(take))
       if (isStretch(row)) yield row;
       else if (isRecord(row)) yield recordOf(row);
   }
 
   const csv = { ...syntax, names, indexes, isDamaged: text.isDamaged === true };
+  const takerOf = csvTakers(csv, fields);
   const ordinary: OrdinaryReader = {
     csv,
-    parts: (terms) => parts(csvMatcher(csv, fields, terms)),
+    parts: (terms) => parts(takerOf(terms)),
     recordAt: (stretch, index) => {
       const [row] = rowsOf<never>(textAt(stretch, index).split(/(?<=\n)/), syntax);
       return recordOf({ ...(row as Row), line: stretch.lines[index] as number });

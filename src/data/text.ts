@@ -2,7 +2,7 @@
 import { decodeWindows1252, utf16Order } from "../input/decode.ts";
 import { buffers } from "../libraries.ts";
 import { LIMITS } from "../limits.ts";
-import { inWholeLines, type Lines, type Matcher, stretchAt } from "./ordinary/stretch.ts";
+import { inWholeLines, type Lines, type Taker } from "./ordinary/stretch.ts";
 import type { Remarks } from "./remarks.ts";
 import { DataError, type DataFile, declared, type Reading, recordTooLong } from "./source.ts";
 
@@ -37,10 +37,6 @@ function classOf(file: DataFile): "ascii" | "utf-8" | "other" {
     [held, kind] = [Buffer.from(bytes.subarray(openEnd(bytes))), "utf-8"];
   }
   return isUtf8(held) ? kind : "other";
-}
-
-function latin1(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
 }
 
 function wideEncoding(file: DataFile): string | undefined {
@@ -88,12 +84,29 @@ function* smallChunks(file: DataFile): Generator<Uint8Array> {
       yield chunk.subarray(at, at + DECODED_BYTES);
 }
 
-function* decoded(file: DataFile, encoding: string): Generator<string> {
-  const decoder = new TextDecoder(encoding);
-  const decode = (chunk: Uint8Array): string => {
-    if (encoding === "windows-1252") return decodeWindows1252(chunk);
-    return encoding === "ascii" ? latin1(chunk) : decoder.decode(chunk, { stream: true });
+/** For UTF-8 that is known to be sound. `TextDecoder` takes longer, and gives strings of twice the size. */
+function soundDecoder(): (chunk?: Uint8Array) => string {
+  let [held, isStart] = [Buffer.alloc(0), true];
+  return (chunk) => {
+    const bytes =
+      held.length === 0 && chunk ? chunk : Buffer.concat(chunk ? [held, chunk] : [held]);
+    const end = chunk ? openEnd(bytes) : bytes.length;
+    const whole = Buffer.from(bytes.buffer, bytes.byteOffset, end);
+    const text = whole.toString(buffers().isAscii(whole) ? "latin1" : "utf8");
+    const hasMark = isStart && text.startsWith("\ufeff");
+    [held, isStart] = [Buffer.from(bytes.subarray(end)), isStart && text === ""];
+    return hasMark ? text.slice(1) : text;
   };
+}
+
+/** Without a chunk, it gives what it has held back. */
+function decoderOf(encoding: string): (chunk?: Uint8Array) => string {
+  if (encoding === "windows-1252") return (chunk) => (chunk ? decodeWindows1252(chunk) : "");
+  const decoder = new TextDecoder(encoding);
+  return (chunk) => decoder.decode(chunk, { stream: chunk !== undefined });
+}
+
+function* decoded(file: DataFile, decode: (chunk?: Uint8Array) => string): Generator<string> {
   let held = "";
   for (const chunk of smallChunks(file)) {
     const text = held + decode(chunk);
@@ -101,7 +114,9 @@ function* decoded(file: DataFile, encoding: string): Generator<string> {
     held = ["\r", "\x1a"].find((last) => text.endsWith(last)) ?? "";
     yield text.slice(0, text.length - held.length);
   }
-  yield held.replace("\x1a", "") + decoder.decode();
+  // What the decoder has held back may end with the end mark too.
+  const rest = held + decode();
+  yield rest.endsWith("\x1a") ? rest.slice(0, -1) : rest;
 }
 
 export function textOf(file: DataFile, reading: Reading): Text {
@@ -111,7 +126,7 @@ export function textOf(file: DataFile, reading: Reading): Text {
   const encoding = chosen ?? (kind === "other" ? "windows-1252" : "utf-8");
   return {
     path: file.path,
-    chunks: () => decoded(file, kind === "ascii" ? kind : encoding),
+    chunks: () => decoded(file, kind && kind !== "other" ? soundDecoder() : decoderOf(encoding)),
     encoding: kind === "ascii" ? undefined : encoding,
     isDamaged: encoding === "utf-8" && kind === "other",
   };
@@ -141,8 +156,8 @@ export function* plainChunks(text: Text): Generator<string> {
     yield chunk.includes("\r") ? chunk.replaceAll("\r\n", "\n").replaceAll("\r", "\n") : chunk;
 }
 
-/** Each with its line end, if it has one. Where a line starts, `match` may take a stretch instead. */
-export function* linesOf(text: Text, match?: Matcher): Generator<string | Lines> {
+/** Each with its line end, if it has one. Where a line starts, `take` may give a stretch instead. */
+export function* linesOf(text: Text, take?: Taker): Generator<string | Lines> {
   const lineEnd = /\r\n?|\n/g;
   let [rest, line] = ["", 1];
   const checked = (own: string): string => {
@@ -152,7 +167,7 @@ export function* linesOf(text: Text, match?: Matcher): Generator<string | Lines>
   for (const chunk of inWholeLines(text.chunks())) {
     let from = 0;
     while (from < chunk.length) {
-      const stretch = match && rest === "" ? stretchAt(chunk, from, line, match) : undefined;
+      const stretch = rest === "" ? take?.(chunk, from, line) : undefined;
       if (stretch) {
         yield stretch;
         [from, line] = [from + stretch.text.length, stretch.nextLine];

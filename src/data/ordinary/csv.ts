@@ -2,7 +2,7 @@
 import type { Field } from "../../ir/types.ts";
 import { regexLiteral } from "../../text.ts";
 import type { Syntax } from "../csv-rows.ts";
-import { inSequence, type Matcher, type Terms } from "./stretch.ts";
+import { inSequence, remembering, type Taker, type Terms } from "./stretch.ts";
 import { nullPatterns, oneOf, scalarPattern } from "./values.ts";
 
 const { raw } = String;
@@ -25,7 +25,7 @@ export function isPlainSyntax({ delimiter, quote }: Syntax): boolean {
 }
 
 /** A row with as many cells as the header, each of its field's type, that is neither empty nor a header. */
-function rowMatcher(layout: CsvLayout, fields: readonly Field[], terms: Terms): Matcher {
+function rowPatterns(layout: CsvLayout, fields: readonly Field[], terms: Terms): string[] {
   const { delimiter, quote, names, indexes, isLines, isDamaged } = layout;
   const barred = raw`${quote}\r\0\x1e\x1f${isDamaged ? "\ufffd" : ""}`;
   const inQuotes = raw`[^${barred}${isLines ? raw`\n` : ""}]*`;
@@ -55,29 +55,36 @@ function rowMatcher(layout: CsvLayout, fields: readonly Field[], terms: Terms): 
   const isShared = indexes.some(
     (index, position) => index >= 0 && positions.get(index) !== position,
   );
-  if (isShared) return () => -1;
+  if (isShared) return [oneOf([])];
   const first = regexLiteral((names[0] ?? "").replaceAll(quote, quote + quote).slice(0, 1000));
   const header = raw`\ufeff|${quote}\ufeff|${quote}?${first}${first.length < 1000 ? raw`${quote}?(?:${gap}|\r?\n)` : ""}`;
-  return inSequence([
+  return [
     raw`(?![ ${quote}${delimiter}]*\r?\n|${header})`,
     ...names.map(
       (_, index) =>
         cell(positions.get(index) ?? -1) + (index < names.length - 1 ? gap : raw`\r?\n`),
     ),
-  ]);
+  ];
 }
 
-/** Follows the terms as they change. */
-export function csvMatcher(
+/** For the passes over one table. Each follows its terms as they change. */
+export function csvTakers(
   layout: CsvLayout,
   fields: readonly Field[],
-  terms: () => Terms,
-): Matcher {
-  let current: { terms: Terms; match: Matcher } | undefined;
-  return (text, from) => {
-    if (current?.terms !== terms())
-      current = { terms: terms(), match: rowMatcher(layout, fields, terms()) };
-    return current.match(text, from);
+): (terms: () => Terms) => Taker {
+  const byPattern = new Map<string, Taker>();
+  const takerFor = (terms: Terms): Taker => {
+    const patterns = rowPatterns(layout, fields, terms);
+    const take = byPattern.get(patterns.join("")) ?? remembering(inSequence(patterns));
+    byPattern.set(patterns.join(""), take);
+    return take;
+  };
+  return (terms) => {
+    let current: { terms: Terms; take: Taker } | undefined;
+    return (chunk, from, line) => {
+      if (current?.terms !== terms()) current = { terms: terms(), take: takerFor(terms()) };
+      return current.take(chunk, from, line);
+    };
   };
 }
 

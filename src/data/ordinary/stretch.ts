@@ -41,6 +41,9 @@ export interface Lines extends Stretch {
   readonly nextLine: number;
 }
 
+/** The stretch that starts at `from`, which is the start of a line. */
+export type Taker = (chunk: string, from: number, line: number) => Lines | undefined;
+
 export function isStretch(part: object): part is Stretch {
   return "starts" in part;
 }
@@ -69,14 +72,34 @@ export function stretchAt(
   firstLine: number,
   match: Matcher,
 ): Lines | undefined {
-  const [lines, starts]: [number[], number[]] = [[], []];
-  let [at, line] = [from, firstLine];
+  const lines: number[] = [];
+  const starts: number[] = [];
+  let at = from;
+  let line = firstLine;
   for (let end = match(chunk, at); end >= 0; end = match(chunk, at)) {
     lines.push(line);
     starts.push(at - from);
     for (; at < end; line++) at = chunk.indexOf("\n", at) + 1;
   }
   return at === from ? undefined : { text: chunk.slice(from, at), lines, starts, nextLine: line };
+}
+
+/** Few stretches have this length, so that they take little memory. */
+const REMEMBERED = { length: 2 ** 12, most: 2 ** 20 };
+
+/** For one file that is read several times. The records of a long stretch are matched only the first time. */
+export function remembering(match: Matcher): Taker {
+  const lengths = new Map<number, number>();
+  return (chunk, from, line) => {
+    const end = from + (lengths.get(line) ?? 0);
+    if (end > from && chunk[end - 1] === "\n")
+      return stretchAt(chunk, from, line, (_, at) => (at < end ? chunk.indexOf("\n", at) + 1 : -1));
+    const stretch = stretchAt(chunk, from, line, match);
+    if (stretch === undefined || stretch.text.length < REMEMBERED.length) return stretch;
+    const hasLongRecord = stretch.nextLine - line > stretch.starts.length;
+    if (!hasLongRecord && lengths.size < REMEMBERED.most) lengths.set(line, stretch.text.length);
+    return stretch;
+  };
 }
 
 /** The same text, cut at line ends wherever lines are short enough, so that no cut spoils a record. */
