@@ -6,7 +6,7 @@ import { build } from "./suites/build.mjs";
 import { acon, json, load, reading, rules, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
 import { scaling } from "./suites/scaling.mjs";
-import { validate } from "./suites/validate.mjs";
+import { text, validate } from "./suites/validate.mjs";
 
 /** @import { Figure } from "./measure.mjs" */
 
@@ -20,6 +20,7 @@ const SUITES = {
   load,
   acon,
   validate,
+  text,
   startup,
   cdm,
   scaling,

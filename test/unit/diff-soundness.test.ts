@@ -192,6 +192,7 @@ async function rowsOf(entity, records: readonly unknown[]) {
     entity,
     database,
     remarks: new Remarks(),
+    spare: [],
     reading: { source: entity.source, options: {} },
   };
   const n = { name: "\0n", type: LONG, nullable: false };
@@ -216,9 +217,11 @@ async function rowsOf(entity, records: readonly unknown[]) {
   const rows = new Map<number, Record<string, unknown>>();
   const evaluator = new RuleEvaluator(entity, database);
   for await (const batch of batchesIn(file, run)) {
-    for (const [at, ...values] of await database.rows(
+    const { result } = await database.start(
       `WITH records AS (SELECT *, NULL AS corrupt FROM (${batch.source})) ${query}`,
-    )) {
+      batch.load,
+    );
+    for (const [at, ...values] of await (await result()).getRows()) {
       const plain = (value) =>
         value === null || /string|boolean/.test(typeof value) ? value : Number(String(value));
       rows.set(

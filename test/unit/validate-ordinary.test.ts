@@ -147,16 +147,13 @@ async function valuesOf({ entity, request }: Model, file: DataFile, typesEveryRe
     remarks: new Remarks(),
     schemaTerms: undefined,
     typesEveryRecord,
+    spare: [],
   };
   const rows = [];
   for await (const { load, source } of batchesIn(file, run)) {
-    const connection = await database.connect();
-    await load(connection);
-    const all = await connection.runAndReadAll(
-      `SELECT CAST(r AS VARCHAR) FROM (${source}) r ORDER BY n`,
-    );
-    rows.push(...all.getRows());
-    connection.closeSync();
+    const query = `SELECT CAST(r AS VARCHAR) FROM (${source}) r ORDER BY n`;
+    const { result } = await database.start(query, load);
+    rows.push(...(await (await result()).getRows()));
   }
   database.close();
   return rows;
@@ -201,7 +198,6 @@ describe.each([
       const bytes = encoded(dice, write(dice, fields, 250, source.layout === "lines"));
       const file = fileOf(`${folder}a.${format}`, bytes, round % 2 ? 5003 : undefined);
       const { rows, ordinary } = await compared(model, file, `seed ${seed}`);
-      if (process.env.V) console.log(format, name, seed, dice.slips, rows, ordinary);
       if (round === 0) expect(ordinary, `seed ${seed}`).toBeGreaterThan(240);
       else [messy.rows, messy.ordinary] = [messy.rows + rows, messy.ordinary + ordinary];
     }
