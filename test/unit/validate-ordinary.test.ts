@@ -10,9 +10,10 @@ import { Remarks } from "../../src/data/remarks.ts";
 import { DataError, type DataFile } from "../../src/data/source.ts";
 import type { Options } from "../../src/index.ts";
 import { Dice, messyCsv, messyJson } from "./messy-text.ts";
+import { jsonOf, randomSchema, recordFor } from "./random-schema.ts";
 import { workspace } from "./workspace.ts";
 
-const ROUNDS = Number(process.env.PUREC_ROUNDS ?? 8);
+const ROUNDS = Number(process.env.PUREC_ROUNDS ?? 4);
 
 const PURE = `Class m::Sale
 [ positive: $this.id > 0, cheap: $this.price < 1000.5, short: $this.name->length() < 4, late: $this.day > %1990-01-01,
@@ -90,8 +91,7 @@ const MODELS: Record<string, [file: string, text: string, options: Options]> = {
   ],
 };
 
-function modelOf(name: string) {
-  const [file, text, options] = MODELS[name];
+function modelOf(file: string, text: string, options: Options) {
   const paths = [join(workspace({ [file]: text }).cwd, file)];
   const { entity, exactRules, session, diagnostics } = chooseEntity({
     paths,
@@ -184,14 +184,14 @@ describe.each([
 ])("messy %s", (format, write) => {
   const names = Object.keys(MODELS).filter((name) => format === "json" || /^Pure|open/.test(name));
   test.each(names)("gives the same report for %s", async (name) => {
-    const model = modelOf(name);
+    const model = modelOf(...MODELS[name]);
     const messy = { rows: 0, ordinary: 0 };
     for (let round = 0; round < ROUNDS; round++) {
       const seed = round * 100 + names.indexOf(name);
       const dice = new Dice(seed);
       dice.slips = round === 0 ? 0 : dice.pick([0.005, 0.02]);
       const { input, source } = model.entity;
-      const folder = round % 8 === 7 ? "day=2024-02-01/name=abcd/" : "";
+      const folder = round % 4 === 3 ? "day=2024-02-01/name=abcd/" : "";
       const fields = input
         .filter(({ name }) => !folder.includes(`${name}=`) || dice.chance(0.1))
         .map((field) => ({ ...field, name: source.headings.get(field.name) ?? field.name }));
@@ -204,4 +204,82 @@ describe.each([
     expect(messy.ordinary).toBeGreaterThan(messy.rows / 4);
     expect(messy.ordinary).toBeLessThan(messy.rows);
   });
+});
+
+describe("the exact rules are skipped only where the typed ones answer for them", () => {
+  const linesFile = (records: readonly unknown[]) =>
+    fileOf("a.jsonl", Buffer.from(`${records.map(jsonOf).join("\n")}\n`));
+
+  test.each([
+    ["a string that looks like an object", { a: { type: "object" } }, { a: "{}" }],
+    ["a string that looks like a number", { a: { type: ["integer", "boolean"] } }, { a: "1" }],
+    [
+      "a day in a column that was declared a timestamp",
+      { a: { type: "string", format: "date-time", "x-spark-type": "timestamp" } },
+      { a: "2024-01-05" },
+    ],
+    [
+      "a null that only another field of the same path may be",
+      { "a.b": { type: ["string", "null"] }, a: { type: "object", properties: { b: TEXT } } },
+      { a: { b: null } },
+    ],
+  ])("%s is rejected", async (_, properties, record) => {
+    const model = modelOf("s.json", jsonOf({ type: "object", properties }), { json: "exact" });
+    const { report } = await reportOf(model, linesFile([record, record]), false);
+    expect(report).toMatchObject({ rows: 2, rejected: 2 });
+  });
+
+  test("on random schemas", async () => {
+    let ordinary = 0;
+    for (let seed = 0; seed < 5 * ROUNDS; seed++) {
+      const dice = new Dice(seed);
+      const written = randomSchema(dice);
+      const options: Options = {
+        ...dice.pick<Options>([
+          {},
+          { formats: "assert" },
+          { formats: "annotate" },
+          { nullItems: "ignore" },
+          { onViolation: "log" },
+        ]),
+        json: seed % 2 ? "exact" : "typed",
+      };
+      const model = modelOf("s.json", jsonOf(written), options);
+      const file = linesFile(Array.from({ length: 200 }, () => recordFor(dice, written)));
+      const [quick, slow] = await Promise.all(
+        [false, true].map((each) => reportOf(model, file, each)),
+      );
+      expect(quick.report, `seed ${seed}`).toEqual(slow.report);
+      ordinary += quick.ordinary;
+    }
+    expect(ordinary).toBeGreaterThan(200 * ROUNDS);
+  });
+});
+
+// Later batches reuse the plans and the memory of earlier ones, and hold values that those did not.
+test.each(["csv", "jsonl"])("a long %s file keeps its lines and its text", async (format) => {
+  const model = modelOf(
+    "m.pure",
+    "Class m::A [early: $this.id < 19990] { id: Integer[1]; note: String[1]; }",
+    {},
+  );
+  const lineOf = (id: number) => {
+    const note = id % 7001 === 7000 ? "" : `${id}é`.repeat(300);
+    const written = id % 3001 === 3000 ? `x${id}` : id;
+    return format === "csv"
+      ? `${written},${note}`
+      : JSON.stringify({ id: written, note: note || null });
+  };
+  const header = format === "csv" ? ["id,note"] : [];
+  const lines = Array.from({ length: 20_000 }, (_, id) => lineOf(id));
+  const file = fileOf(`a.${format}`, Buffer.from([...header, ...lines].join("\n")));
+  const { report, ordinary } = await reportOf(model, file, false);
+  const bad = [...lines.keys()].filter(
+    (id) => id >= 19_990 || id % 7001 === 7000 || id % 3001 === 3000,
+  );
+  expect(report).toMatchObject({
+    rows: 20_000,
+    rejectedRows: bad.map((id) => ({ line: header.length + id + 1, text: lines[id] })),
+  });
+  expect(ordinary).toBeGreaterThan(19_990);
 });

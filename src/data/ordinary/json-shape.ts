@@ -84,6 +84,8 @@ export function recordShape(
         element: shapeOf(type.element, path, schema === undefined),
         isNullable,
       };
+    // In a column of JSON text, the string "{}" looks like an object to the typed rules.
+    if (type.kind === "string" && type.holdsJson && schema) return scalar(undefined, isNullable);
     if (type.kind === "string") return scalar(stringPattern(layout), isNullable);
     const pattern = scalarPattern(type, path, notation);
     const quoted = pattern && `"${pattern}"`;

@@ -1,22 +1,29 @@
 /** When a record that passes the typed rules is sure to pass the schema, so that the exact rules need not run. */
 import type { SchemaTerms } from "../../../data/ordinary/stretch.ts";
 import type { Entity, Rule } from "../../../ir/entity.ts";
-import { containsType, fieldsByPath, structOf } from "../../../ir/types.ts";
+import { containsType, type DataType, fieldsByPath, structOf } from "../../../ir/types.ts";
 
 /** A bound with more digits than a double keeps. The exact rules round it, and the typed ones may not. */
 const LONG_BOUND = /(?=[\d.]{17})\d+\.|\.\.\.$/;
+
+/** A user chose these types. A float rounds, and such a timestamp takes spellings that its format does not. */
+function hidesValue(type: DataType): boolean {
+  return type.kind === "float" || (type.kind === "timestamp" && type.spelling === undefined);
+}
 
 /** Nothing, if typed columns cannot tell what some rule asks, whatever the record is like. */
 export function schemaTermsOf(
   { json, rules, input }: Entity,
   exactRules: readonly Rule[],
 ): SchemaTerms | undefined {
-  const isRough = containsType(structOf(input), ({ kind }) => kind === "float");
+  const isRough = containsType(structOf(input), hidesValue);
   const hasLongBound = exactRules.some(
     ({ source }) => /imum: /.test(source) && LONG_BOUND.test(source),
   );
   if (json === undefined || isRough || hasLongBound) return undefined;
   const paths = new Set(fieldsByPath(input).map(([path]) => path));
+  // A name with a dot in it may have the path of another field.
+  if (paths.size < fieldsByPath(input).length) return undefined;
   const required = new Set<string>();
   let isClosed = false;
   // The other gaps are sentences about types, which no ordinary record falls into.
