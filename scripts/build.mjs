@@ -1,7 +1,16 @@
 /** Bundles the command and the library into `dist/`. The package then needs no other at run time. */
-import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { execFileSync, spawnSync } from "node:child_process";
+import {
+  chmodSync,
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import { generate } from "./generate.mjs";
@@ -81,16 +90,29 @@ function writeDeclarations() {
   writeFileSync("dist/index.d.cts", api + index.replace(/^.* from "\.\/api\.ts";\r?\n/gm, ""));
 }
 
-function warmCodeCache() {
-  const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1" };
-  const args = [
-    "dist/purec.cjs",
-    "examples/order.pure",
-    "golden/staff/model.pure",
-    "--target",
-    "dlt,delta,spark-sql,pyspark",
-  ];
-  execFileSync(process.execPath, args, { env, stdio: "pipe" });
+/** Each run adds the functions that it uses to the caches. */
+function warmCodeCaches() {
+  const folder = mkdtempSync(join(tmpdir(), "purec-warm-"));
+  const env = { ...process.env, PUREC_WRITE_CODE_CACHE: "1", PUREC_CACHE: join(folder, "cache") };
+  /** @param {string[]} args */
+  const purec = (...args) =>
+    execFileSync(process.execPath, ["dist/purec.cjs", ...args], { env, stdio: "pipe" });
+  const models = ["examples/order.pure", "golden/staff/model.pure"];
+  purec(...models, "--target", "dlt,delta,spark-sql,pyspark");
+  // A hook's run: a build, and a check after an edit that touches a small part of the model.
+  const config = join(folder, "project/purec.config.yaml");
+  for (const path of [...models, "examples/monorepo/events/page_view.json"])
+    cpSync(path, join(folder, "project/models", basename(path)));
+  writeFileSync(
+    config,
+    "version: 1\nmodels:\n  all: {input: models, out: out, target: [delta, dlt]}",
+  );
+  purec("build", "--config", config);
+  const edited = join(folder, "project/models/order.pure");
+  writeFileSync(edited, readFileSync(edited, "utf8").replace("> 0", "> 1"));
+  // It fails, with a diff.
+  spawnSync(process.execPath, ["dist/purec.cjs", "build", "--check", "--config", config], { env });
+  rmSync(folder, { recursive: true });
 }
 
 generate();
@@ -103,4 +125,4 @@ bundle("src/cli/launcher.ts", "dist/purec.cjs", "#!/usr/bin/env node");
 chmodSync("dist/purec.cjs", 0o755);
 bundle("src/index.ts", "dist/index.cjs", "");
 writeDeclarations();
-warmCodeCache();
+warmCodeCaches();

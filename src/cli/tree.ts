@@ -7,7 +7,8 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { basename, resolve } from "node:path";
+import { join, resolve, sep } from "node:path";
+import { remembering } from "../remembering.ts";
 import { MANIFEST_NAME } from "./manifest.ts";
 
 export interface Entry {
@@ -36,14 +37,16 @@ const CHUNK_BYTES = 2 ** 18;
 export class DiskTree implements Tree {
   readonly inputs = new Set<string>();
   readonly #root: string;
+  /** The real paths of the listed files that are no links. Asking the system for each takes a call per folder above it. */
+  readonly #identities = new Map<string, string>();
 
   constructor(root: string) {
-    this.#root = root;
+    this.#root = resolve(root);
   }
 
-  protected resolve(path: string): string {
-    return resolve(this.#root, path);
-  }
+  protected readonly resolve: (path: string) => string = remembering((path) =>
+    resolve(this.#root, path),
+  );
 
   stat(path: string): Entry | undefined {
     const full = this.resolve(path);
@@ -53,12 +56,17 @@ export class DiskTree implements Tree {
     return {
       kind,
       size: stats.size,
-      identity: kind === "other" ? full : realpathSync.native(full),
+      identity: kind === "other" ? full : (this.#identities.get(full) ?? realpathSync.native(full)),
     };
   }
 
   list(folder: string): string[] {
-    return readdirSync(this.resolve(folder));
+    const full = this.resolve(folder);
+    const entries = readdirSync(full, { withFileTypes: true });
+    const [given, real] = [join(full, sep), join(realpathSync.native(full), sep)];
+    for (const entry of entries)
+      if (entry.isFile()) this.#identities.set(given + entry.name, real + entry.name);
+    return entries.map(({ name }) => name);
   }
 
   read(path: string): Uint8Array {
@@ -67,8 +75,9 @@ export class DiskTree implements Tree {
 
   /** The manifest is read only to leave generated files out. */
   #noted(path: string): string {
-    if (basename(path) !== MANIFEST_NAME) this.inputs.add(this.resolve(path));
-    return this.resolve(path);
+    const full = this.resolve(path);
+    if (!full.endsWith(sep + MANIFEST_NAME)) this.inputs.add(full);
+    return full;
   }
 
   *chunks(path: string, scratch?: Uint8Array): Generator<Uint8Array> {

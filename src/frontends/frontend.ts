@@ -4,6 +4,7 @@ import type { Entity, NamedEntity, TableName } from "../ir/entity.ts";
 import type { Job } from "../ir/job.ts";
 import type { Span } from "../ir/span.ts";
 import type { Settings } from "../settings.ts";
+import type { Links } from "./links.ts";
 
 /** Something that `--entity` can name. It is built only if it is chosen. */
 export interface Candidate {
@@ -30,7 +31,7 @@ export interface Candidate {
 export interface Needs {
   /** Rules over raw JSON that no reader enforces. */
   readonly exactRules: boolean;
-  /** The rules of a class at every place where a large table holds it, and not only the first. */
+  /** Every rule, at every place where a table holds its class. Diagnostics alone need fewer. */
   readonly everyPlace: boolean;
 }
 
@@ -48,6 +49,8 @@ export interface Workspace {
   ) => NamedEntity;
   /** The names in `--type` that have applied to something. */
   readonly usedTypes: Set<string>;
+  /** Absent if nobody asks how the files bear on each other. */
+  readonly links: Links | undefined;
 }
 
 /** Tells Legend's entity JSON from any other. */

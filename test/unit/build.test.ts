@@ -296,6 +296,8 @@ describe("build", () => {
         const { status, stderr } = purec("build", {
           FAULT_AT: `${faults}`,
           NODE_OPTIONS: "--require ./fault.cjs",
+          // A build goes on when it cannot write its record, which would end the loop.
+          PUREC_CACHE: "off",
         });
         if (status === 0) break;
         if (fault === "fail")
@@ -315,8 +317,11 @@ describe("build", () => {
   );
 
   test("--watch builds on save, and survives errors", async () => {
-    const { cwd, write } = workspace(PROJECT);
-    const child = spawn(process.execPath, [PUREC, "build", "--watch"], { cwd });
+    const { cwd, cache, write } = workspace(PROJECT);
+    const child = spawn(process.execPath, [PUREC, "build", "--watch"], {
+      cwd,
+      env: { PUREC_CACHE: cache },
+    });
     onTestFinished(() => void child.kill());
     let log = "";
     child.stderr.on("data", (chunk) => {

@@ -9,7 +9,7 @@ import { propertiesOf } from "./members.ts";
 import { type ClassType, lineageOf } from "./types.ts";
 
 export function candidatesOf(context: Context): Candidate[] {
-  const { model, reporter, settings } = context;
+  const { model, reporter, settings, links } = context;
   const tables: MappedClass[] = [];
   const mapped = model.mappings.values().flatMap((mapping) => {
     const all = new MappingResolver(context, mapping).resolve();
@@ -24,6 +24,8 @@ export function candidatesOf(context: Context): Candidate[] {
       reporter.report("mapping-not-applied", span, { what: `the mapping of ${type.name}`, effect });
     }
     tables.push(...writable);
+    // An included class mapping stands in another file, but its entity changes with this mapping.
+    for (const { span } of writable) links?.use(span.file, name);
     const byClass = groupBy(writable, ({ type }) => type);
     return writable.map((each) =>
       mappedCandidate(
@@ -35,6 +37,10 @@ export function candidatesOf(context: Context): Candidate[] {
       ),
     );
   });
+  // Which classes are tables depends on all of these together.
+  for (const type of links ? model.classes : [])
+    for (const part of partsOf(type))
+      links?.declare(type.span.file, `${type.name} holds ${part.name}`);
   const roots = unmappedTables(
     model.classes,
     tables.map(({ type }) => type),

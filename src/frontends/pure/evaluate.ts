@@ -3,8 +3,7 @@ import { operandsOf } from "../../../grammar/pure/operators.ts";
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import * as sql from "../../ir/build.ts";
-import { depthOf, sizeOf } from "../../ir/traverse.ts";
-import { STRING } from "../../ir/types.ts";
+import { extentOf, sizeOf } from "../../ir/traverse.ts";
 import { LIMITS } from "../../limits.ts";
 import type { Context } from "./context.ts";
 import { unify } from "./convert.ts";
@@ -23,7 +22,7 @@ import {
   tooLarge,
   unsupported,
 } from "./problems.ts";
-import { readProperty, scalarType, shaped } from "./storage.ts";
+import { anyValue, readProperty, scalarType, shaped } from "./storage.ts";
 import * as pure from "./types.ts";
 import {
   allDefined,
@@ -72,8 +71,9 @@ export class Evaluator {
     this.#depth += 1;
     try {
       const value = locatedAt(node.span, () => this.#dispatch(node, scope));
-      if (sizeOf(value.expr) + sizeOf(value.defined) > LIMITS.expressionSize) tooLarge(node.span);
-      if (depthOf(value.expr) > LIMITS.expressionDepth) tooDeep(node.span);
+      const { size, depth } = extentOf(value.expr);
+      if (size + sizeOf(value.defined) > LIMITS.expressionSize) tooLarge(node.span);
+      if (depth > LIMITS.expressionDepth) tooDeep(node.span);
       return value;
     } finally {
       this.#depth -= 1;
@@ -137,7 +137,8 @@ export class Evaluator {
             closest: `$${node.name}`,
           });
         }
-        if (model.mappings.matches(node.name, scope.imports).length > 0) beyondRow("it is a query");
+        if (model.mappings.matches({ text: node.name, span: node.span }, scope.imports).length > 0)
+          beyondRow("it is a query");
         return typeValue(model.typeNamed({ text: node.name, span: node.span }, scope.imports));
       case "type":
         return typeValue(model.typeOf(node.type, scope.imports));
@@ -253,10 +254,10 @@ export class Evaluator {
   #call(node: ast.ExpressionOf<"call">, scope: Scope): Value {
     const { functions } = this.#context.model;
     const { name } = node;
-    const own = functions
-      .matches(name.text, scope.imports)
-      .flatMap((path) => functions.get(path) ?? []);
-    const library = name.text.replace(/^meta::.*::/, "");
+    const own = functions.matches(name, scope.imports).flatMap((path) => functions.get(path) ?? []);
+    const library = name.text.startsWith("meta::")
+      ? name.text.replace(/^meta::.*::/, "")
+      : name.text;
     if (own.length === 0 && QUERY_FUNCTIONS.has(library)) beyondRow(`${library}() is a query`);
     if (own.length === 0 && UNSUPPORTED_FUNCTIONS.has(library))
       unsupported(`the function ${library}()`, name.span);
@@ -322,11 +323,10 @@ export class Evaluator {
 /** A value of the declared type that stands for any, for checking a body on its own. */
 export function placeholder(typed: pure.Typed): Value {
   if (typed.type.kind === "opaque") beyondRow(`it takes a ${typed.type.name}`);
-  const type = shaped(typed, typed.type.kind === "class" ? STRING : scalarType(typed.type));
   return {
     type: typed.type,
     multiplicity: typed.multiplicity,
-    expr: sql.variable("value", type),
+    expr: anyValue(typed),
     defined: sql.TRUE,
   };
 }

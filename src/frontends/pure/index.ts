@@ -4,7 +4,7 @@ import type { Document } from "../../input/sources.ts";
 import { type FrontEnd, LEGEND_MARK } from "../frontend.ts";
 import { candidatesOf } from "./candidates.ts";
 import { checkModel } from "./check.ts";
-import type { Context } from "./context.ts";
+import { type Context, Surveyed } from "./context.ts";
 import { readEntities } from "./json/read.ts";
 import { resolveModel } from "./resolve.ts";
 import { holdsDirectly } from "./storage.ts";
@@ -47,14 +47,14 @@ export const pureFrontEnd: FrontEnd = {
       ...documents
         .filter((document) => !isEntityJson(document))
         .flatMap(({ path, text }) => parsePure(path, text, reporter)),
-      ...readEntities(documents.filter(isEntityJson), reporter),
+      ...readEntities(documents.filter(isEntityJson), workspace),
     ];
     // With declarations missing, every later message would be about those.
     if (reporter.hasErrors) return [];
     const context: Context = {
       ...workspace,
-      model: resolveModel(sections, reporter),
-      covered: new Set(),
+      model: resolveModel(sections, workspace),
+      surveyed: new Surveyed(),
     };
     checkPrimitiveTypes(context);
     checkModel(context);
