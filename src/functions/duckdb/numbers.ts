@@ -122,6 +122,14 @@ export function arithmeticSql(
     );
     return `TRY_CAST(${wide} AS ${typeSql(type)})`;
   }
+  // A remainder, as `multipleOf` needs, has no more digits than the operands do.
+  if (operator === "%" && whole - 1 + scale <= MAX_PRECISION && scale <= digitsOf(type).scale) {
+    const wide = combined(
+      `CAST(${a} AS DECIMAL(38, ${scale}))`,
+      `CAST(${b} AS DECIMAL(38, ${scale}))`,
+    );
+    return `TRY_CAST(${wide} AS ${typeSql(type)})`;
+  }
   const result = type.kind === "decimal" ? type : decimalType(MAX_PRECISION, 0);
   const value = writer.script(
     (p, q) => fitted(calculate(exact(p), operator, exact(q), result.scale), result),
