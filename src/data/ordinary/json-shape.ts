@@ -66,7 +66,9 @@ export function recordShape(
   terms: Terms,
 ): ObjectShape {
   const { source, schema } = terms;
-  const notation = { source, mark: ".", isJson: true, isLossless: schema?.isLossless } as const;
+  const lossless = new Set(
+    fieldsByPath(fields.filter(({ name }) => schema?.lossless.has(name))).map(([path]) => path),
+  );
   const scalar = (pattern: string | undefined, isNullable: boolean): Shape => {
     const whole = oneOf([pattern]);
     return {
@@ -87,7 +89,8 @@ export function recordShape(
     // In a column of JSON text, the string "{}" looks like an object to the typed rules.
     if (type.kind === "string" && type.holdsJson && schema) return scalar(undefined, isNullable);
     if (type.kind === "string") return scalar(stringPattern(layout), isNullable);
-    const pattern = scalarPattern(type, path, notation);
+    const isLossless = lossless.has(path);
+    const pattern = scalarPattern(type, path, { source, mark: ".", isJson: true, isLossless });
     const quoted = pattern && `"${pattern}"`;
     if (isTemporal(type)) return scalar(quoted, isNullable);
     return scalar(

@@ -17,8 +17,8 @@ export interface SchemaTerms {
   readonly required: ReadonlySet<string>;
   /** No object may have a key that is not a field. */
   readonly isClosed: boolean;
-  /** A double may have no more digits than it keeps. */
-  readonly isLossless: boolean;
+  /** The top-level fields in which a double may have no more digits than it keeps. */
+  readonly lossless: ReadonlySet<string>;
 }
 
 /** Where the ordinary record that starts at `from` ends, or -1 if there is none. */

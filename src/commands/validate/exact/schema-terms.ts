@@ -6,6 +6,9 @@ import { containsType, type DataType, fieldsByPath, structOf } from "../../../ir
 /** A bound with more digits than a double keeps. The exact rules round it, and the typed ones may not. */
 const LONG_BOUND = /(?=[\d.]{17})\d+\.|\.\.\.$/;
 
+/** The rules that see no more of a number than a double keeps. */
+const TAKES_DOUBLES = /\] (NULLABLE|VALUE|SIZE|MATCH|type|format|additionalProperties)$/;
+
 /** A user chose these types. A float rounds, and such a timestamp takes spellings that its format does not. */
 function hidesValue(type: DataType): boolean {
   return type.kind === "float" || (type.kind === "timestamp" && type.spelling === undefined);
@@ -36,8 +39,9 @@ export function schemaTermsOf(
     else if (name.endsWith("] NULLABLE") && paths.has(path)) required.add(path);
     else return undefined;
   }
-  const isLossless = exactRules.some(
-    ({ name }) => !/\] (NULLABLE|VALUE|SIZE|MATCH|type|format|additionalProperties)$/.test(name),
-  );
-  return { nullable: json.nullPaths, required, isClosed, isLossless };
+  const names = new Set(input.map(({ name }) => name));
+  const lossless = exactRules
+    .filter(({ name }) => !TAKES_DOUBLES.test(name))
+    .flatMap(({ path: [first = ""] }) => (names.has(first) ? [first] : [...names]));
+  return { nullable: json.nullPaths, required, isClosed, lossless: new Set(lossless) };
 }
