@@ -51,6 +51,13 @@ describe("the schema's verdict", () => {
     const data = { "a.jsonl": [1, 12.5, 296.91, 1e-39].map((x) => json({ x })).join("\n") };
     expect(validate(singer, data, `--json ${mode}`)).toMatchObject({ valid: 3, rejected: 1 });
   });
+
+  test("on a step of 0.05 is exact for either sign, up to the column's last digit", () => {
+    const schema = object({ x: { type: "number", multipleOf: 0.05 } });
+    const numbers = ["0", "-0.15", "999999999999999999.95", "-0.16", "999999999999999999.96"];
+    const data = { "a.jsonl": numbers.map((x) => `{"x":${x}}`).join("\n") };
+    expect(validate(schema, data)).toMatchObject({ valid: 3, rejected: 2, passOnlyTyped: 0 });
+  });
 });
 
 test.each(["typed", "exact"])("a pattern that would never end is unchecked, when %s", (mode) => {

@@ -15,6 +15,9 @@ import { type Batch, type Run, withFolders } from "../batches.ts";
 import { appendRows, type TypedRow } from "../database.ts";
 import { ORDINARY_BYTES, Stretches } from "./stretches.ts";
 
+/** Very short records take more memory than their bytes tell. */
+const MAX_RECORDS = 2 ** 17;
+
 /** How the ordinary records of a table are read. */
 export interface OrdinaryReading {
   readonly reader: OrdinaryReader;
@@ -50,7 +53,7 @@ export class BatchBuilder {
 
   get isFull(): boolean {
     const isTypedFull = this.#rows.length >= BATCH_SIZE || this.#typedLength >= BATCH_LENGTH;
-    return isTypedFull || this.#stretches.length >= ORDINARY_BYTES;
+    return isTypedFull || this.size >= MAX_RECORDS || this.#stretches.length >= ORDINARY_BYTES;
   }
 
   addRecord(record: DataRecord): void {
