@@ -10,7 +10,13 @@ import {
   noFieldError,
   plain,
 } from "../../data/names.ts";
-import { BATCH_SIZE, DataError, type DataFile, type DataRecord } from "../../data/source.ts";
+import {
+  BATCH_LENGTH,
+  BATCH_SIZE,
+  DataError,
+  type DataFile,
+  type DataRecord,
+} from "../../data/source.ts";
 import { spelledSource } from "../../data/spellings.ts";
 import { Survey } from "../../data/survey.ts";
 import { subjectOf } from "../../data/tables.ts";
@@ -196,15 +202,17 @@ export async function* parquetBatches(file: DataFile, run: Run): AsyncGenerator<
       const result = await readable(
         connection.stream(`SELECT file_row_number, ${json} FROM ${scan}`),
       );
-      let batch: DataRecord[] = [];
+      let [batch, length] = [[] as DataRecord[], 0];
       for (
         let chunk = await readable(result.fetchChunk());
         chunk?.rowCount;
         chunk = await readable(result.fetchChunk())
       ) {
-        if (batch.push(...chunk.getRows().map(recordOf)) < BATCH_SIZE) continue;
+        const records = chunk.getRows().map(recordOf);
+        length += records.reduce((sum, { text }) => sum + text.length, 0);
+        if (batch.push(...records) < BATCH_SIZE && length < BATCH_LENGTH) continue;
         yield batch;
-        batch = [];
+        [batch, length] = [[], 0];
       }
       yield batch;
     };
