@@ -15,7 +15,9 @@ const MODELS = { "rows.pure": pureModel, "rows.json": jsonSchema };
 
 /** @param {string[]} command */
 function printedBy([program = "", ...args]) {
-  return JSON.parse(execFileSync(program, args, { cwd: ROOT, encoding: "utf8" }));
+  return JSON.parse(
+    execFileSync(program, args, { cwd: ROOT, encoding: "utf8", maxBuffer: 2 ** 26 }),
+  );
 }
 
 /** @returns {Figure[]} */
