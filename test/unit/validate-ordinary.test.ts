@@ -1,7 +1,7 @@
 /** DuckDB parses the ordinary records of text. The report must be what it is when TypeScript types them all. */
 import { join } from "node:path";
 import * as duckdb from "@duckdb/node-api";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { chooseEntity } from "../../src/cli/one-entity.ts";
 import { Database } from "../../src/commands/validate/database.ts";
 import { batchesIn } from "../../src/commands/validate/files.ts";
@@ -13,7 +13,9 @@ import { Dice, messyCsv, messyJson } from "./messy-text.ts";
 import { jsonOf, randomSchema, recordFor } from "./random-schema.ts";
 import { workspace } from "./workspace.ts";
 
-const ROUNDS = Number(process.env.PUREC_ROUNDS ?? 4);
+/** A round is a file of some hundred records for each model. */
+const ROUNDS = Math.max(4, Number(process.env.PUREC_RUNS ?? 0) / 100);
+vi.setConfig({ testTimeout: 30_000 * ROUNDS });
 
 const PURE = `Class m::Sale
 [ positive: $this.id > 0, cheap: $this.price < 1000.5, short: $this.name->length() < 4, late: $this.day > %1990-01-01,
