@@ -20,7 +20,7 @@ vi.setConfig({ testTimeout: 30_000 * ROUNDS });
 const PURE = `Class m::Sale
 [ positive: $this.id > 0, cheap: $this.price < 1000.5, short: $this.name->length() < 4, late: $this.day > %1990-01-01,
   some: $this.lines->forAll(line | $line.count > 0) ]
-{ id: Integer[1]; name: String[1]; price: Decimal[1]; day: StrictDate[1]; at: DateTime[0..1]; when: Date[0..1];
+{ id: Integer[1]; name: String[1]; price: Decimal[1]; day: StrictDate[1]; at: DateTime[1]; when: Date[0..1];
   share: Float[0..1]; paid: Boolean[0..1]; tiny: Integer[0..1]; small: Integer[0..1]; count: Integer[0..1];
   cents: Decimal[0..1]; rate: Decimal[0..1]; rough: Float[0..1]; tags: String[*]; best: m::Line[0..1]; lines: m::Line[*]; }
 Class m::Line { count: Integer[1]; price: Decimal[0..1]; at: DateTime[*]; }`;
@@ -256,6 +256,19 @@ describe("the exact rules are skipped only where the typed ones answer for them"
     }
     expect(ordinary).toBeGreaterThan(200 * ROUNDS);
   });
+});
+
+test("a date is parsed if a rule reads it under another name", async () => {
+  const text = `Class m::A [late: $this.day > %2020-01-01] { day: StrictDate[1]; }
+###Mapping
+Mapping m::M ( m::A: Relational { ~mainTable [m::Db]t day: [m::Db]t.sold } )
+###Relational
+Database m::Db ( Table t (sold DATE) )`;
+  const model = modelOf("m.pure", text, { entity: "M" });
+  const [{ name }] = model.entity.input;
+  const lines = ["2019-05-05", "2021-05-05", null].map((day) => `${jsonOf({ [name]: day })}\n`);
+  const { report } = await compared(model, fileOf("a.jsonl", Buffer.from(lines.join(""))));
+  expect(report).toMatchObject({ rejectedRows: [{ line: 1 }, { line: 3 }] });
 });
 
 // Later batches reuse the plans and the memory of earlier ones, and hold values that those did not.

@@ -42,6 +42,8 @@ export interface Run {
   /** An ordinary record that keeps to these passes the schema if it passes the typed rules. */
   readonly schemaTerms: SchemaTerms | undefined;
   readonly typesEveryRecord: boolean;
+  /** The positions of the fields for which any value may stand, since no rule reads theirs. */
+  readonly unread?: ReadonlySet<number>;
   /** The memory of batches that were released. */
   readonly spare: Buffer[];
 }

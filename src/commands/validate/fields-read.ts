@@ -20,6 +20,23 @@ export function inputsOf(predicate: Expr, entity: Entity, isOnInput: boolean): n
   return entity.input.flatMap(({ name }, index) => (names.has(name.toLowerCase()) ? [index] : []));
 }
 
+/** The positions of the input's fields of which the rules ask at most whether they have a value. */
+export function onlyTestedForNull(entity: Entity): Set<number> {
+  if (entity.steps?.length) return new Set();
+  const read = new Set<string>();
+  const visit = (node: Expr): void => {
+    if (node.kind === "column") read.add(node.name.toLowerCase());
+    else if (node.kind !== "isNull" || node.operand.kind !== "column")
+      for (const child of children(node)) visit(child);
+  };
+  for (const { predicate } of [...entity.inputRules, ...entity.rules]) visit(predicate);
+  for (const { name, value } of [...entity.fields, ...entity.derived])
+    if (value.kind !== "column" || value.name !== name) visit(value);
+  return new Set(
+    entity.input.flatMap(({ name }, index) => (read.has(name.toLowerCase()) ? [] : [index])),
+  );
+}
+
 /** The paths that an expression reads. An item of a list has the list's path. */
 function pathsIn(root: Expr, valueOfColumn: (name: string) => Expr | undefined): Path[] {
   const found: Path[] = [];

@@ -8,6 +8,7 @@ import { configLines } from "./agreement.ts";
 import { Database, type DuckDb } from "./database.ts";
 import type { Differences } from "./exact/index.ts";
 import { schemaTermsOf } from "./exact/schema-terms.ts";
+import { onlyTestedForNull } from "./fields-read.ts";
 import { batchesIn, noDataError } from "./files.ts";
 import type { RuleResult, Sampling } from "./tally.ts";
 import { Validator } from "./validator.ts";
@@ -60,6 +61,7 @@ export async function validate(
       remarks,
       schemaTerms,
       typesEveryRecord,
+      unread: onlyTestedForNull(entity),
       spare: [],
     };
     let ordinary = 0;

@@ -35,7 +35,7 @@ export function* batchesOf(whole: Table, run: Run): Generator<Batch> {
   const [terms, reader] = [termsOf(table, source, run), table.ordinary];
   const ordinary = reader && {
     reader,
-    query: ordinaryQuery(table, entity.input, terms, folders),
+    query: ordinaryQuery(table, terms, run),
     areTypedRulesEnough: terms.schema !== undefined,
   };
   let builder = new BatchBuilder(table, parser, run, ordinary);

@@ -4,7 +4,6 @@ import type { CsvLayout } from "../../../data/ordinary/csv.ts";
 import type { Terms } from "../../../data/ordinary/stretch.ts";
 import { decimalRanges } from "../../../data/ordinary/values.ts";
 import type { Table } from "../../../data/source.ts";
-import type { FolderValue } from "../../../data/value-parser.ts";
 import {
   constantSql,
   nameSql,
@@ -13,7 +12,14 @@ import {
   typeSql,
 } from "../../../functions/duckdb/types.ts";
 import type { Source } from "../../../ir/source.ts";
-import type { DataType, DecimalType, Field } from "../../../ir/types.ts";
+import {
+  type DataType,
+  type DecimalType,
+  type Field,
+  isTemporal,
+  STRING,
+} from "../../../ir/types.ts";
+import type { Run } from "../batches.ts";
 
 /** A cast from text to a wide decimal takes a hundred times as long. */
 function decimalSql(double: string, type: DecimalType): string {
@@ -129,16 +135,21 @@ function jsonParsing(fields: readonly Field[], headings: Source["headings"]): Pa
 /** Over the table `stretches`, in the form that `VerdictQuery` wants of its source. */
 export function ordinaryQuery(
   { ordinary, headings }: Table,
-  fields: readonly Field[],
   terms: Terms,
-  folders: readonly (FolderValue | undefined)[],
+  { entity: { input }, folders, unread }: Run,
 ): string {
+  // An ordinary date or time is known to be sound, and is the slowest value to parse. Its length stands for it.
+  const staysText = input.map(({ type }, index) => isTemporal(type) && unread?.has(index));
+  const fields = input.map((field, index) =>
+    staysText[index] ? { ...field, type: STRING } : field,
+  );
   const { query, values } = ordinary?.csv
     ? csvParsing(fields, ordinary.csv, terms)
     : jsonParsing(fields, headings);
-  const columns = fields.map(({ type }, index) => {
-    const folder = folders[index]?.typed;
-    return `${folder === undefined ? values[index] : constantSql(folder, type)} AS i${index}`;
+  const columns = input.map(({ type }, index) => {
+    const [folder, value] = [folders[index]?.typed, values[index]];
+    if (folder !== undefined) return constantSql(folder, type);
+    return staysText[index] ? `CAST(strlen(${value}) AS ${typeSql(type)})` : value;
   });
-  return `SELECT n, false AS malformed, ${columns.join(", ")} FROM (${query})`;
+  return `SELECT n, false AS malformed, ${columns.map((column, index) => `${column} AS i${index}`).join(", ")} FROM (${query})`;
 }
