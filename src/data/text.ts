@@ -1,6 +1,8 @@
 /** A file of any size as text, in whatever encoding it was saved. */
 import { decodeWindows1252, utf16Order } from "../input/decode.ts";
+import { buffers } from "../libraries.ts";
 import { LIMITS } from "../limits.ts";
+import { inWholeLines, type Lines, type Taker } from "./ordinary/stretch.ts";
 import type { Remarks } from "./remarks.ts";
 import { DataError, type DataFile, declared, type Reading, recordTooLong } from "./source.ts";
 
@@ -14,18 +16,27 @@ export interface Text {
   readonly isDamaged?: boolean;
 }
 
+/** Where the last character of UTF-8 starts, if the next chunk may have more of it. */
+function openEnd(bytes: Uint8Array): number {
+  const at = bytes.subarray(-3).findLastIndex((byte) => byte >= 0xc0);
+  return at < 0 ? bytes.length : Math.max(bytes.length - 3, 0) + at;
+}
+
+/** Each overwrites the one before, since fresh memory costs more than reading does. */
+function passingChunks(file: DataFile): Iterable<Uint8Array> {
+  return file.chunks(Buffer.allocUnsafe(2 ** 18));
+}
+
 function classOf(file: DataFile): "ascii" | "utf-8" | "other" {
-  const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  let surplus = 0;
-  try {
-    for (const chunk of file.chunks())
-      surplus += chunk.length - utf8.decode(chunk, { stream: true }).length;
-    utf8.decode();
-  } catch (error) {
-    if (error instanceof DataError) throw error;
-    return "other";
+  const { isAscii, isUtf8 } = buffers();
+  let [held, kind]: [Uint8Array, "ascii" | "utf-8"] = [new Uint8Array(), "ascii"];
+  for (const chunk of passingChunks(file)) {
+    if (held.length === 0 && isAscii(chunk)) continue;
+    const bytes = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+    if (!isUtf8(bytes.subarray(0, openEnd(bytes)))) return "other";
+    [held, kind] = [Buffer.from(bytes.subarray(openEnd(bytes))), "utf-8"];
   }
-  return surplus === 0 ? "ascii" : "utf-8";
+  return isUtf8(held) ? kind : "other";
 }
 
 function wideEncoding(file: DataFile): string | undefined {
@@ -64,20 +75,48 @@ function refuseMixture(file: DataFile, { isSample }: Reading): void {
     );
 }
 
-function* decoded(file: DataFile, encoding: string): Generator<string> {
+/** V8 makes a string of this size several times faster than one that needs pages of its own. */
+const DECODED_BYTES = 48 * 1024;
+
+function* smallChunks(file: DataFile): Generator<Uint8Array> {
+  for (const chunk of passingChunks(file))
+    for (let at = 0; at < chunk.length; at += DECODED_BYTES)
+      yield chunk.subarray(at, at + DECODED_BYTES);
+}
+
+/** For UTF-8 that is known to be sound. `TextDecoder` takes longer, and gives strings of twice the size. */
+function soundDecoder(): (chunk?: Uint8Array) => string {
+  let [held, isStart] = [Buffer.alloc(0), true];
+  return (chunk) => {
+    const bytes =
+      held.length === 0 && chunk ? chunk : Buffer.concat(chunk ? [held, chunk] : [held]);
+    const end = chunk ? openEnd(bytes) : bytes.length;
+    const whole = Buffer.from(bytes.buffer, bytes.byteOffset, end);
+    const text = whole.toString(buffers().isAscii(whole) ? "latin1" : "utf8");
+    const hasMark = isStart && text.startsWith("\ufeff");
+    [held, isStart] = [Buffer.from(bytes.subarray(end)), isStart && text === ""];
+    return hasMark ? text.slice(1) : text;
+  };
+}
+
+/** Without a chunk, it gives what it has held back. */
+function decoderOf(encoding: string): (chunk?: Uint8Array) => string {
+  if (encoding === "windows-1252") return (chunk) => (chunk ? decodeWindows1252(chunk) : "");
   const decoder = new TextDecoder(encoding);
+  return (chunk) => decoder.decode(chunk, { stream: chunk !== undefined });
+}
+
+function* decoded(file: DataFile, decode: (chunk?: Uint8Array) => string): Generator<string> {
   let held = "";
-  for (const chunk of file.chunks()) {
-    const text =
-      held +
-      (encoding === "windows-1252"
-        ? decodeWindows1252(chunk)
-        : decoder.decode(chunk, { stream: true }));
+  for (const chunk of smallChunks(file)) {
+    const text = held + decode(chunk);
     // What may be the start of a line end, or the end of the file, waits for the next chunk.
     held = ["\r", "\x1a"].find((last) => text.endsWith(last)) ?? "";
     yield text.slice(0, text.length - held.length);
   }
-  yield held.replace("\x1a", "") + decoder.decode();
+  // What the decoder has held back may end with the end mark too.
+  const rest = held + decode();
+  yield rest.endsWith("\x1a") ? rest.slice(0, -1) : rest;
 }
 
 export function textOf(file: DataFile, reading: Reading): Text {
@@ -87,7 +126,7 @@ export function textOf(file: DataFile, reading: Reading): Text {
   const encoding = chosen ?? (kind === "other" ? "windows-1252" : "utf-8");
   return {
     path: file.path,
-    chunks: () => decoded(file, encoding),
+    chunks: () => decoded(file, kind && kind !== "other" ? soundDecoder() : decoderOf(encoding)),
     encoding: kind === "ascii" ? undefined : encoding,
     isDamaged: encoding === "utf-8" && kind === "other",
   };
@@ -113,21 +152,31 @@ export function damageIn({ isDamaged }: Text, record: string): string | undefine
 
 /** With `\n` for every line end. */
 export function* plainChunks(text: Text): Generator<string> {
-  for (const chunk of text.chunks()) yield chunk.replace(/\r\n?/g, "\n");
+  for (const chunk of text.chunks())
+    yield chunk.includes("\r") ? chunk.replaceAll("\r\n", "\n").replaceAll("\r", "\n") : chunk;
 }
 
-/** Each with its line end, if it has one. */
-export function* linesOf(text: Text): Generator<string> {
+/** Each with its line end, if it has one. Where a line starts, `take` may give a stretch instead. */
+export function* linesOf(text: Text, take?: Taker): Generator<string | Lines> {
+  const lineEnd = /\r\n?|\n/g;
   let [rest, line] = ["", 1];
   const checked = (own: string): string => {
     if (own.length > LIMITS.recordLength) throw recordTooLong({ path: text.path, line });
     return own;
   };
-  for (const chunk of text.chunks()) {
+  for (const chunk of inWholeLines(text.chunks())) {
     let from = 0;
-    for (const { 0: end, index } of chunk.matchAll(/\r\n?|\n/g)) {
-      yield checked(rest + chunk.slice(from, index + end.length));
-      [rest, from, line] = ["", index + end.length, line + 1];
+    while (from < chunk.length) {
+      const stretch = rest === "" ? take?.(chunk, from, line) : undefined;
+      if (stretch) {
+        yield stretch;
+        [from, line] = [from + stretch.text.length, stretch.nextLine];
+        continue;
+      }
+      lineEnd.lastIndex = from;
+      if (!lineEnd.test(chunk)) break;
+      yield checked(rest + chunk.slice(from, lineEnd.lastIndex));
+      [rest, from, line] = ["", lineEnd.lastIndex, line + 1];
     }
     rest = checked(rest + chunk.slice(from));
   }

@@ -10,16 +10,23 @@ import {
   noFieldError,
   plain,
 } from "../../data/names.ts";
-import { BATCH_SIZE, DataError, type DataFile, type DataRecord } from "../../data/source.ts";
+import {
+  BATCH_LENGTH,
+  BATCH_SIZE,
+  DataError,
+  type DataFile,
+  type DataRecord,
+} from "../../data/source.ts";
 import { spelledSource } from "../../data/spellings.ts";
 import { Survey } from "../../data/survey.ts";
 import { subjectOf } from "../../data/tables.ts";
 import { ValueParser } from "../../data/value-parser.ts";
-import { fromJsonSql, nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
+import { constantSql, nameSql, structSql, textSql, typeSql } from "../../functions/duckdb/types.ts";
 import type { Source } from "../../ir/source.ts";
 import { type DataType, INTEGER_BITS, isInteger } from "../../ir/types.ts";
-import { type Batch, type Run, typedBatch, withFolders } from "./batches.ts";
+import { type Batch, type Run, withFolders } from "./batches.ts";
 import type { DuckDb } from "./database.ts";
+import { BatchBuilder } from "./text/builder.ts";
 
 /** Whole row groups are judged together until there are this many rows. */
 const RANGE_ROWS = 1_000_000;
@@ -126,8 +133,11 @@ async function* batchesByValue(
   }
   const source = spelledSource(survey, reading, remarks);
   const parser = new ValueParser({ source, keys, takesWholeFloats: true });
-  for await (const records of chunks())
-    if (records.length > 0) yield await typedBatch({ path }, records, parser, run);
+  for await (const records of chunks()) {
+    const builder = new BatchBuilder({ path }, parser, run);
+    for (const record of records) builder.addRecord(record);
+    if (builder.size > 0) yield builder.finish();
+  }
 }
 
 /** The columns with their folders' values, and the text of what is wrong with a row, or NULL. */
@@ -139,7 +149,7 @@ function withFolderSql(
   const values = entity.input.map(({ type }, index) => {
     const [column = "", folder] = [columns[index], folders[index]];
     if (folder === undefined) return column;
-    const value = folder.typed && fromJsonSql(textSql(folder.typed), type);
+    const value = folder.typed && constantSql(folder.typed, type);
     faults.push(`WHEN ${value ? `${column} <> ${value}` : "true"} THEN ${textSql(folder.problem)}`);
     return value ? `coalesce(${column}, ${value})` : column;
   });
@@ -192,15 +202,17 @@ export async function* parquetBatches(file: DataFile, run: Run): AsyncGenerator<
       const result = await readable(
         connection.stream(`SELECT file_row_number, ${json} FROM ${scan}`),
       );
-      let batch: DataRecord[] = [];
+      let [batch, length] = [[] as DataRecord[], 0];
       for (
         let chunk = await readable(result.fetchChunk());
         chunk?.rowCount;
         chunk = await readable(result.fetchChunk())
       ) {
-        if (batch.push(...chunk.getRows().map(recordOf)) < BATCH_SIZE) continue;
+        const records = chunk.getRows().map(recordOf);
+        length += records.reduce((sum, { text }) => sum + text.length, 0);
+        if (batch.push(...records) < BATCH_SIZE && length < BATCH_LENGTH) continue;
         yield batch;
-        batch = [];
+        [batch, length] = [[], 0];
       }
       yield batch;
     };

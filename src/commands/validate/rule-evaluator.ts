@@ -9,13 +9,19 @@ import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
 import type { Database } from "./database.ts";
+import type { Running } from "./lanes.ts";
 import { unreadableParquet } from "./parquet.ts";
-import { RULES_PER_MASK, VerdictQuery } from "./verdict-query.ts";
+import { VerdictQuery } from "./verdict-query.ts";
 
 export interface Verdict {
   readonly n: number;
   readonly isMalformed: boolean;
   readonly failed: readonly Rule[];
+}
+
+/** A batch whose query may still be running. */
+export interface Started extends Running {
+  readonly rules: readonly Rule[];
 }
 
 function reasonOf(error: unknown): string {
@@ -25,6 +31,14 @@ function reasonOf(error: unknown): string {
     /only Spark can evaluate .*/.exec(line)?.[0] ??
     `DuckDB cannot evaluate it: ${line.slice(0, 200)}`
   );
+}
+
+/** Raises if the query did, or if a rule was NULL. */
+async function decided({ result }: Running): Promise<DuckDBMaterializedResult> {
+  const rows = await result();
+  const first = rows.rowCount > 0 ? rows.getChunk(0).getRowValues(0) : [];
+  if (first.includes(null)) throw new Error("it gave no verdict on a row");
+  return rows;
 }
 
 export class RuleEvaluator {
@@ -78,70 +92,72 @@ export class RuleEvaluator {
     this.#query = undefined;
   }
 
-  async #run(query: VerdictQuery, { source }: Batch): Promise<DuckDBMaterializedResult> {
-    const { connection } = this.#database;
-    await connection.run(
-      `CREATE OR REPLACE TABLE verdicts AS ${query.over(source, this.explodes)}`,
-    );
-    const [counts = []] = await this.#database.rows("SELECT count(COLUMNS(*)) FROM verdicts");
-    if (new Set(counts).size > 1) throw new Error("it gave no verdict on a row");
-    return connection.run("SELECT * FROM verdicts ORDER BY n");
+  #begin(query: VerdictQuery, { source, load }: Batch): Promise<Running> {
+    return this.#database.start(query.over(source, this.explodes), load);
+  }
+
+  async #run(rules: readonly Rule[], batch: Batch): Promise<DuckDBMaterializedResult> {
+    return decided(await this.#begin(this.#queryOf(rules), batch));
   }
 
   /** Halves the rules until it has those that raise. */
   async #findFaulty(rules: readonly Rule[], batch: Batch): Promise<void> {
     try {
-      await this.#run(this.#queryOf(rules), batch);
+      await this.#run(rules, batch);
     } catch (error) {
       for (const half of this.#narrowed(rules, error)) await this.#findFaulty(half, batch);
     }
   }
 
-  /** In the order of the rows. */
-  async *verdicts(batch: Batch): AsyncGenerator<Verdict[]> {
-    const attempt = (): Promise<DuckDBMaterializedResult> => {
-      this.#query ??= this.#queryOf(this.#rules);
-      return this.#run(this.#query, batch);
-    };
-    const result = await attempt().catch(async () => {
+  /** Has DuckDB work on the batch while the caller reads on. */
+  async start(batch: Batch): Promise<Started> {
+    this.#query ??= this.#queryOf(this.#rules);
+    return { rules: this.#rules, ...(await this.#begin(this.#query, batch)) };
+  }
+
+  async #resultOf(batch: Batch, started: Started): Promise<DuckDBMaterializedResult> {
+    const early = await decided(started).catch(() => undefined);
+    // An earlier batch may have set a rule aside since.
+    if (started.rules !== this.#rules) return this.#resultOf(batch, await this.start(batch));
+    if (early) return early;
+    if (batch.load === undefined)
       await this.#database
         .rows(`SELECT max(hash(COLUMNS(*))) FROM (${batch.source})`)
         .catch((error) => Promise.reject(unreadableParquet(batch.path, error)));
-      await this.#run(this.#queryOf([]), batch).catch((error) =>
-        Promise.reject(
-          new DataError(
-            "unreadable-input",
-            batch.path,
-            1,
-            `the model's rows cannot be made from these records: ${reasonOf(error)}`,
-            "run the pyspark target on Spark",
-          ),
+    await this.#run([], batch).catch((error) =>
+      Promise.reject(
+        new DataError(
+          "unreadable-input",
+          batch.path,
+          1,
+          `the model's rows cannot be made from these records: ${reasonOf(error)}`,
+          "run the pyspark target on Spark",
         ),
-      );
-      await this.#findFaulty(this.#rules, batch);
-      return attempt();
-    });
+      ),
+    );
+    await this.#findFaulty(this.#rules, batch);
+    return decided(await this.start(batch));
+  }
+
+  /** In the order of the rows. Batches must be asked for in their order. */
+  async *verdicts(batch: Batch, started?: Started): AsyncGenerator<Verdict[]> {
+    const result = await this.#resultOf(batch, started ?? (await this.start(batch)));
     const rules = this.#rules;
     const known = new Map<string, readonly Rule[]>();
-    const failedBy = (masks: readonly unknown[]): readonly Rule[] => {
-      const key = masks.join();
+    const failedBy = (key: string): readonly Rule[] => {
       const failed =
-        known.get(key) ??
-        rules.filter(
-          (_, index) =>
-            (Number(masks[Math.floor(index / RULES_PER_MASK)]) >> (index % RULES_PER_MASK)) & 1,
-        );
+        known.get(key) ?? (JSON.parse(key) as number[]).map((index) => rules[index] as Rule);
       if (known.size < 10_000) known.set(key, failed);
       return failed;
     };
     let verdicts: Verdict[] = [];
-    for (
-      let chunk = await result.fetchChunk();
-      chunk?.rowCount;
-      chunk = await result.fetchChunk()
-    ) {
-      for (const [n, malformed, ...masks] of chunk.getRows())
-        verdicts.push({ n: Number(n), isMalformed: malformed === true, failed: failedBy(masks) });
+    for (let index = 0, count = result.chunkCount; index < count; index++) {
+      for (const [n, malformed, positions] of result.getChunk(index).getRows())
+        verdicts.push({
+          n: Number(n),
+          isMalformed: malformed === true,
+          failed: failedBy(String(positions)),
+        });
       if (verdicts.length < 100_000) continue;
       yield verdicts;
       verdicts = [];
