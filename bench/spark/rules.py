@@ -27,14 +27,21 @@ def main(folder: Path, copies: int, rows: int) -> None:
     }
     for work in contenders.values():
         work()
+    close: dict[str, float] = {}
     if copies == 1:
+        # These lie so close together that they need more rounds than the peers can have.
+        tests = " AND ".join(f"({test})" for test in module["EXPECTATIONS"].values())
+        passes = df.selectExpr("*", tests)
+        drain(passes)
+        cheap = {"scan": df, "purec": frames["purec"], "Boolean": passes}
+        close = race({f"close {k}": partial(drain, v) for k, v in cheap.items()}, 11)
         for name, persist in {"gx": True, "gx uncached": False}.items():
             contenders[name] = partial(peers.great_expectations, df, columns, persist)
         faults["gx"] = peers.great_expectations(df, columns, persist=False)
         agree({"rules": 2 * len(table.FAULTY), "pandera": peers.pandera(df, columns)})
         contenders["pandera"] = partial(peers.pandera, df, columns)
     agree(faults)
-    report(race(contenders, rounds=3))
+    report(race(contenders, rounds=3) | close)
 
 
 if __name__ == "__main__":

@@ -8,17 +8,13 @@ import { inCorpus, onSpark, ratio } from "../measure.mjs";
 /**
  * @param {string} work
  * @param {(contender: string) => number} time
- * @param {number} atMost
- * @returns {Figure[]}
+ * @returns {Figure}
  */
-function againstSql(work, time, atMost) {
+function againstSql(work, time) {
   const byHand = Math.min(time("concat"), time("array_except"));
-  return [
-    ratio(work, "times a bare scan", [time("purec"), time("scan")], { atMost }),
-    ratio(work, "times faster than the best hand-written SQL", [byHand, time("purec")], {
-      atLeast: 1,
-    }),
-  ];
+  return ratio(work, "times faster than the best hand-written SQL", [byHand, time("purec")], {
+    atLeast: 1,
+  });
 }
 
 /** @returns {Figure[]} */
@@ -26,7 +22,9 @@ export function rules() {
   const work = "40 rules, 20 columns";
   const time = onSpark("rules.py", ["1", "3000000"]);
   return [
-    ...againstSql(work, time, 1.8),
+    ratio(work, "times a bare scan", [time("close purec"), time("close scan")], { atMost: 1.8 }),
+    ratio(work, "times one Boolean of all the rules", [time("close purec"), time("close Boolean")]),
+    againstSql(work, time),
     ratio(work, "times faster than Great Expectations", [time("gx"), time("purec")], {
       atLeast: 6,
     }),
@@ -40,7 +38,11 @@ export function rules() {
 
 /** @returns {Figure[]} */
 export function wide() {
-  return againstSql("400 rules, 200 columns", onSpark("rules.py", ["10", "300000"]), 3.3);
+  const [work, time] = ["400 rules, 200 columns", onSpark("rules.py", ["10", "300000"])];
+  return [
+    ratio(work, "times a bare scan", [time("purec"), time("scan")], { atMost: 3.3 }),
+    againstSql(work, time),
+  ];
 }
 
 /** @returns {Figure[]} */
