@@ -110,6 +110,9 @@ def test_on_a_stream(default_spark, module, tmp_path):
     assert records(default_spark.table("turned_away")) == [
         {"id": 0, "_violations": ["positive"]}
     ]
+    # A memory sink is a view of the whole session, and would hide a later test's table.
+    for name in ("kept", "turned_away"):
+        default_spark.catalog.dropTempView(name)
 
 
 def test_a_mapping_that_swaps_names(default_spark):
