@@ -36,3 +36,8 @@ export function readingDerived<E extends Entity>(entity: E): E {
   });
   return { ...entity, rules };
 }
+
+/** Whether a rule has the loop of a derived column. */
+export function sharesLoops(entity: Entity): boolean {
+  return readingDerived(entity).rules.some((rule, index) => rule !== entity.rules[index]);
+}

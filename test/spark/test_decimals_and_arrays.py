@@ -1,11 +1,14 @@
 """Narrow decimals, fused loops and shared walks give the values and verdicts of the plain code."""
 
+import contextlib
+import io
 import json
 import random
 from decimal import Decimal
 
 import pytest
-from harness.purec import generate, load, records, run_script, validated
+from harness.acon import land, rows
+from harness.purec import compile_text, generate, load, records, run_script, validated
 from harness.sampling import SEED, sampled
 
 # On both sides of each width that a narrow form has, and of the places that it keeps.
@@ -116,3 +119,30 @@ def test_a_rule_that_a_caller_replaces_is_not_hidden_by_its_walk(default_spark, 
         del module.EXPECTATIONS[name]
     module.EXPECTATIONS["[lines.price] is mandatory"] = "array_size(lines) > 0"
     assert module.validate(df).first()["_violations"] == ["[lines.price] is mandatory"]
+
+
+BASKET = """
+Class a::Basket [small: $this.items->map(i | $i * $i)->sum() < 100]
+{
+  packedAt: DateTime[1];
+  items: Integer[*];
+  weight() { $this.items->map(i | $i * $i)->sum() }: Integer[1];
+}
+"""
+
+
+def test_a_loop_that_a_rule_shares_with_a_column_is_in_one_step(
+    default_spark, tmp_path
+):
+    """Spark computes a repeated value once within a step, but anew in each step."""
+    spark = default_spark
+    baskets = ({"packedAt": "2026-01-02", "items": items} for items in ([1, 2], [10]))
+    land(tmp_path, "1.json", *baskets)
+    module = load(compile_text(BASKET, "pyspark"))
+    run_script(spark, compile_text(BASKET, "spark-sql", "--source-path", tmp_path))
+    read = module.read(spark, str(tmp_path))
+    for df in (module.validate(module.transform(read)), spark.table("basket_checked")):
+        with contextlib.redirect_stdout(io.StringIO()) as plan:
+            df.explain()
+        assert sum("aggregate(" in step for step in plan.getvalue().splitlines()) == 1
+        assert rows(df.select("weight", "_violations")) == [(100, ["small"]), (5, [])]

@@ -19,6 +19,7 @@ import type { Entity, NamedEntity } from "../../ir/entity.ts";
 import type { Plan, Selected } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { columnsReadBy, isUnchanged } from "../../ir/plan.ts";
+import { columnsOf } from "../../ir/plan-columns.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { columnsIn } from "../../ir/traverse.ts";
 import {
@@ -34,6 +35,7 @@ import {
   traceOf,
   VIOLATIONS,
 } from "../../lower/columns.ts";
+import { sharesLoops } from "../../lower/derived.ts";
 import { isRejected } from "../../lower/split.ts";
 import { inputViolations, withSteps } from "../../lower/transform.ts";
 import { runsOf } from "../../lower/walks.ts";
@@ -67,12 +69,13 @@ function withStage(input: Plan, stage: readonly Selected[]): Plan {
 }
 
 /** One call for each step, as in pushcart's script, until that would make planning slow. */
-function stepwise(entity: Entity): Plan {
+function stepwise(entity: Entity): [stored: Plan, derived: Plan] {
   const { steps = [], fields, derived } = entity;
   const layers = steps.length > MAX_CHAIN ? layersOf(steps) : steps.map((step) => [step]);
   const stepped = withSteps(plans.scan("", readColumns(entity)), layers);
   const stored = withStage(stepped, [...fields, ...inputViolations(entity)]);
-  return optimizePlan(withStage(stored, derived));
+  const storedRows = plans.scan("", columnsOf(stored));
+  return [optimizePlan(stored), optimizePlan(withStage(storedRows, derived))];
 }
 
 const names = (fields: readonly { readonly name: string }[]): string[] =>
@@ -85,8 +88,8 @@ function transformBody(
   trace: Trace | undefined,
   bodies: Bodies,
 ): string[] {
-  const plan = stepwise(entity);
-  const readsCorrupt = columnsReadBy(plan).some(({ name }) => name === CORRUPT_RECORD.name);
+  const [stored, derived] = stepwise(entity);
+  const readsCorrupt = columnsReadBy(stored).some(({ name }) => name === CORRUPT_RECORD.name);
   const columns = [...entity.fields, ...entity.derived, ...inputViolations(entity)];
   const fromReader = py.call("_present", ["df", ...names(readerColumns(entity, trace))]);
   return [
@@ -94,7 +97,9 @@ function transformBody(
     bodies.statement("from_reader = ", fromReader),
     ...bodies.chain([
       ...(readsCorrupt ? [py.call("_with_corrupt_record", ["df"])] : []),
-      ...frameCalls(plan),
+      ...frameCalls(stored),
+      ...(sharesLoops(entity) ? [py.call("_fenced", ["df"])] : []),
+      ...frameCalls(derived),
       py.call("df.select", [
         ...columns.map(({ name }) => py.string(identifier(name))),
         "*from_reader",

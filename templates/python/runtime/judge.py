@@ -78,6 +78,15 @@ def _computed_once(df: DataFrame, name: str) -> DataFrame:
     return df.withColumn(name, F.explode(F.array(name)))
 
 
+def _fenced(df: DataFrame) -> DataFrame:
+    """The same rows, behind an explode of one item. Spark merges no steps across it.
+
+    So the derived columns stay in one step with the rules, which then share their loops.
+    """
+    spare = max(df.columns, key=len) + "_"
+    return df.withColumn(spare, F.explode(F.array(F.lit(0)))).drop(spare)
+
+
 def _judge_json(
     df: DataFrame, steps: Mapping[str, str], rules: Mapping[str, str], column: str
 ) -> DataFrame:

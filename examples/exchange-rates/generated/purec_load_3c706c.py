@@ -29,7 +29,7 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_runtime_102999 import (
+from purec_runtime_e8fd5f import (
     _MALFORMED,
     _as_unicode,
     _failed_rules,
