@@ -2,7 +2,7 @@
 import type { Field } from "../../ir/types.ts";
 import { regexLiteral } from "../../text.ts";
 import type { Syntax } from "../csv-rows.ts";
-import { inSequence, remembering, type Taker, type Terms } from "./stretch.ts";
+import { inSequence, matchingOnce, type Taker, type Terms } from "./stretch.ts";
 import { nullPatterns, oneOf, scalarPattern } from "./values.ts";
 
 const { raw } = String;
@@ -75,8 +75,9 @@ export function csvTakers(
   const byPattern = new Map<string, Taker>();
   const takerFor = (terms: Terms): Taker => {
     const patterns = rowPatterns(layout, fields, terms);
-    const take = byPattern.get(patterns.join("")) ?? remembering(inSequence(patterns));
-    byPattern.set(patterns.join(""), take);
+    const key = patterns.join("");
+    const take = byPattern.get(key) ?? matchingOnce(inSequence(patterns));
+    byPattern.set(key, take);
     return take;
   };
   return (terms) => {

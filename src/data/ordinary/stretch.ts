@@ -88,7 +88,7 @@ export function stretchAt(
 const REMEMBERED = { length: 2 ** 12, most: 2 ** 20 };
 
 /** For one file that is read several times. The records of a long stretch are matched only the first time. */
-export function remembering(match: Matcher): Taker {
+export function matchingOnce(match: Matcher): Taker {
   const lengths = new Map<number, number>();
   return (chunk, from, line) => {
     const end = from + (lengths.get(line) ?? 0);

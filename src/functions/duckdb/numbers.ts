@@ -115,21 +115,18 @@ export function arithmeticSql(
   const [x, y] = [digitsOf(left.type), digitsOf(right.type)];
   const scale = operator === "*" ? x.scale + y.scale : Math.max(x.scale, y.scale);
   const whole = operator === "*" ? x.whole + y.whole : Math.max(x.whole, y.whole) + 1;
-  if (!divides && whole + scale <= MAX_PRECISION && scale <= digitsOf(type).scale) {
+  const atScales = (first: number, second: number): string => {
     const wide = combined(
-      `CAST(${a} AS DECIMAL(38, ${x.scale}))`,
-      `CAST(${b} AS DECIMAL(38, ${y.scale}))`,
+      `CAST(${a} AS DECIMAL(38, ${first}))`,
+      `CAST(${b} AS DECIMAL(38, ${second}))`,
     );
     return `TRY_CAST(${wide} AS ${typeSql(type)})`;
-  }
+  };
+  const fits = (wholeDigits: number): boolean =>
+    wholeDigits + scale <= MAX_PRECISION && scale <= digitsOf(type).scale;
+  if (!divides && fits(whole)) return atScales(x.scale, y.scale);
   // A remainder, as `multipleOf` needs, has no more digits than the operands do.
-  if (operator === "%" && whole - 1 + scale <= MAX_PRECISION && scale <= digitsOf(type).scale) {
-    const wide = combined(
-      `CAST(${a} AS DECIMAL(38, ${scale}))`,
-      `CAST(${b} AS DECIMAL(38, ${scale}))`,
-    );
-    return `TRY_CAST(${wide} AS ${typeSql(type)})`;
-  }
+  if (operator === "%" && fits(whole - 1)) return atScales(scale, scale);
   const result = type.kind === "decimal" ? type : decimalType(MAX_PRECISION, 0);
   const value = writer.script(
     (p, q) => fitted(calculate(exact(p), operator, exact(q), result.scale), result),

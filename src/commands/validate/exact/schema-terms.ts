@@ -24,9 +24,10 @@ export function schemaTermsOf(
     ({ source }) => /imum: /.test(source) && LONG_BOUND.test(source),
   );
   if (json === undefined || isRough || hasLongBound) return undefined;
-  const paths = new Set(fieldsByPath(input).map(([path]) => path));
+  const fields = fieldsByPath(input);
+  const paths = new Set(fields.map(([path]) => path));
   // A name with a dot in it may have the path of another field.
-  if (paths.size < fieldsByPath(input).length) return undefined;
+  if (paths.size < fields.length) return undefined;
   const required = new Set<string>();
   let isClosed = false;
   // The other gaps are sentences about types, which no ordinary record falls into.
