@@ -19,6 +19,7 @@ export type Target =
   | "pushcart"
   | "acon"
   | "load"
+  | "audit"
   | "ir";
 
 /** `name=value` texts, or one object of them. */
@@ -26,6 +27,34 @@ export type Pairs =
   string | readonly string[] | Readonly<Record<string, string | number | boolean>>;
 
 export type UnityFeature = "keys" | "not-null" | "tags" | "cluster-auto" | "failures";
+
+/** A rule about a whole table. It has one of `unique`, `references`, `minRows` or `maxRows`, `fresh`, `rule`, `check` and `sql`. */
+export interface TableRuleOption {
+  /** The entity or table. By default, each one that is compiled. */
+  readonly table?: string | undefined;
+  readonly name?: string | undefined;
+  readonly action?: "log" | "report" | "drop" | "fail" | undefined;
+  readonly unique?: string | readonly string[] | undefined;
+  readonly columns?: string | readonly string[] | undefined;
+  /** An entity, for its key; or `entity.column` for each of `columns`. */
+  readonly references?: string | readonly string[] | undefined;
+  /** Spark SQL for the rows that `unique` or `references` is about. */
+  readonly where?: string | undefined;
+  readonly minRows?: number | undefined;
+  readonly maxRows?: number | undefined;
+  /** A column of dates or times, whose newest value must lie `within` a time such as `24h`. */
+  readonly fresh?: string | undefined;
+  readonly within?: string | undefined;
+  /** The name of a row rule, which a share of the rows such as `5%` may fail. */
+  readonly rule?: string | undefined;
+  readonly mayFail?: string | undefined;
+  /** Spark SQL: a test of aggregates, or of each row. */
+  readonly check?: string | undefined;
+  /** A query that gives one number, which must lie from `min` to `max`. */
+  readonly sql?: string | undefined;
+  readonly min?: number | undefined;
+  readonly max?: number | undefined;
+}
 
 export interface Options {
   /** What to generate. Without a target, the model is only checked. */
@@ -68,6 +97,8 @@ export interface Options {
   readonly sequenceBy?: string | readonly string[] | undefined;
   /** A Boolean column, or `column=value`: such a row deletes its key, under `merge` and `scd`. */
   readonly deleteWhen?: string | undefined;
+  /** Each is an object, or the same as YAML text. */
+  readonly tableRule?: string | TableRuleOption | readonly (string | TableRuleOption)[] | undefined;
   readonly merge?: boolean | undefined;
   readonly scd?: "1" | "2" | undefined;
   readonly duplicates?: boolean | undefined;

@@ -1,6 +1,6 @@
 /** The options as every stage sees them. */
 
-import type { Options, Target, UnityFeature } from "./api.ts";
+import type { Options, TableRuleOption, Target, UnityFeature } from "./api.ts";
 import type { Action } from "./ir/entity.ts";
 import type { DataType } from "./ir/types.ts";
 
@@ -36,6 +36,7 @@ export interface Settings
       | "silence"
       | "key"
       | "sequenceBy"
+      | "tableRule"
       | "notify"
       | "unity"
       | "partitionBy"
@@ -54,6 +55,7 @@ export interface Settings
   readonly silenced: ReadonlySet<string>;
   readonly key: readonly string[];
   readonly sequenceBy: readonly string[];
+  readonly tableRules: readonly TableRuleOption[];
   readonly notify: readonly string[];
   readonly unity: readonly UnityFeature[];
   readonly partitionBy: readonly string[];

@@ -27,7 +27,7 @@ function nestingOf({ tokenType }: IToken): number {
 }
 
 /**
- * What the three section grammars share: names, annotations, imports and error recovery.
+ * What the section grammars share: names, annotations, imports and error recovery.
  * Chevrotain runs each rule once with dummy values to record it, so whatever looks into a result
  * or changes state stands in `ACTION`.
  */
@@ -259,6 +259,10 @@ export abstract class BaseParser extends EmbeddedActionsParser {
       depth += nestingOf(this.LA(1));
       this.SKIP_TOKEN();
     } while (depth > 0);
+  }
+
+  protected skipUntil(type: TokenType): void {
+    while (!this.at(type) && !this.at(EOF)) this.SKIP_TOKEN();
   }
 
   /** Reports a syntax error in `parse` and lets `resume` skip to where parsing can go on. */

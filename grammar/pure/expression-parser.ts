@@ -4,6 +4,7 @@ import { BaseParser, type Rule } from "./base-parser.ts";
 import { callOf, foldOperators, precedenceWarning, RANK, rankOf, type Step } from "./operators.ts";
 import type {
   Assignment,
+  ColumnSpecification,
   Expression,
   LiteralType,
   Multiplicity,
@@ -12,6 +13,7 @@ import type {
   Typed,
   TypeReference,
 } from "./syntax.ts";
+import { tableAt } from "./syntax.ts";
 import * as t from "./tokens.ts";
 
 /** `Person.all()` and its kin, as the calls that they stand for. */
@@ -23,6 +25,9 @@ const EXTENTS: ReadonlyMap<string, string> = new Map([
 
 /** Pure's types and expressions. */
 export abstract class ExpressionParser extends BaseParser {
+  /** Tables and columns are read, where otherwise a query is only passed over. */
+  protected readonly keepsQueries: boolean = false;
+
   // type: path ('~' identifier)? ('<' typeArguments '>')? sizes?  |  '{' … '}'  |  '(' … ')'
   protected readonly type: Rule<TypeReference> = this.RULE("type", () => {
     if (!this.RECORDING_PHASE && (this.at(t.LBrace) || this.at(t.LParen))) {
@@ -380,29 +385,56 @@ export abstract class ExpressionParser extends BaseParser {
   // query: island | '%latest' | '~' (column | '[' column,* ']')
   private readonly query: Rule<Expression> = this.RULE("query", (): Expression => {
     const first = this.ACTION(() => this.LA(1));
+    const columns: ColumnSpecification[] = [];
     this.OR([
       { ALT: (): unknown => this.CONSUME(t.Island) },
       { ALT: (): unknown => this.CONSUME(t.Latest) },
       {
         ALT: (): void => {
           this.CONSUME(t.Tilde);
-          if (!this.RECORDING_PHASE && this.at(t.LBracket)) this.skipBrackets();
-          else this.SUBRULE(this.columnSpecification);
+          if (this.RECORDING_PHASE || !this.at(t.LBracket))
+            columns.push(this.SUBRULE(this.columnSpecification));
+          else if (this.keepsQueries) columns.push(...this.SUBRULE(this.columnSpecifications));
+          else this.skipBrackets();
         },
       },
     ]);
-    return this.ACTION(() => ({ kind: "query", span: this.spanFrom(first) }));
-  });
-
-  // column: identifier (':' expression multiplicity?)*
-  private readonly columnSpecification: Rule<void> = this.RULE("columnSpecification", () => {
-    this.SUBRULE(this.identifier);
-    this.MANY(() => {
-      this.CONSUME(t.Colon);
-      this.SUBRULE(this.expression);
-      this.OPTION(() => this.SUBRULE(this.multiplicity));
+    return this.ACTION((): Expression => {
+      const span = this.spanFrom(first);
+      if (this.keepsQueries && first.tokenType === t.Tilde)
+        return { kind: "columns", columns, span };
+      const path = this.keepsQueries ? /^#>\{(.*)\}#$/s.exec(first.image)?.[1] : undefined;
+      return path ? tableAt(path.match(/"[^"]*"|[^.\s]+/g) ?? [], span) : { kind: "query", span };
     });
   });
+
+  private readonly columnSpecifications: Rule<ColumnSpecification[]> = this.RULE(
+    "columnSpecifications",
+    () => {
+      const columns: ColumnSpecification[] = [];
+      this.CONSUME(t.LBracket);
+      this.MANY_SEP({
+        SEP: t.Comma,
+        DEF: () => columns.push(this.SUBRULE(this.columnSpecification)),
+      });
+      this.CONSUME(t.RBracket);
+      return columns;
+    },
+  );
+
+  // column: identifier (':' expression multiplicity?)*
+  private readonly columnSpecification: Rule<ColumnSpecification> = this.RULE(
+    "columnSpecification",
+    () => {
+      const [name, functions] = [this.SUBRULE(this.identifier), [] as Expression[]];
+      this.MANY(() => {
+        this.CONSUME(t.Colon);
+        functions.push(this.SUBRULE(this.expression));
+        this.OPTION(() => this.SUBRULE(this.multiplicity));
+      });
+      return { name, functions };
+    },
+  );
 
   #nameOf(token: IToken): Name {
     return { text: token.image, span: this.spanOf(token) };

@@ -2,6 +2,7 @@ import { closestName } from "../../src/diagnostics/suggest.ts";
 import type { Rule } from "./base-parser.ts";
 import { NO_SCOPE, OperationParser, type Scope } from "./operation-parser.ts";
 import type {
+  AssociationMapping,
   ClassMapping,
   Declaration,
   EnumerationMapping,
@@ -19,6 +20,7 @@ type Directives = Pick<ClassMapping, "mainTable" | "primaryKey" | "queryDirectiv
 interface Parts {
   readonly includes: MappingInclude[];
   readonly classMappings: ClassMapping[];
+  readonly associationMappings: AssociationMapping[];
   readonly enumerationMappings: EnumerationMapping[];
 }
 
@@ -37,7 +39,12 @@ export class MappingParser extends OperationParser {
 
   // mapping: 'Mapping' path '(' (include | element)* tests? ')'
   protected readonly declaration: Rule<Declaration> = this.RULE("declaration", (): Declaration => {
-    const parts: Parts = { includes: [], classMappings: [], enumerationMappings: [] };
+    const parts: Parts = {
+      includes: [],
+      classMappings: [],
+      associationMappings: [],
+      enumerationMappings: [],
+    };
     this.SUBRULE(this.keyword, { ARGS: ["Mapping"] });
     const name = this.SUBRULE(this.path);
     this.CONSUME(t.LParen);
@@ -114,7 +121,10 @@ export class MappingParser extends OperationParser {
         id: label,
         values: this.SUBRULE(this.enumValues),
       });
-    } else if (kind.text === "Relational" && this.LA(2).image !== "AssociationMapping") {
+    } else if (kind.text === "Relational" && this.LA(2).image === "AssociationMapping") {
+      const properties = this.SUBRULE(this.association);
+      parts.associationMappings.push({ association: className, properties });
+    } else if (kind.text === "Relational") {
       parts.classMappings.push(
         this.SUBRULE(this.relational, { ARGS: [{ className, id, extendsId, root }] }),
       );
@@ -127,7 +137,13 @@ export class MappingParser extends OperationParser {
   // id: '[' word ']'
   private readonly id: Rule<Name> = this.RULE("id", () => {
     this.CONSUME(t.LBracket);
-    const name = this.OR([
+    const name = this.SUBRULE(this.idWord);
+    this.CONSUME(t.RBracket);
+    return name;
+  });
+
+  private readonly idWord: Rule<Name> = this.RULE("idWord", () =>
+    this.OR([
       { ALT: (): Name => this.SUBRULE(this.path) },
       {
         ALT: (): Name => {
@@ -135,10 +151,8 @@ export class MappingParser extends OperationParser {
           return { text: token.image, span: this.spanOf(token) };
         },
       },
-    ]);
-    this.CONSUME(t.RBracket);
-    return name;
-  });
+    ]),
+  );
 
   // enumValues: '{' (identifier ':' (code | '[' code,* ']')),* '}'
   private readonly enumValues: Rule<EnumerationMapping["values"]> = this.RULE("enumValues", () => {
@@ -188,6 +202,17 @@ export class MappingParser extends OperationParser {
       ],
     }),
   );
+
+  // association: '{' 'AssociationMapping' '(' properties ')' '}'
+  private readonly association: Rule<PropertyMapping[]> = this.RULE("association", () => {
+    this.CONSUME(t.LBrace);
+    this.CONSUME(t.Word);
+    this.CONSUME(t.LParen);
+    const properties = this.SUBRULE(this.properties, { ARGS: [NO_SCOPE] });
+    this.CONSUME(t.RParen);
+    this.CONSUME(t.RBrace);
+    return properties;
+  });
 
   // relational: '{' directives properties '}'
   private readonly relational: Rule<ClassMapping, [Header]> = this.RULE(
@@ -294,11 +319,19 @@ export class MappingParser extends OperationParser {
     "property",
     (scope: Scope): PropertyMapping => {
       const property = this.SUBRULE(this.identifier);
-      if (!this.RECORDING_PHASE && this.at(t.LBracket)) this.skipBrackets();
-      return this.OR([
+      const ids: string[] = [];
+      this.OPTION(() => {
+        this.CONSUME(t.LBracket);
+        this.MANY_SEP({ SEP: t.Comma, DEF: () => ids.push(this.SUBRULE(this.idWord).text) });
+        this.CONSUME(t.RBracket);
+      });
+      const mapping = this.OR([
         { ALT: (): PropertyMapping => this.SUBRULE(this.assignment, { ARGS: [property, scope] }) },
         { ALT: (): PropertyMapping => this.SUBRULE(this.embedded, { ARGS: [property, scope] }) },
       ]);
+      return mapping.kind === "operation" && ids.length > 0
+        ? { ...mapping, sourceId: ids.at(-2), targetId: ids.at(-1) }
+        : mapping;
     },
   );
 

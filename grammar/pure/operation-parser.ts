@@ -1,5 +1,11 @@
 import { BaseParser, type Rule } from "./base-parser.ts";
-import { DEFAULT_SCHEMA, type Name, type Operation, type TableReference } from "./syntax.ts";
+import {
+  DEFAULT_SCHEMA,
+  type JoinReference,
+  type Name,
+  type Operation,
+  type TableReference,
+} from "./syntax.ts";
 import * as t from "./tokens.ts";
 
 /** What an enclosing `scope(…)` puts in front of each column. */
@@ -10,7 +16,6 @@ export interface Scope {
 
 export const NO_SCOPE: Scope = { database: undefined, segments: [] };
 const COMPUTED: Operation = { kind: "computed" };
-const JOIN: Operation = { kind: "join" };
 
 /** The operations that `###Relational` and `###Mapping` share. */
 export abstract class OperationParser extends BaseParser {
@@ -49,25 +54,27 @@ export abstract class OperationParser extends BaseParser {
     "operation",
     (scope: Scope): Operation =>
       this.nested(() => {
-        let result = this.SUBRULE(this.test, { ARGS: [scope] });
+        const operands = [this.SUBRULE(this.test, { ARGS: [scope] })];
+        let hasOr = false;
         this.MANY({
           GATE: () => this.atWord("and", "or") && !this.at(t.Colon, 2),
           DEF: () => {
-            this.CONSUME(t.Word);
-            this.SUBRULE2(this.test, { ARGS: [scope] });
-            result = COMPUTED;
+            if (this.CONSUME(t.Word).image === "or") hasOr = true;
+            operands.push(this.SUBRULE2(this.test, { ARGS: [scope] }));
           },
         });
-        return result;
+        if (operands.length === 1) return operands[0] as Operation;
+        return hasOr ? COMPUTED : { kind: "and", operands };
       }),
   );
 
   // test: operand (comparator operand | 'is' 'not'? 'null')?
   private readonly test: Rule<Operation, [Scope]> = this.RULE("test", (scope: Scope): Operation => {
     const operand = this.SUBRULE(this.operand, { ARGS: [scope] });
-    const compared = this.OPTION(() => {
-      this.CONSUME(t.Comparator);
-      return this.SUBRULE2(this.operand, { ARGS: [scope] });
+    const compared = this.OPTION((): Operation => {
+      const isEquality = this.CONSUME(t.Comparator).image === "=";
+      const other = this.SUBRULE2(this.operand, { ARGS: [scope] });
+      return isEquality ? { kind: "equal", operands: [operand, other] } : COMPUTED;
     });
     const nullTest = this.OPTION2({
       GATE: () => this.atWord("is") && !this.at(t.Colon, 2),
@@ -77,7 +84,7 @@ export abstract class OperationParser extends BaseParser {
         return this.SUBRULE(this.keyword, { ARGS: ["null"] });
       },
     });
-    return compared || nullTest ? COMPUTED : operand;
+    return nullTest ? COMPUTED : (compared ?? operand);
   });
 
   // operand: database? (joins | constant | '(' operation ')' | '{target}' '.' name | call | column)  |  list
@@ -122,27 +129,31 @@ export abstract class OperationParser extends BaseParser {
   private readonly joins: Rule<Operation, [Scope]> = this.RULE(
     "joins",
     (scope: Scope): Operation => {
-      this.SUBRULE(this.joinChain);
+      const chain = this.SUBRULE(this.joinChain, { ARGS: [scope] });
       this.OPTION(() => {
         this.CONSUME(t.Pipe);
         this.SUBRULE(this.operation, { ARGS: [scope] });
       });
-      return JOIN;
+      return { kind: "join", chain };
     },
   );
 
-  protected readonly joinChain: Rule<void> = this.RULE("joinChain", () => {
-    this.OPTION(() => this.SUBRULE(this.joinType));
-    this.CONSUME(t.At);
-    this.SUBRULE(this.identifier);
-    this.MANY(() => {
-      this.CONSUME(t.Greater);
-      this.OPTION2(() => this.SUBRULE2(this.joinType));
-      this.OPTION3(() => this.SUBRULE(this.database));
-      this.CONSUME2(t.At);
-      this.SUBRULE2(this.identifier);
-    });
-  });
+  private readonly joinChain: Rule<JoinReference[], [Scope]> = this.RULE(
+    "joinChain",
+    ({ database: outer }: Scope = NO_SCOPE) => {
+      this.OPTION(() => this.SUBRULE(this.joinType));
+      this.CONSUME(t.At);
+      const chain = [{ database: outer, name: this.SUBRULE(this.identifier) }];
+      this.MANY(() => {
+        this.CONSUME(t.Greater);
+        this.OPTION2(() => this.SUBRULE2(this.joinType));
+        const database = this.OPTION3(() => this.SUBRULE(this.database)) ?? outer;
+        this.CONSUME2(t.At);
+        chain.push({ database, name: this.SUBRULE2(this.identifier) });
+      });
+      return chain;
+    },
+  );
 
   private readonly joinType: Rule<void> = this.RULE("joinType", () => {
     this.CONSUME(t.LParen);
@@ -189,14 +200,13 @@ export abstract class OperationParser extends BaseParser {
     this.SUBRULE(this.keyword, { ARGS: ["target"] });
     this.CONSUME(t.RBrace);
     this.CONSUME(t.Dot);
-    this.SUBRULE(this.relationalName);
-    return JOIN;
+    return { kind: "target", column: this.SUBRULE(this.relationalName) };
   });
 
   private readonly call: Rule<Operation, [Scope]> = this.RULE("call", (scope: Scope): Operation => {
-    this.CONSUME(t.Word);
-    this.SUBRULE(this.operations, { ARGS: [scope] });
-    return COMPUTED;
+    const kind = this.CONSUME(t.Word).image;
+    const operands = this.SUBRULE(this.operations, { ARGS: [scope] });
+    return kind === "and" || kind === "equal" ? { kind, operands } : COMPUTED;
   });
 
   // operations: '(' operation,* ')'

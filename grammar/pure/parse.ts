@@ -4,15 +4,19 @@ import { closestName } from "../../src/diagnostics/suggest.ts";
 import type { BaseParser } from "./base-parser.ts";
 import { DomainParser } from "./domain-parser.ts";
 import { MappingParser } from "./mapping-parser.ts";
+import { QualityParser } from "./quality-parser.ts";
 import { RelationalParser } from "./relational-parser.ts";
 import type { Section } from "./syntax.ts";
 import { createLexer, tokenize } from "./tokens.ts";
+
+const QUALITY = "DataQualityValidation";
 
 export const SECTION_PARSERS: ReadonlyMap<string, new (skipValidations: boolean) => BaseParser> =
   new Map<string, new (skipValidations: boolean) => BaseParser>([
     ["Pure", DomainParser],
     ["Relational", RelationalParser],
     ["Mapping", MappingParser],
+    [QUALITY, QualityParser],
   ]);
 
 /** These say where data lies and how it is served or shown. Any other section may hold rules. */
@@ -56,7 +60,13 @@ export function parsePure(file: string, text: string, reporter: Reporter): Secti
     }
     lexer ??= createLexer(true);
     const [section, findings] = parser.parse(file, body, start, tokenize(lexer, body));
-    for (const found of findings) reporter.add(found);
+    // Its grammar grows with each release of Legend, and no table depends on it.
+    for (const found of findings)
+      if (name === QUALITY && found.code === "syntax")
+        reporter.report("rules-skipped", found.span, {
+          what: `a validation that purec cannot read (${found.message})`,
+        });
+      else reporter.add(found);
     return [section];
   });
 }

@@ -3,6 +3,7 @@ import { NO_SCOPE, OperationParser } from "./operation-parser.ts";
 import {
   DEFAULT_SCHEMA,
   type Declaration,
+  type Join,
   type Name,
   type Relation,
   type TableColumn,
@@ -27,6 +28,7 @@ export class RelationalParser extends OperationParser {
   protected readonly declaration: Rule<Declaration> = this.RULE("declaration", (): Declaration => {
     const includes: Name[] = [];
     const relations: Relation[] = [];
+    const joins: Join[] = [];
     this.SUBRULE(this.keyword, { ARGS: ["Database"] });
     this.SUBRULE(this.annotations);
     const name = this.SUBRULE(this.path);
@@ -46,7 +48,7 @@ export class RelationalParser extends OperationParser {
           },
           {
             GATE: (): boolean => this.atWord(...CONDITIONS),
-            ALT: (): unknown => this.SUBRULE(this.condition),
+            ALT: (): unknown => this.SUBRULE(this.condition, { ARGS: [joins] }),
           },
           {
             GATE: (): boolean => this.atWord(...RELATIONS),
@@ -57,7 +59,7 @@ export class RelationalParser extends OperationParser {
       }),
     );
     this.CONSUME(t.RParen);
-    return { kind: "database", name, includes, relations };
+    return { kind: "database", name, includes, relations, joins };
   });
 
   // include: 'include' path
@@ -80,13 +82,17 @@ export class RelationalParser extends OperationParser {
   );
 
   // condition: ('Join' | 'Filter' | 'MultiGrainFilter') identifier '(' operation ')'
-  private readonly condition: Rule<void> = this.RULE("condition", () => {
-    this.CONSUME(t.Word);
-    this.SUBRULE(this.identifier);
-    this.CONSUME(t.LParen);
-    this.SUBRULE(this.operation, { ARGS: [NO_SCOPE] });
-    this.CONSUME(t.RParen);
-  });
+  private readonly condition: Rule<void, [Join[]]> = this.RULE(
+    "condition",
+    (joins: Join[] = []) => {
+      const isJoin = this.CONSUME(t.Word).image === "Join";
+      const name = this.SUBRULE(this.identifier);
+      this.CONSUME(t.LParen);
+      const condition = this.SUBRULE(this.operation, { ARGS: [NO_SCOPE] });
+      this.CONSUME(t.RParen);
+      if (isJoin) joins.push({ name, condition });
+    },
+  );
 
   // relation: ('Table' | 'TabularFunction') annotations name '(' milestoning? column,* ')'  |  'View' annotations name view
   private readonly relation: Rule<Relation, [string]> = this.RULE("relation", (schema: string) => {

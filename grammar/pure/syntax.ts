@@ -51,11 +51,20 @@ export type Expression = { readonly span: Span } & (
   | { readonly kind: "let"; readonly name: string; readonly value: Expression }
   | { readonly kind: "type"; readonly type: TypeReference }
   | { readonly kind: "new"; readonly type: Name; readonly values: readonly Assignment[] }
-  /** Syntax that only queries use: islands, column specifications and `%latest`. */
+  /** `#>{database.table}#` and `~[name: lambda]`, where a query is read. */
+  | { readonly kind: "table"; readonly table: TableReference }
+  | { readonly kind: "columns"; readonly columns: readonly ColumnSpecification[] }
+  /** Other syntax that only queries use, such as islands and `%latest`. */
   | { readonly kind: "query" }
 );
 
 export type ExpressionOf<Kind extends Expression["kind"]> = Expression & { readonly kind: Kind };
+
+export interface ColumnSpecification {
+  readonly name: Name;
+  /** What gives its value in a row, and then what aggregates those. */
+  readonly functions: readonly Expression[];
+}
 
 export interface Assignment {
   readonly name: Name;
@@ -157,6 +166,12 @@ export interface DatabaseDeclaration {
   readonly name: Name;
   readonly includes: readonly Name[];
   readonly relations: readonly Relation[];
+  readonly joins: readonly Join[];
+}
+
+export interface Join {
+  readonly name: Name;
+  readonly condition: Operation;
 }
 
 export interface TableReference {
@@ -165,19 +180,46 @@ export interface TableReference {
   readonly table: Name;
 }
 
+/** `path` is a database, perhaps a schema, and a table. */
+export function tableAt(path: readonly string[], span: Span): Expression {
+  const [database, ...names] = path.map((text) => ({
+    text: text.replace(/^"(.*)"$/s, "$1"),
+    span,
+  }));
+  const table = names.pop();
+  const schema = names[0]?.text ?? DEFAULT_SCHEMA;
+  return table
+    ? { kind: "table", table: { database, schema, table }, span }
+    : { kind: "query", span };
+}
+
 export interface ColumnReference extends TableReference {
   readonly kind: "column";
   readonly column: Name;
 }
 
-/** Only a plain column can be written to, so nothing more is kept of the other operations. */
-export type Operation = ColumnReference | { readonly kind: "join" | "computed" };
+export interface JoinReference {
+  readonly database: Name | undefined;
+  readonly name: Name;
+}
+
+/** Only a plain column can be written to, and only a join on equal columns checked. Of the rest, nothing is kept. */
+export type Operation =
+  | ColumnReference
+  /** `{target}.column`, in a join of a table with itself. */
+  | { readonly kind: "target"; readonly column: Name }
+  | { readonly kind: "join"; readonly chain: readonly JoinReference[] }
+  | { readonly kind: "and" | "equal"; readonly operands: readonly Operation[] }
+  | { readonly kind: "computed" };
 
 export type PropertyMapping = { readonly property: Name } & (
   | {
       readonly kind: "operation";
       readonly operation: Operation;
       readonly enumerationMapping?: Name | undefined;
+      /** The ids of the class mappings that it leads from and to, where it names them. */
+      readonly sourceId?: string | undefined;
+      readonly targetId?: string | undefined;
     }
   | { readonly kind: "embedded"; readonly properties: readonly PropertyMapping[] }
   | { readonly kind: "inline"; readonly target: Name }
@@ -193,6 +235,11 @@ export interface ClassMapping {
   readonly primaryKey: readonly Operation[];
   /** `~filter`, `~distinct` and `~groupBy`, which act when the table is queried. */
   readonly queryDirectives: readonly Name[];
+  readonly properties: readonly PropertyMapping[];
+}
+
+export interface AssociationMapping {
+  readonly association: Name;
   readonly properties: readonly PropertyMapping[];
 }
 
@@ -213,7 +260,31 @@ export interface MappingDeclaration {
   readonly includes: readonly MappingInclude[];
   /** The relational ones. Other kinds of class mapping name no table. */
   readonly classMappings: readonly ClassMapping[];
+  readonly associationMappings: readonly AssociationMapping[];
   readonly enumerationMappings: readonly EnumerationMapping[];
+}
+
+/** A `DataQualityValidation`, which picks constraints of a class. */
+export interface ClassValidation {
+  readonly kind: "classValidation";
+  readonly name: Name;
+  readonly subject: Name;
+  readonly constraints: readonly Name[];
+}
+
+export interface QualityCheck {
+  readonly name: Name;
+  readonly description: string | undefined;
+  readonly assertion: Expression;
+  /** The assertion takes one row, and not the whole relation. */
+  readonly isOfRows: boolean;
+}
+
+export interface RelationValidation {
+  readonly kind: "relationValidation";
+  readonly name: Name;
+  readonly query: Expression;
+  readonly checks: readonly QualityCheck[];
 }
 
 export type Declaration =
@@ -224,7 +295,9 @@ export type Declaration =
   | MeasureDeclaration
   | FunctionDeclaration
   | DatabaseDeclaration
-  | MappingDeclaration;
+  | MappingDeclaration
+  | ClassValidation
+  | RelationValidation;
 
 /** Declarations that share a list of imported packages. */
 export interface Section {

@@ -4,7 +4,7 @@ import type { DataType } from "../../src/ir/types.ts";
 import { PythonParser } from "./python-parser.ts";
 import type { Snippet } from "./snippet-parser.ts";
 import { SqlParser } from "./sql-parser.ts";
-import type { Loss, PythonNode, SelectItem, SqlNode, TableScript } from "./syntax.ts";
+import type { Loss, PythonNode, SelectItem, SimpleQuery, SqlNode, TableScript } from "./syntax.ts";
 import { TableParser } from "./table-parser.ts";
 
 let sqlParser: SqlParser | undefined;
@@ -14,6 +14,17 @@ let typeParser: TableParser | undefined;
 export function parseSql(snippet: Snippet): SqlNode {
   sqlParser ??= new SqlParser(true);
   return sqlParser.parseExpression(snippet);
+}
+
+/** An expression that may hold aggregates. */
+export function parseTotal(snippet: Snippet): SqlNode {
+  sqlParser ??= new SqlParser(true);
+  return sqlParser.parseTotal(snippet);
+}
+
+export function parseQuery(snippet: Snippet): SimpleQuery {
+  sqlParser ??= new SqlParser(true);
+  return sqlParser.parseQuery(snippet);
 }
 
 export function parseItem(snippet: Snippet): SelectItem {

@@ -1,9 +1,10 @@
 import type { IToken } from "chevrotain";
 import * as sql from "../../src/ir/build.ts";
+import type { Span } from "../../src/ir/span.ts";
 import { DATE, type DataType, type Field, structOf, TIMESTAMP } from "../../src/ir/types.ts";
 import { lostEscape, sqlName, sqlNumber, sqlString } from "./literals.ts";
 import { type Rule, refuse, type Snippet } from "./snippet-parser.ts";
-import type { SelectItem } from "./syntax.ts";
+import type { SelectItem, SimpleQuery } from "./syntax.ts";
 import { call, constant, type SqlNode } from "./syntax.ts";
 import * as t from "./tokens.ts";
 import { TypeParser } from "./type-parser.ts";
@@ -29,6 +30,26 @@ function hintFor({ image }: IToken): string {
 
 /** Spark SQL expressions over one row: no subqueries and no windows. */
 export class SqlParser extends TypeParser {
+  /** `count(*)` and `count(DISTINCT x)` are taken. */
+  #readsAggregates = false;
+
+  #withAggregates<Result>(snippet: Snippet, rule: () => Result): Result {
+    this.#readsAggregates = true;
+    try {
+      return this.parse(snippet, rule, () => "write Spark SQL, such as sum(amount) > 0");
+    } finally {
+      this.#readsAggregates = false;
+    }
+  }
+
+  parseTotal(snippet: Snippet): SqlNode {
+    return this.#withAggregates(snippet, () => this.expression());
+  }
+
+  parseQuery(snippet: Snippet): SimpleQuery {
+    return this.#withAggregates(snippet, () => this.query());
+  }
+
   parseExpression(snippet: Snippet): SqlNode {
     return this.parse(snippet, () => this.expression(), hintFor);
   }
@@ -68,6 +89,27 @@ export class SqlParser extends TypeParser {
       ],
     }),
   );
+
+  // query: 'SELECT' expression ('AS' name)? 'FROM' name ('WHERE' expression)?
+  private readonly query: Rule<SimpleQuery> = this.RULE("query", () => {
+    const clause = (word: string, token: IToken): void =>
+      this.ACTION(() => {
+        if (operatorOf(token) !== word) refuse(this.spanOf(token), `expected ${word}`, "");
+      });
+    clause("SELECT", this.CONSUME(t.Word));
+    const value = this.SUBRULE(this.expression);
+    this.OPTION(() => {
+      this.CONSUME(t.As);
+      this.CONSUME(t.Name);
+    });
+    clause("FROM", this.CONSUME1(t.Word));
+    const table = sqlName(this.CONSUME1(t.Name).image);
+    const where = this.OPTION1(() => {
+      clause("WHERE", this.CONSUME2(t.Word));
+      return this.SUBRULE1(this.expression);
+    });
+    return { value, table, where };
+  });
 
   // item: expression ('AS'? name)?
   private readonly item: Rule<SelectItem> = this.RULE("item", () => {
@@ -314,10 +356,40 @@ export class SqlParser extends TypeParser {
     });
   });
 
-  // named: name arguments | ('DATE' | 'TIMESTAMP') string | name
+  // counted: '(' ('*' | 'DISTINCT' expression) ')'
+  private readonly counted: Rule<SqlNode, [Span]> = this.RULE("counted", (span: Span) => {
+    this.CONSUME(t.LParen);
+    const node = this.OR([
+      {
+        ALT: (): SqlNode => {
+          this.CONSUME(t.Multiplier);
+          return call("count", [constant(sql.int(1), span)], span);
+        },
+      },
+      {
+        ALT: (): SqlNode => {
+          this.CONSUME(t.Word);
+          return call("count_distinct", [this.SUBRULE(this.expression)], span);
+        },
+      },
+    ]);
+    this.CONSUME(t.RParen);
+    return node;
+  });
+
+  // named: 'count' counted | name arguments | ('DATE' | 'TIMESTAMP') string | name
   private readonly named: Rule<SqlNode> = this.RULE("named", (): SqlNode => {
     const token = this.CONSUME(t.Name);
     const [word, span] = [operatorOf(token), this.spanOf(token)];
+    const isCount = (): boolean =>
+      this.#readsAggregates &&
+      word === "COUNT" &&
+      (this.atWord("*", 2) || this.atWord("DISTINCT", 2));
+    const count = this.OPTION2({
+      GATE: isCount,
+      DEF: () => this.SUBRULE(this.counted, { ARGS: [span] }),
+    });
+    if (!this.RECORDING_PHASE && count !== undefined) return count;
     const args = this.OPTION(() => this.SUBRULE(this.arguments));
     const text = this.OPTION1({
       GATE: () => args === undefined && (word === "DATE" || word === "TIMESTAMP"),

@@ -18,6 +18,13 @@ export interface SelectItem {
   readonly alias: string | undefined;
 }
 
+/** One value from one table. */
+export interface SimpleQuery {
+  readonly value: SqlNode;
+  readonly table: string;
+  readonly where: SqlNode | undefined;
+}
+
 export function call(name: string, args: readonly SqlNode[], span: Span): SqlNode {
   return { kind: "call", name, args, span };
 }

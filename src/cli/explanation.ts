@@ -20,10 +20,11 @@ export function explanationText(
     ],
     ...rules.map((rule) => [
       `  ${paint("cyan", printable(rule.name))}  ${paint("yellow", rule.action)}  ${paint("dim", `${printable(rule.file)}:${rule.line}:${rule.column}`)}`,
+      ...row("scope", rule.scope === "row" ? undefined : rule.scope),
       ...row("source", rule.source),
       ...row("message", rule.message),
       ...row("note", rule.note),
-      ...row(rule.reads === "table" ? "sql" : `on ${rule.reads}`, rule.sql),
+      ...row(rule.reads === "table" ? "sql" : `on ${rule.reads}`, rule.sql || undefined),
       ...row("targets", rule.targets.join(", ")),
     ]),
     ...derived.map((column) => [

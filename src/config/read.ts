@@ -47,15 +47,24 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   boolean: "true or false",
 };
 
-function unknownKey(key: string, depth: number): { problem: string; hint: string } {
+/** The option that a place in the config lies in, and the keys from there to the place. */
+function optionAt(keys: readonly string[]): [OptionDefinition | undefined, string[]] {
+  const [name = "", ...inner] = keys.slice(keys[0] === "models" ? 2 : 1);
+  return [Object.hasOwn(DEFINITIONS, name) ? DEFINITIONS[name] : undefined, [name, ...inner]];
+}
+
+function unknownKey(key: string, place: readonly string[]): { problem: string; hint: string } {
+  const inner = optionAt(place)[0]?.keys;
   const known =
-    depth === 0
+    place.length === 0
       ? ["version", "defaults", "models"]
-      : [...(depth > 1 ? ["input", "out"] : []), ...Object.keys(DEFINITIONS)];
+      : Object.keys(inner ?? { ...(place.length > 1 && { input: 0, out: 0 }), ...DEFINITIONS });
   const closest = closestName(key.replace(/[-_]/g, ""), known);
   return {
     problem: `there is no key '${key}' here`,
-    hint: closest ? `did you mean '${closest}'?` : "docs/monorepo.md lists the keys",
+    hint: closest
+      ? `did you mean '${closest}'?`
+      : `docs/${inner ? "table-rules" : "monorepo"}.md lists the keys`,
   };
 }
 
@@ -67,11 +76,7 @@ function findingFor(
   const value = valueAt(json.value, instancePath);
   if (keyword === "additionalProperties") {
     const key = String(params.additionalProperty);
-    return finding(
-      "invalid-config",
-      json.keySpanOf(Object(value), key),
-      unknownKey(key, keys.length),
-    );
+    return finding("invalid-config", json.keySpanOf(Object(value), key), unknownKey(key, keys));
   }
   const at = (problem: string, hint: string): Finding =>
     finding("invalid-config", json.spanAt(instancePath), { problem, hint });
@@ -82,8 +87,10 @@ function findingFor(
       `this purec reads version 1 of the config, not ${JSON.stringify(value)}`,
       "write `version: 1`, or upgrade purec",
     );
-  const name = keys[keys[0] === "models" ? 2 : 1] ?? keys.at(-1) ?? "the config";
-  const definition = Object.hasOwn(DEFINITIONS, name) ? DEFINITIONS[name] : undefined;
+  const [option, [outer, ...inner]] = optionAt(keys);
+  const member = inner.find((key) => Object.hasOwn(option?.keys ?? {}, key));
+  const name = member ?? (outer || (keys.at(-1) ?? "the config"));
+  const definition = member ? option?.keys?.[member] : option?.keys ? undefined : option;
   const demand =
     keyword === "type"
       ? `must be ${listOf(params.type)
@@ -142,16 +149,19 @@ export function readConfig(
   const models = json.keysOf(entries).map((name): Model => {
     const own = entries[name] ?? {};
     const all = { ...defaults, ...own };
-    const spanOf = (key: string): Span => {
+    const spanOf = (key: string, entry: string | undefined): Span => {
       const holder = [own, defaults].find((each) => Object.hasOwn(each, key));
+      const list = holder?.[key];
+      if (entry && Array.isArray(list)) return json.spanOf(list, Number(entry) - 1);
       return holder ? json.keySpanOf(holder, key) : json.keySpanOf(entries, name);
     };
     const place = (diagnostic: Diagnostic): Diagnostic => {
       if (diagnostic.file !== null) return diagnostic;
       const key = keyOf(diagnostic);
-      const problem = diagnostic.message.replace(`${flagOf(key)}:`, `${key}:`);
+      const [about = "", entry] = /(?<=^[\w-]+:) entry (\d+):/.exec(diagnostic.message) ?? [];
+      const problem = diagnostic.message.replace(`${flagOf(key)}:${about}`, `${key}:`);
       const [placed = diagnostic] = locator.diagnostics([
-        finding("invalid-config", spanOf(key), { problem, hint: diagnostic.hint }),
+        finding("invalid-config", spanOf(key, entry), { problem, hint: diagnostic.hint }),
       ]);
       const { code, severity } = diagnostic;
       return severity === "error" ? placed : { ...placed, code, severity };

@@ -1,8 +1,17 @@
 /** The JSON Schema of `purec.config.yaml`, made from the options. `npm run golden` writes it out. */
 import { DIFF_OPTIONS, OPTIONS, type OptionDefinition } from "../options/definitions.ts";
 
-function valueSchema({ value, choices, range }: OptionDefinition): object {
+function valueSchema({ value, choices, range, isNumber, keys }: OptionDefinition): object {
   if (value === undefined) return { type: "boolean" };
+  if (isNumber) return { type: "number" };
+  if (keys !== undefined) {
+    const properties = Object.entries(keys).map(([key, each]) => [key, optionSchema(each)]);
+    return {
+      type: ["object", "string"],
+      additionalProperties: false,
+      properties: Object.fromEntries(properties),
+    };
+  }
   if (range !== undefined) return { type: "integer", minimum: range[0], maximum: range[1] };
   if (choices === undefined) return { type: "string", minLength: 1 };
   // YAML reads `draft: 7` as a number.

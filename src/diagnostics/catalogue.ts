@@ -153,9 +153,18 @@ export const CATALOGUE = {
     `${p.problem.message} (in a function that no rule uses)`,
     p.problem.hint,
   ]),
-  "rule-not-enforced": warning((p: { rule: string; reason: string }) => [
+  "rule-not-enforced": warning((p: { rule: string; reason: string; hint?: string }) => [
     `no target enforces the rule '${p.rule}': ${p.reason}`,
-    "a rule sees one row of one table; check this one with a query",
+    p.hint ?? "a table rule with sql can check what a model cannot say; see docs/table-rules.md",
+  ]),
+  "invalid-reference": error((p: { problem: string; hint: string }) => [p.problem, p.hint]),
+  "inexact-total": warning((p: { rule: string }) => [
+    `the rule '${p.rule}' compares a sum of floating-point numbers exactly, and such a sum changes with the order of the rows`,
+    "store the numbers as decimals, or allow a difference, as in abs(a - b) < 0.005",
+  ]),
+  "nothing-to-audit": note((_: object) => [
+    "no table has a rule about the whole table, so the audit gives no rows",
+    "docs/table-rules.md says how to declare keys, references and counts",
   ]),
   "rule-never-passes": warning((p: { rule: string; others: readonly string[] }) => [
     `no value can pass the rule '${p.rule}'${p.others.map((other) => ` and '${other}'`).join("")}`,
@@ -169,10 +178,12 @@ export const CATALOGUE = {
     `the rule '${p.rule}' tests the same as '${p.first}'`,
     "correct it if it was copied from that one, or remove it",
   ]),
-  "rule-not-in-target": warning((p: { rule: string; target: string; reason: string }) => [
-    `the ${p.target} target does not enforce the rule '${p.rule}': ${p.reason}`,
-    "write to the table through the pyspark, spark-sql or a pipeline target, which do",
-  ]),
+  "rule-not-in-target": warning(
+    (p: { rule: string; target: string; reason: string; hint?: string }) => [
+      `the ${p.target} target does not enforce the rule '${p.rule}': ${p.reason}`,
+      p.hint ?? "write to the table through the pyspark, spark-sql or a pipeline target, which do",
+    ],
+  ),
   "files-not-matched": warning((p: { format: string; target: string }) => [
     `the ${p.target} target reads ${p.format} files with the model's names and types: a column that is spelt otherwise is NULL`,
     "if the files have exactly those, say so with --source-layout typed; the pyspark target reads others too",
@@ -331,9 +342,14 @@ export const CATALOGUE = {
     "if it is not data, move it out of the folder, or start its name with _",
   ]),
   "no-rows": warning((_: object) => ["this file has no rows", "check the export that made it"]),
-  "rule-unchecked": warning((p: { rule: string; reason: string }) => [
+  "table-fails": error((p: { rule: string; found: string }) => [
+    `the table fails the rule '${p.rule}': ${p.found}`,
+    "correct the data, or the rule",
+  ]),
+  "rule-unchecked": warning((p: { rule: string; reason: string; hint?: string | undefined }) => [
     `the rule '${p.rule}' was not checked: ${p.reason}`,
-    "rows that fail only this rule count as valid here; the generated code does enforce it",
+    p.hint ??
+      "rows that fail only this rule count as valid here; the generated code does enforce it",
   ]),
   "passes-only-typed": warning((p: { rows: number; reason: string }) => [
     `${p.rows === 1 ? "this row passes" : `${p.rows} rows pass`} only because the rules are typed: by the schema, ${p.rows === 1 ? "it" : "this first one"} fails '${p.reason}'`,

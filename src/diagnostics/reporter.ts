@@ -31,7 +31,7 @@ export class Refusal extends Error {
 
 /** Collects findings. One that is reached by several routes is kept once. */
 export class Reporter {
-  readonly #findings = new Map<string, Finding>();
+  #findings = new Map<string, Finding>();
   readonly #secrets: Span[] = [];
   #errorCount = 0;
 
@@ -67,6 +67,18 @@ export class Reporter {
       if (!(error instanceof Refusal)) throw error;
       this.add(error.found);
       return undefined;
+    }
+  }
+
+  /** For a look at a part of the model that was not asked for. Nothing is reported, and an error gives nothing. */
+  quietly<Result>(work: () => Result): Result | undefined {
+    const [findings, errorCount] = [this.#findings, this.#errorCount];
+    [this.#findings, this.#errorCount] = [new Map(), 0];
+    try {
+      const result = work();
+      return this.hasErrors ? undefined : result;
+    } finally {
+      [this.#findings, this.#errorCount] = [findings, errorCount];
     }
   }
 

@@ -21,6 +21,7 @@ function fits(name: string, pattern: string): boolean {
 export class ActionChooser {
   readonly #settings: Settings;
   readonly #seen = new Set<string>();
+  readonly #tableRules = new Set<string>();
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -37,10 +38,31 @@ export class ActionChooser {
     );
   };
 
+  /** Whether `--action` gives this very rule an action other than `log`. */
+  enforcesByName(rule: string): boolean {
+    return (this.#settings.actions.get(rule) ?? "log") !== "log";
+  }
+
+  /** `drop` changes which rows land, so a table rule takes it only under its own name. */
+  tableActionOf(rule: string): Action | undefined {
+    const { actions, onViolation } = this.#settings;
+    this.#tableRules.add(rule);
+    const general = [...actions].findLast(([pattern]) => fits(rule, pattern))?.[1] ?? onViolation;
+    return actions.get(rule) ?? (general === "drop" ? undefined : general);
+  }
+
   reportUnused(reporter: Reporter): void {
-    const names = [...this.#seen];
-    for (const pattern of this.#settings.actions.keys()) {
-      if (names.some((name) => fits(name, pattern))) continue;
+    const names = [...this.#seen, ...this.#tableRules];
+    for (const [pattern, action] of this.#settings.actions) {
+      const named = names.filter((name) => fits(name, pattern));
+      const isApplied = (name: string): boolean =>
+        action !== "drop" || name === pattern || this.#seen.has(name);
+      if (named.some(isApplied)) continue;
+      if (named.length > 0) {
+        const problem = `'${pattern}' names only table rules, which drop rows only if named in full`;
+        reporter.refuseOption("--action", problem, `write '${named[0]}=drop'`);
+        continue;
+      }
       const closest = closestName(pattern, names);
       reporter.refuseOption(
         "--action",

@@ -8,6 +8,7 @@ import type { Run } from "../targets/target.ts";
 import { groupBy } from "../text.ts";
 import { jobsByTarget } from "./jobs.ts";
 import type { Session } from "./session.ts";
+import { reportUncoveredRules } from "./table-rule-coverage.ts";
 import { checkTargetOptions } from "./target-options.ts";
 
 function withWrittenSteps({ entity, written }: Version): NamedEntity {
@@ -62,11 +63,20 @@ export function emit(
   if (settings === undefined || all.length + jobs.length === 0) return [];
   const jobWork = jobsByTarget(jobs, settings.targets, reporter);
   const work = settings.targets.map((target) => {
-    const { suffix, combine, needs, arrange, jobs: jobTarget } = DEFINITIONS[target];
+    const {
+      suffix,
+      combine,
+      isAlwaysOneFile,
+      needs,
+      arrange,
+      jobs: jobTarget,
+    } = DEFINITIONS[target];
     const entities = takenBy(target, all, session).map((version) =>
       needs?.writtenSteps ? withWrittenSteps(version) : version.entity,
     );
-    const isOneFile = combined && combine !== undefined && entities.length > 1;
+    // A part of a model stands for a whole that has more entities.
+    const isSeveral = entities.length > (session.isPart ? 0 : 1);
+    const isOneFile = (combined || isAlwaysOneFile === true) && combine !== undefined && isSeveral;
     const run: Run = {
       entities,
       jobs: jobWork.flatMap((each) => (each.target === target ? [each.job] : [])),
@@ -81,6 +91,11 @@ export function emit(
     return { ...run, ...arranged, target };
   });
   if (settings.targets.length > 0) checkTargetOptions(work, settings, reporter);
+  reportUncoveredRules(
+    all.map(({ entity }) => entity),
+    settings,
+    reporter,
+  );
   if (session.failed) return [];
   const jobFiles = jobWork.map(({ target, job, jobTarget }) => ({
     path: job.stem + jobTarget.suffix,

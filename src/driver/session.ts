@@ -219,7 +219,9 @@ export class Session {
       reporter.refuseOption("--table", problem, "choose one with --entity");
       return [];
     }
+    const selected = this.#host.part ? select(this.candidates, settings, new Reporter()) : chosen;
     const run = {
+      model: { candidates: this.candidates, selected },
       settings,
       reporter,
       ofOptions,
@@ -230,6 +232,10 @@ export class Session {
       onProgress: this.onProgress,
     };
     return buildVersions(chosen, run);
+  }
+
+  get isPart(): boolean {
+    return this.#host.part !== undefined;
   }
 
   get #findings(): readonly Finding[] {

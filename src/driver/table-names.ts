@@ -77,6 +77,17 @@ class Stems {
   }
 }
 
+/** The names that an entity outside this run has when the whole model is compiled. */
+export function namesOfOther(
+  entity: Entity,
+  isShared: boolean,
+  given: Settings,
+): Pick<NamedEntity, "table" | "stem"> {
+  const settings = { ...given, table: undefined };
+  const { table } = choose(entity, askedTable(entity, settings), isShared, settings);
+  return { table, stem: new Stems(settings).take(table).stem };
+}
+
 /** `ofClashes` takes the error for names that cannot be told apart. */
 export function nameTables(
   entities: readonly Entity[],

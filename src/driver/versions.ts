@@ -10,14 +10,17 @@ import type { Change } from "../optimize/pass.ts";
 import type { Settings } from "../settings.ts";
 import { ActionChooser } from "./actions.ts";
 import { checkColumnNames } from "./column-names.ts";
+import { Directory, type Listing, withRelatedTables } from "./directory.ts";
 import { withKeys } from "./keys.ts";
 import { layOutTables } from "./layout.ts";
 import { withForeignKeys } from "./references.ts";
 import { type Samples, withSampledSources } from "./samples.ts";
 import { withSources } from "./sources.ts";
 import { nameTables } from "./table-names.ts";
+import { withTableRules } from "./table-rules.ts";
 
 interface Run {
+  readonly model: Listing;
   readonly settings: Settings;
   readonly reporter: Reporter;
   /** Takes what is wrong with options that name parts of the model, and what an old version is forgiven. */
@@ -34,7 +37,7 @@ interface Run {
 /** There are none if anything has an error. */
 export function buildVersions(
   chosen: readonly Candidate[],
-  { settings, reporter, ofOptions, usedTypes, samples, links, changes, onProgress }: Run,
+  { model, settings, reporter, ofOptions, usedTypes, samples, links, changes, onProgress }: Run,
 ): Version[] {
   const unkeyed = chosen.flatMap((candidate, index) => {
     onProgress("reading", index, chosen.length);
@@ -50,7 +53,11 @@ export function buildVersions(
   if (reporter.hasErrors) return [];
   const analyst = new RuleAnalyst(reporter);
   const chooser = new ActionChooser(settings);
-  const written = built.map((entity) => prepare(entity, chooser.actionOf));
+  const directory = new Directory(model, built, reporter, links);
+  const written = withTableRules(
+    built.map((entity) => prepare(entity, chooser.actionOf)),
+    { settings, reporter, ofOptions, chooser, directory },
+  );
   chooser.reportUnused(ofOptions);
   const lowered = written.map((entity, index) => {
     onProgress("optimizing", index, written.length);
@@ -67,7 +74,8 @@ export function buildVersions(
   const sourced = samples
     ? withSampledSources(tables, settings, samples, reporter)
     : withSources(tables, settings, ofOptions);
-  const named = settings.unity.includes("keys") ? withForeignKeys(sourced, reporter) : sourced;
+  const related = withRelatedTables(sourced, directory, settings);
+  const named = settings.unity.includes("keys") ? withForeignKeys(related, reporter) : related;
   return reporter.hasErrors
     ? []
     : named.map((entity, index) => ({

@@ -16,9 +16,9 @@ export const EXPECTATIONS: ReadonlyMap<string, Expectation> = new Map(
 
 /** As a rule's predicate, if one row by itself decides it. */
 export function predicateOf(check: CheckSql): Expr | undefined {
-  const { passes, within = sql.TRUE, applies = sql.TRUE, aggregate, rangeOf, shape } = check;
-  if (aggregate || rangeOf || shape || some(passes, ({ kind }) => kind === "window"))
-    return undefined;
+  if ("kind" in check) return undefined;
+  const { passes, within = sql.TRUE, applies = sql.TRUE, rangeOf, shape } = check;
+  if (rangeOf || shape || some(passes, ({ kind }) => kind === "window")) return undefined;
   const isCertain = (test: Expr): boolean =>
     test.kind === "isNull" || ("operands" in test && test.operands.every(isCertain));
   const certain = (test: Expr): Expr => (isCertain(test) ? test : isTrue(test));

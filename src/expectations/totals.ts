@@ -2,12 +2,12 @@
 import * as sql from "../ir/build.ts";
 import type { Expr, Variable } from "../ir/expr.ts";
 import type { CheckSql } from "../ir/job.ts";
+import { OBSERVED } from "../ir/table-rule.ts";
 import { NULL_TYPE } from "../ir/types.ts";
 import type { Arguments } from "./arguments.ts";
 import { type Expectation, flag, isAmong, isBetween, isTrue } from "./parts.ts";
 
 const named = (name: string): Expr => sql.column({ name, type: NULL_TYPE });
-const OBSERVED = named("observed");
 const COLUMNS = named("_columns");
 const ITEM: Variable = { kind: "variable", name: "item", type: NULL_TYPE };
 
@@ -17,7 +17,7 @@ const inRange: Test = (args) => isBetween(OBSERVED, args);
 const isValue: Test = (args) => sql.compare(OBSERVED, "=", args.value("value", "number"));
 
 function ofTotal(total: (args: Arguments) => Expr, test = inRange): Expectation {
-  return (args) => ({ aggregate: total(args), passes: test(args) });
+  return (args) => ({ kind: "total", value: total(args), passes: test(args), summaries: [] });
 }
 
 function ofShape(shape: (args: Arguments) => Expr, test: Test): Expectation {

@@ -1,6 +1,7 @@
 import type { Expr } from "./expr.ts";
 import type { Source } from "./source.ts";
 import type { Span } from "./span.ts";
+import type { DeclaredReference, TableRule } from "./table-rule.ts";
 import { type Field, VARIANT } from "./types.ts";
 
 export const ACTIONS = ["log", "drop", "fail"] as const;
@@ -59,6 +60,11 @@ export interface TableName {
   readonly name: string;
 }
 
+/** For people, and not for SQL. */
+export function fullName({ catalog, schema, name }: TableName): string {
+  return [catalog, schema, name].filter(Boolean).join(".");
+}
+
 /** What a model that describes JSON text adds to its table. */
 export interface JsonContract {
   /** The exact rules, over the parsed record in the VARIANT column `PARSED_JSON`. */
@@ -114,10 +120,15 @@ export interface Entity {
   readonly derived: readonly Column[];
   /** The stored columns that identify a row. */
   readonly key: readonly string[];
+  /** Several rows may rightly have one key, as the versions of a milestoned object do. */
+  readonly keyMayRepeat?: boolean | undefined;
   readonly attachments?: readonly Attachment[] | undefined;
   readonly tags?: readonly Tag[] | undefined;
   /** Rules over the stored columns. */
   readonly rules: readonly Rule[];
+  /** Rules over the whole table. The driver adds those of the key, of `references` and of the options. */
+  readonly tableRules?: readonly TableRule[] | undefined;
+  readonly references?: readonly DeclaredReference[] | undefined;
   /** Only where nothing is generated: further columns for those rules, which stand for nested objects. */
   readonly standIns?: readonly Field[];
   /** Rules over the input, for faults that the stored columns no longer show. */
@@ -140,7 +151,19 @@ export interface ForeignKey {
   readonly parent: Pick<NamedEntity, "table" | "stem" | "key">;
 }
 
+/** A table that another table's rules read. */
+export interface RelatedTable
+  extends Pick<Entity, "name" | "table" | "key" | "fields" | "derived"> {
+  readonly stem: string;
+  /** It is among the entities of this run. */
+  readonly isChosen: boolean;
+}
+
 export interface NamedEntity extends Entity {
+  /** The tables that its table rules read, apart from its own. */
+  readonly related?: readonly RelatedTable[];
+  /** A pipeline's dataset with the results of those rules. */
+  readonly auditView?: string;
   readonly layout: TableLayout;
   readonly source: Source;
   /** A lower-case identifier, unique in the run, for files, views and Python names. */

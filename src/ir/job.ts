@@ -6,6 +6,7 @@ import type { Expr } from "./expr.ts";
 import type { Plan } from "./plan.ts";
 import { scansIn } from "./plan.ts";
 import type { Span } from "./span.ts";
+import type { TotalCheck } from "./table-rule.ts";
 
 export type Schema =
   | { readonly kind: "struct"; readonly json: Data }
@@ -71,14 +72,16 @@ export type Source =
   | JdbcSource
   | SftpSource;
 
-/** An expectation in SQL. With `aggregate`, `rangeOf` or `shape`, `passes` reads its value as `observed`. */
-export interface CheckSql {
+/** An expectation in SQL. One about an aggregate is the check of a table rule. */
+export type CheckSql = TotalCheck | FrameCheck;
+
+/** With `rangeOf` or `shape`, `passes` reads its value as `observed`. */
+interface FrameCheck {
   /** NULL fails. */
   readonly passes: Expr;
   /** The rows that it is about, and those of them that have a value to test. */
   readonly within?: Expr;
   readonly applies?: Expr;
-  readonly aggregate?: Expr;
   /** A value for each row, such as a window function's. Its least and its greatest are observed. */
   readonly rangeOf?: Expr;
   /** A fact about the frame's `_columns` and `_types`. */

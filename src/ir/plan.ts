@@ -92,7 +92,7 @@ export interface Join extends Operator<"join"> {
   readonly type: "inner" | "cross" | "left" | "right" | "full" | "semi" | "anti";
   readonly condition: Expr;
   /** What a user's SQL calls the two sides. The IR's own expressions need names that only one side has. */
-  readonly aliases: readonly [input: string, other: string];
+  readonly aliases?: readonly [input: string, other: string];
   /** A hint that `other` is small. */
   readonly broadcasts: boolean;
 }

@@ -100,3 +100,17 @@ export function hasMatchingBrackets(text: string): boolean {
 export function endsInComment(text: string): boolean {
   return piecesOf(text).at(-1)?.text.startsWith("--") === true;
 }
+
+/** At each `{name}` outside quotes and comments. */
+export function splitAtPlaceholders(text: string): (string | { readonly table: string })[] {
+  const parts: (string | { readonly table: string })[] = [];
+  let from = 0;
+  for (const { kind, start, text: piece } of piecesOf(text)) {
+    const isOpening = kind === "code" && piece === "{" && text[start - 1] !== "$";
+    const [whole, table] = (isOpening && /^\{([^{}\s]+)\}/.exec(text.slice(start))) || [];
+    if (whole === undefined || table === undefined) continue;
+    parts.push(text.slice(from, start), { table });
+    from = start + whole.length;
+  }
+  return [...parts, text.slice(from)];
+}

@@ -95,7 +95,7 @@ function passesUnknownOn(expr: Expr): boolean {
   return /^(and|or|not|lambda)$/.test(expr.kind);
 }
 
-function guarded(expr: Expr): Expr {
+export function guarded(expr: Expr): Expr {
   if (!hasLimit(expr)) return expr;
   if (passesUnknownOn(expr)) return mapChildren(expr, guarded);
   if (!children(expr).some(hasLimit)) return shielded(expr);

@@ -1,9 +1,10 @@
 /** Every option, defined once for the command line, the config file and the library. */
 
-import type { Options } from "../api.ts";
+import type { Options, TableRuleOption } from "../api.ts";
 import { CATALOGUE } from "../diagnostics/catalogue.ts";
 import { ACTIONS } from "../ir/entity.ts";
 import { LAYOUTS, SOURCE_FORMATS } from "../ir/source.ts";
+import { DURATION, TABLE_ACTIONS } from "../ir/table-rule.ts";
 import { TARGETS } from "../targets/index.ts";
 
 const INPUT_KINDS = ["pure", "json-schema", "pushcart", "acon"] as const;
@@ -24,6 +25,10 @@ export interface OptionDefinition {
   readonly isOn?: true;
   /** For a number. */
   readonly range?: readonly [least: number, most: number];
+  /** Any number, and not only a whole one in a range. */
+  readonly isNumber?: true;
+  /** Each value is an object with some of these keys, or the same as YAML text. */
+  readonly keys?: Readonly<Record<string, OptionDefinition>>;
   readonly pattern?: { readonly test: RegExp; readonly hint: string };
   /** It affects only the generated code, so the commands that generate none do not take it. */
   readonly outputOnly?: true;
@@ -34,6 +39,41 @@ const SQL_NAME = { test: /^[\w-]+$/, hint: "use letters, digits, _ and -" };
 const NAME_OR_VARIABLE = {
   test: /^([\w-]|\$\{(var|bundle|workspace)\.[\w.-]+\})+$/,
   hint: "use letters, digits, _ and -, or a bundle's ${var.name}",
+};
+
+const COLUMNS = { value: "columns", repeatable: true } as const;
+const ROW_COUNT = { value: "n", range: [0, Number.MAX_SAFE_INTEGER] } as const;
+
+const TABLE_RULE_KEYS: Readonly<Record<keyof TableRuleOption, OptionDefinition>> = {
+  table: { value: "name", description: "the entity or table (default: each one)" },
+  name: { value: "name", description: "what reports call the rule" },
+  action: {
+    value: "action",
+    description: "what a failure does (default: report)",
+    choices: TABLE_ACTIONS,
+  },
+  unique: { ...COLUMNS, description: "the columns whose values no two rows may share" },
+  columns: { ...COLUMNS, description: "the columns that refer to another table" },
+  references: { ...COLUMNS, description: "an entity, or entity.column for each of the columns" },
+  where: { value: "sql", description: "the rows that unique or references is about" },
+  minRows: { ...ROW_COUNT, description: "the fewest rows that the table may have" },
+  maxRows: { ...ROW_COUNT, description: "the most rows that the table may have" },
+  fresh: { value: "column", description: "the date or time whose newest value must be recent" },
+  within: {
+    value: "time",
+    description: "how old the newest value may be, such as 90m, 24h or 7d",
+    pattern: { test: DURATION, hint: "write a whole number and s, m, h, d or w, such as 24h" },
+  },
+  rule: { value: "name", description: "a row rule that some rows may fail" },
+  mayFail: {
+    value: "share",
+    description: "the share of the rows that may fail rule or check, such as 5%",
+    pattern: { test: /^(100|\d{1,2}(\.\d+)?) ?%$/, hint: "write a share from 0% to 100%" },
+  },
+  check: { value: "sql", description: "a test of aggregates, or of each row, in Spark SQL" },
+  sql: { value: "query", description: "a query that gives one number; {table} is the table" },
+  min: { value: "number", description: "the least number that sql may give", isNumber: true },
+  max: { value: "number", description: "the greatest number that sql may give", isNumber: true },
 };
 
 export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
@@ -182,6 +222,12 @@ export const OPTIONS: Readonly<Record<keyof Options, OptionDefinition>> = {
     hasCommas: true,
   },
   keyColumn: { value: "name", description: "add a column with the key's values, joined by colons" },
+  tableRule: {
+    value: "yaml",
+    description: "a rule about a whole table, such as '{table: order, unique: number}'; repeatable",
+    repeatable: true,
+    keys: TABLE_RULE_KEYS,
+  },
   sequenceBy: {
     value: "columns",
     description: "what tells the later of two rows with one key",

@@ -1,11 +1,12 @@
 /** Checks options, and gives them their defaults. */
 
 import { parseSparkType } from "../../grammar/spark-type.ts";
-import type { Options } from "../api.ts";
+import type { Options, TableRuleOption } from "../api.ts";
 import type { Reporter } from "../diagnostics/reporter.ts";
 import { closestName } from "../diagnostics/suggest.ts";
 import type { Action } from "../ir/entity.ts";
 import type { DataType } from "../ir/types.ts";
+import { yaml } from "../libraries.ts";
 import type { Defaulted, Settings } from "../settings.ts";
 import { DEFAULTS } from "../settings.ts";
 import { compareText } from "../text.ts";
@@ -40,6 +41,11 @@ export function pairsOf(value: Options["type"]): readonly string[] {
     : listOf(value as string | undefined);
 }
 
+/** The config's reader finds the entry's place from these words. */
+export function aboutEntry(index: number, problem: string): string {
+  return `entry ${index + 1}: ${problem}`;
+}
+
 export function splitAt(pair: string, index: number): [string, string] {
   return [pair.slice(0, index), pair.slice(index + 1)];
 }
@@ -48,6 +54,7 @@ export function faultOf(definition: OptionDefinition, value: unknown): string | 
   const { choices, range, pattern } = definition;
   if (definition.value === undefined)
     return typeof value === "boolean" ? undefined : "give true or false";
+  if (definition.isNumber) return Number.isFinite(value) ? undefined : "give a number";
   if (range !== undefined) {
     const fits =
       typeof value === "number" &&
@@ -56,13 +63,43 @@ export function faultOf(definition: OptionDefinition, value: unknown): string | 
       value <= range[1];
     return fits ? undefined : `give a whole number from ${range[0]} to ${range[1]}`;
   }
-  if (typeof value !== "string" || value === "") return "give some text";
+  if (typeof value !== "string" || value === "") return pattern?.hint ?? "give some text";
   if (pattern?.test.test(value) === false) return pattern.hint;
   if (choices === undefined || choices.includes(value)) return undefined;
   const closest = closestName(value, choices);
   return closest === undefined
     ? (definition.whereListed ?? `the choices are ${choices.join(", ")}`)
     : `did you mean '${closest}'?`;
+}
+
+/** An option's object, from its YAML text if it is given so. Nothing for text that does not parse. */
+function entryOf(given: unknown): unknown {
+  if (typeof given !== "string") return given;
+  const document = yaml().parseDocument(given, { schema: "core" });
+  return document.errors.length > 0 ? undefined : document.toJS();
+}
+
+function faultOfEntry(
+  keys: Readonly<Record<string, OptionDefinition>>,
+  entry: unknown,
+): readonly [problem: string, hint: string] | undefined {
+  if (typeof entry !== "object" || entry === null || Array.isArray(entry))
+    return ["it is not a set of keys", "write it as {key: value, key: value}"];
+  for (const [key, given] of Object.entries(entry) as [string, unknown][]) {
+    const definition = Object.hasOwn(keys, key) ? keys[key] : undefined;
+    if (definition === undefined) {
+      const closest = closestName(key, Object.keys(keys));
+      const known = `the keys are ${Object.keys(keys).join(", ")}; put a text with a comma in quotes`;
+      return [`there is no key '${key}'`, closest ? `did you mean '${closest}'?` : known];
+    }
+    const values = definition.repeatable || given === undefined ? listOf(given) : [given];
+    if (values.length === 0 && given !== undefined) return [`${key} is empty`, "name a column"];
+    for (const value of values) {
+      const hint = faultOf(definition, value);
+      if (hint !== undefined) return [`'${String(value)}' is not a valid ${key}`, hint];
+    }
+  }
+  return undefined;
 }
 
 /** The library is also called from JavaScript, so nothing is taken on trust. */
@@ -77,6 +114,13 @@ export function checkOptions(
       const closest = closestName(key, Object.keys(definitions));
       const hint = closest === undefined ? "see docs/cli.md" : `did you mean '${closest}'?`;
       reporter.refuseOption(key, "there is no such option", hint);
+      continue;
+    }
+    if (definition.keys) {
+      for (const [index, entry] of listOf(given).entries()) {
+        const [problem, hint = ""] = faultOfEntry(definition.keys, entryOf(entry)) ?? [];
+        if (problem) reporter.refuseOption(flagOf(key), aboutEntry(index, problem), hint);
+      }
       continue;
     }
     const values = definition.isPair ? pairsOf(given as Options["type"]) : listOf(given);
@@ -127,6 +171,7 @@ export function resolveSettings(options: Options, reporter: Reporter): Settings 
     silenced: new Set(listOf(options.silence)),
     key: [...new Set(listOf(options.key))],
     sequenceBy: [...new Set(listOf(options.sequenceBy))],
+    tableRules: listOf(options.tableRule).map(entryOf) as TableRuleOption[],
     notify: listOf(options.notify),
     unity: listOf(options.unity),
     partitionBy: listOf(options.partitionBy),

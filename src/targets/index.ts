@@ -1,5 +1,6 @@
 import type { Target } from "../api.ts";
 import { aconTarget } from "./acon/index.ts";
+import { auditTarget } from "./audit/index.ts";
 import { deltaTarget } from "./delta/index.ts";
 import { dltTarget } from "./dlt/index.ts";
 import { dltSqlTarget } from "./dlt-sql/index.ts";
@@ -25,6 +26,7 @@ export const DEFINITIONS: Readonly<Record<Target, TargetDefinition>> = {
   pushcart: pushcartTarget,
   acon: aconTarget,
   load: loadTarget,
+  audit: auditTarget,
   ir: irTarget,
 };
 

@@ -5,6 +5,7 @@ import type { Finding } from "../diagnostics/reporter.ts";
 import type { LibraryName } from "../emit/python/library.ts";
 import type { Action, Entity, NamedEntity, Rule } from "../ir/entity.ts";
 import type { NamedJob } from "../ir/job.ts";
+import type { TableRule } from "../ir/table-rule.ts";
 import type { Settings } from "../settings.ts";
 
 export interface Omission {
@@ -58,6 +59,8 @@ export interface TargetDefinition {
   readonly recognizes?: (text: string) => boolean;
   /** Several entities in one file, where the target allows that. */
   readonly combine?: (entities: readonly NamedEntity[], settings: Settings) => string;
+  /** It does so also where the other targets give a file for each entity. */
+  readonly isAlwaysOneFile?: true;
   /** The Python package whose helpers its files use. */
   readonly library?: LibraryName;
   /** It names a dataset `<stem>_<word>` for each of these words, so no other table may have such a name. */
@@ -80,6 +83,10 @@ export interface TargetDefinition {
   readonly faults?: (entity: NamedEntity, settings: Settings) => readonly Finding[];
   /** The rules that it cannot enforce. A target that holds no rules at all has no such function. */
   readonly omissions?: (entity: Entity) => readonly Omission[];
+  /** The table rules that it checks. */
+  readonly tableRules?: (entity: NamedEntity) => readonly TableRule[];
+  /** It also keeps out the rows that fail a table rule whose action is `drop`. */
+  readonly dropsByTableRules?: true;
   /** It creates the entities' tables. A `pipeline` refuses one that it did not create. */
   readonly createsTables?: true | "pipeline";
   /** It prints no catalog, schema or path that a bundle does not fill in, so those may be `${var.name}`. */

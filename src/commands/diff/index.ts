@@ -1,5 +1,5 @@
 /** Compares two models, table by table. */
-import type { NamedEntity, TableName, Version } from "../../ir/entity.ts";
+import { fullName, type NamedEntity, type Version } from "../../ir/entity.ts";
 import type { Difference } from "./change.ts";
 import { columnDifferences } from "./columns.ts";
 import { Comparison } from "./comparison.ts";
@@ -27,10 +27,6 @@ export interface ModelDiff {
   readonly removed: readonly Version[];
   readonly kept: readonly Comparison[];
   readonly changes: readonly Change[];
-}
-
-function fullName({ catalog, schema, name }: TableName): string {
-  return [catalog, schema, name].filter(Boolean).join(".");
 }
 
 function namesOf({ name, table }: NamedEntity): string[] {

@@ -1,33 +1,42 @@
 import type { Target } from "../../api.ts";
 import type { Session } from "../../driver/session.ts";
-import { printSql } from "../../emit/spark/dialect.ts";
+import { printSql, SPARK } from "../../emit/spark/dialect.ts";
+import { formatQuery } from "../../emit/spark/format.ts";
 import { tableName } from "../../emit/spark/quote.ts";
 import { typeName } from "../../emit/spark/types.ts";
+import { flatQuery } from "../../emit/sql/query.ts";
 import { predicateOf } from "../../expectations/index.ts";
 import { jsonText } from "../../ir/data.ts";
-import {
-  type Action,
-  type Column,
-  type Entity,
-  MALFORMED_SOURCE,
-  type Rule,
-} from "../../ir/entity.ts";
+import { type Column, MALFORMED_SOURCE, type NamedEntity, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { type NamedJob, suitesOf } from "../../ir/job.ts";
+import { project } from "../../ir/plan.ts";
+import {
+  type TableAction,
+  type TableCheck,
+  type TableRule,
+  tablesReadBy,
+} from "../../ir/table-rule.ts";
+import { auditOf } from "../../lower/audit/index.ts";
 import { IS_WELL_FORMED } from "../../lower/judge.ts";
 import type { Change } from "../../optimize/pass.ts";
 import { nameVariables } from "../../optimize/passes/name-variables.ts";
+import { optimizePlan } from "../../optimize/plan.ts";
+import { auditedTablesOf } from "../../targets/audit/job.ts";
 import { DEFINITIONS, TARGETS } from "../../targets/index.ts";
+import { tablesOf } from "../../targets/shared/audit.ts";
 
 export interface ExplainedRule {
   readonly name: string;
-  readonly action: Action;
+  readonly action: TableAction;
   readonly source: string;
   readonly message: string | undefined;
   readonly note: string | undefined;
   readonly sql: string;
   /** Whether the SQL reads the input, the table's columns or the raw JSON. */
   readonly reads: "input" | "table" | "json";
+  /** Whether it judges one row, a whole table, or a table together with another. */
+  readonly scope: "row" | "table" | "reference";
   readonly targets: readonly Target[];
   readonly file: string;
   readonly line: number;
@@ -63,7 +72,52 @@ export interface Explanation {
   readonly passes?: readonly ExplainedChange[] | undefined;
 }
 
-function explainEntity(entity: Entity, session: Session, width: number | undefined): Explanation {
+const VALUES: Readonly<Partial<Record<TableCheck["kind"], string>>> = {
+  unique: "the number of values that repeat; NULL never does",
+  reference: "the number of rows without a partner; a row with a NULL needs none",
+  rows: "the number of rows that fail",
+};
+
+/** Its SQL gives the verdict and the value of this rule alone. The targets answer a table's rules together. */
+function explainTableRule(
+  rule: TableRule,
+  entity: NamedEntity,
+  session: Session,
+  isLaidOut: boolean,
+): ExplainedRule {
+  const { name, action, source, message, check, span } = rule;
+  const queryOf = (): string => {
+    const tables = tablesOf(entity, ({ table }) => ({ name: tableName(table) }));
+    const { totals, verdicts } = auditOf(entity.name, [rule], tables);
+    const items = Object.entries(verdicts[0] ?? {}).map(([name, value]) => ({ name, value }));
+    const plan = project(totals, items);
+    return isLaidOut ? formatQuery(plan) : flatQuery(optimizePlan(plan), SPARK);
+  };
+  const meaning = VALUES[check.kind];
+  return {
+    name,
+    action,
+    source,
+    message,
+    note:
+      check.kind === "open" ? `not checked: ${check.reason}` : meaning && `its value is ${meaning}`,
+    sql: check.kind === "open" ? "" : queryOf(),
+    reads: "table",
+    scope:
+      check.kind === "reference" || tablesReadBy(check).some((each) => each !== entity.name)
+        ? "reference"
+        : "table",
+    targets: TARGETS.filter((target) => DEFINITIONS[target].tableRules?.(entity).includes(rule)),
+    file: span.file,
+    ...session.locator.position(span),
+  };
+}
+
+function explainEntity(
+  entity: NamedEntity,
+  session: Session,
+  width: number | undefined,
+): Explanation {
   const enforcers = TARGETS.flatMap((target) => {
     const { needs, omissions: omitted } = DEFINITIONS[target];
     const omissions = needs?.key && entity.key.length === 0 ? undefined : omitted?.(entity);
@@ -87,6 +141,7 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
         note,
         sql: printSql(predicate, width),
         reads,
+        scope: "row",
         targets,
         file: span.file,
         ...session.locator.position(span),
@@ -112,6 +167,9 @@ function explainEntity(entity: Entity, session: Session, width: number | undefin
       ...entity.rules.map(explain("table")),
       ...[...entity.inputRules, wellFormed].map(explain("input")),
       ...(entity.json?.isEnforced ? entity.json.rules.map(explain("json")) : []),
+      ...(entity.tableRules ?? []).map((rule) =>
+        explainTableRule(rule, entity, session, width !== undefined),
+      ),
     ],
     gaps: entity.json?.gaps ?? [],
     derived: entity.derived.map(explainColumn),
@@ -125,11 +183,13 @@ function explainJob(job: NamedJob, session: Session, width: number | undefined):
     const { jobs } = DEFINITIONS[target];
     return jobs && !jobs.faults?.(job).some(({ code }) => code === "not-expressible");
   });
+  const audited = auditedTablesOf(job).flatMap((table) => table.rules);
   const rules = suitesOf(job).flatMap(({ id, checks, failsOnError }) =>
     ("table" in checks ? [] : checks).map(
       ({ name, args, sql, isCritical, span }): ExplainedRule => {
         const action = failsOnError || isCritical ? "fail" : "log";
-        const observed = sql.aggregate ?? sql.rangeOf ?? sql.shape;
+        const observed = "kind" in sql ? sql.value : (sql.rangeOf ?? sql.shape);
+        const isAudited = audited.some((rule) => rule.check === sql);
         return {
           name: `${id}: ${name}`,
           action,
@@ -137,10 +197,13 @@ function explainJob(job: NamedJob, session: Session, width: number | undefined):
           message: undefined,
           note:
             observed &&
-            `observed is ${sql.rangeOf ? "the least and the greatest of " : ""}${printSql(observed)}`,
+            `observed is ${"rangeOf" in sql ? "the least and the greatest of " : ""}${printSql(observed)}`,
           sql: printSql(predicateOf(sql) ?? sql.passes, width),
           reads: "table",
-          targets: targets.filter((target) => DEFINITIONS[target].jobs?.enforces.includes(action)),
+          scope: predicateOf(sql) ? "row" : "table",
+          targets: targets.filter((target) =>
+            target === "audit" ? isAudited : DEFINITIONS[target].jobs?.enforces.includes(action),
+          ),
           file: span.file,
           ...session.locator.position(span),
         };

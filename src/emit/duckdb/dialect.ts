@@ -123,7 +123,11 @@ export function duckDbDialect(
     call,
     unknownCall: call,
     aggregate: (node, atom) =>
-      node.isDistinct ? unsupported(`${node.name} of distinct values`) : call(node, atom),
+      !node.isDistinct
+        ? call(node, atom)
+        : node.name === "count" && node.args.length === 1
+          ? word(`count(DISTINCT ${node.args.map(atom)})`)
+          : unsupported(`${node.name} of distinct values`),
     window: (node) => windowShape(node, direction),
     userSql: ({ text }) => unsupported(text),
     hole: ({ path }) => unsupported(path),

@@ -33,9 +33,10 @@ const HOLES: Arguments = {
 };
 
 /** The fields of `_Check`, without those that are at their defaults. */
-export function partsOf({ rangeOf, ...parts }: CheckSql): [string, Expr][] {
-  const { passes, within, applies, aggregate, shape } = parts;
-  return Object.entries({ passes, within, applies, aggregate, range_of: rangeOf, shape }).flatMap(
+export function partsOf(check: CheckSql): [string, Expr][] {
+  if ("kind" in check) return Object.entries({ passes: check.passes, aggregate: check.value });
+  const { passes, within, applies, rangeOf, shape } = check;
+  return Object.entries({ passes, within, applies, range_of: rangeOf, shape }).flatMap(
     ([name, expr]): [string, Expr][] =>
       expr && (name === "passes" || !sql.isLiteral(expr, true)) ? [[name, expr]] : [],
   );

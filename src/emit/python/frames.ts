@@ -1,5 +1,6 @@
 /** A plan as PySpark: a call on a DataFrame for each operator. */
 
+import { isLiteral } from "../../ir/build.ts";
 import type { Expr, Literal } from "../../ir/expr.ts";
 import type { Edit, Item, Join, Plan, Selected } from "../../ir/plan.ts";
 import { onlyPicks } from "../../ir/plan.ts";
@@ -134,9 +135,11 @@ class FramePrinter {
   }
 
   #join({ aliases, broadcasts, condition, type }: Join, df: string, other: string): py.Python {
-    const [left, right] = aliases.map((alias) => `alias(${py.string(alias)})`);
-    const partner = broadcasts ? `F.broadcast(${other}.${right})` : `${other}.${right}`;
-    return py.call(`${df}.${left}.join`, [partner, this.#column(condition), py.string(type)]);
+    const [left = "", right = ""] = aliases?.map((alias) => `.alias(${py.string(alias)})`) ?? [];
+    const partner = broadcasts ? `F.broadcast(${other}${right})` : other + right;
+    if (type === "cross" && isLiteral(condition, true))
+      return py.call(`${df}${left}.crossJoin`, [partner]);
+    return py.call(`${df}${left}.join`, [partner, this.#column(condition), py.string(type)]);
   }
 }
 

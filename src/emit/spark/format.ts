@@ -8,7 +8,7 @@ import { isSelected } from "../../ir/plan.ts";
 import { isUnpredictable, some } from "../../ir/traverse.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import { Printer } from "../sql/printer.ts";
-import { itemText, JOIN_WORDS, selectText } from "../sql/query.ts";
+import { CROSS_JOIN, itemText, JOIN_WORDS, selectText } from "../sql/query.ts";
 import { selectOf } from "../sql/select.ts";
 import { printSql, SPARK, sparkDialect } from "./dialect.ts";
 
@@ -31,7 +31,7 @@ function formatterDialect(): DialectOptions {
       reservedClauses: ["FROM", "WHERE", "GROUP BY", "ORDER BY", "LIMIT"],
       reservedKeywords: ["AS", "DESC", "DIV", "IN", "IS", "NOT", "NULL", "ON", "RLIKE", "THEN"],
       reservedSetOperations: ["UNION ALL"],
-      reservedJoins: [...new Set(Object.values(JOIN_WORDS)), "LATERAL VIEW"],
+      reservedJoins: [...new Set(Object.values(JOIN_WORDS)), CROSS_JOIN, "LATERAL VIEW"],
       reservedKeywordPhrases: [],
       reservedDataTypes: [],
       reservedFunctionNames: functions.map((name) => name.toUpperCase()),

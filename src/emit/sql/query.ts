@@ -1,4 +1,5 @@
 /** The text of a SELECT, on one line. */
+import { isLiteral } from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { type Item, isUnchanged, type Join, type Plan } from "../../ir/plan.ts";
 import type { Dialect } from "./dialect.ts";
@@ -29,6 +30,8 @@ export const JOIN_WORDS: Readonly<Record<Join["type"], string>> = {
   anti: "ANTI JOIN",
 };
 
+export const CROSS_JOIN = "CROSS JOIN";
+
 export function selectText(
   root: Select,
   dialect: Dialect,
@@ -42,8 +45,10 @@ export function selectText(
     if (!("join" in from)) return `(${text(from, depth + 1)})`;
     const { aliases, type, condition } = from.join;
     const [left, right] = from.sides.map(
-      (side, at) => `${fromText(side, depth)} AS ${dialect.name(aliases[at] ?? "")}`,
+      (side, at) =>
+        fromText(side, depth) + (aliases ? ` AS ${dialect.name(aliases[at] ?? "")}` : ""),
     );
+    if (type === "cross" && isLiteral(condition, true)) return `${left} ${CROSS_JOIN} ${right}`;
     return `${left} ${JOIN_WORDS[type]} ${right} ON ${expr(condition, depth)}`;
   };
   const text = (select: Select, depth: number): string => {

@@ -1,7 +1,7 @@
 /** A plan as SELECTs, each of which holds as many operators as SQL's order of clauses allows. */
 
 import * as sql from "../../ir/build.ts";
-import type { Expr, SortKey } from "../../ir/expr.ts";
+import type { ColumnRef, Expr, SortKey } from "../../ir/expr.ts";
 import type { Project } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import {
@@ -82,6 +82,10 @@ function firstOfEach({ input, columns }: Distinct): Plan {
   );
 }
 
+function isColumn(item: Item): item is Selected & { readonly value: ColumnRef } {
+  return isSelected(item) && item.value.kind === "column";
+}
+
 class Builder {
   readonly #dialect: Dialect;
 
@@ -106,9 +110,10 @@ class Builder {
           groupBy: plan.keys.map(sql.column),
         };
       case "distinct":
-        return plan.columns.length === 0
-          ? { isDistinct: true, items: ["*"], ...this.#rows(plan.input) }
-          : this.select(firstOfEach(plan));
+        if (plan.columns.length > 0) return this.select(firstOfEach(plan));
+        return plan.input.kind === "project"
+          ? { isDistinct: true, items: plan.input.items, ...this.#rows(plan.input.input) }
+          : { isDistinct: true, items: ["*"], ...this.#rows(plan.input) };
       case "sort":
         return { items: ["*"], ...this.#rows(plan.input), orderBy: plan.keys };
       case "limit": {
@@ -132,8 +137,18 @@ class Builder {
       : { items: editItems(plan), ...this.#rows(input) };
   }
 
-  /** One that only picks columns shares a SELECT with the explosion below it. */
+  /** One that only picks columns shares a SELECT with the explosion or the groups below it. */
   #projection({ items, input }: Project): Select {
+    if (input.kind === "aggregate" && items.every(isColumn)) {
+      const values = byName(input.values);
+      const picked = items.map(({ name, value }) => ({
+        name,
+        value: values.get(keyOf(value))?.value ?? value,
+      }));
+      // Without an aggregate or a key left in it, the SELECT would give every row.
+      if (input.keys.length > 0 || picked.length === input.values.length)
+        return { ...this.select(input), items: picked };
+    }
     const isItem = (item: Item): boolean =>
       input.kind === "explode" && isSelected(item) && item.name === input.name;
     if (input.kind !== "explode" || !onlyPicks(items) || items.filter(isItem).length !== 1)
@@ -163,7 +178,9 @@ class Builder {
     if (plan.kind === "join") {
       const side = (input: Plan): From =>
         input.kind === "join" ? this.select(input) : this.#from(input);
-      return { sides: [side(plan.input), side(plan.other)], join: plan };
+      // Joins are read from the left, so only an alias needs the first side in brackets.
+      const first = plan.aliases ? side(plan.input) : this.#from(plan.input);
+      return { sides: [first, side(plan.other)], join: plan };
     }
     return plan.kind === "union" ? { all: this.#aligned(plan) } : this.select(plan);
   }

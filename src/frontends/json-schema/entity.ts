@@ -12,6 +12,7 @@ import { exactRules, typedRules } from "./rules.ts";
 import type { Schema } from "./schema.ts";
 import { enter, type Scoped } from "./scope.ts";
 import { leavesOf, specOf } from "./spec.ts";
+import { tableKeywordsOf } from "./table-keywords.ts";
 import { TypedInstance } from "./typed-instance.ts";
 
 /** The one column of a table whose records are not objects with named properties. */
@@ -76,6 +77,7 @@ function build(name: string, root: Scoped, registry: Registry, workspace: Worksp
     derived: [],
     key: keyOf(root, input, registry, workspace),
     ...extensionsOf(root, registry),
+    ...tableKeywordsOf(root, input, registry, reporter),
     rules,
     inputRules: [],
     json: {

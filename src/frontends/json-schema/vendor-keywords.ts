@@ -7,7 +7,7 @@ export interface Ignored {
   readonly hint: string;
 }
 
-const OTHER_WAY = "say the same with standard keywords, or check it with a query";
+const OTHER_WAY = "say the same with standard keywords, or in a table rule";
 
 function of(owner: string, names: string, hint = OTHER_WAY): [string, Ignored][] {
   return names.split(" ").map((name) => [name, { reason: `it belongs to ${owner}`, hint }]);
@@ -30,11 +30,7 @@ const VENDOR_KEYWORDS: ReadonlyMap<string, Ignored> = new Map([
   ...of("Pydantic", "max_digits decimal_places", "x-spark-type can give it a decimal type"),
   ...of("other tools", "min gt ge", "write minimum or exclusiveMinimum"),
   ...of("other tools", "max lt le", "write maximum or exclusiveMaximum"),
-  ...of("other tools", "unique x-unique"),
-  [
-    "x-references",
-    { reason: "no target checks it", hint: "--unity keys declares it; check it with a query" },
-  ],
+  ...of("other tools", "unique", "write x-unique"),
   ...of("OpenAPI", "discriminator", "list the subtypes in a oneOf, each with a const"),
 ]);
 

@@ -4,7 +4,8 @@ import type { Candidate } from "../frontend.ts";
 import type { Context } from "./context.ts";
 import { relationName } from "./databases.ts";
 import { buildEntity, tableOf } from "./entity.ts";
-import { type MappedClass, MappingResolver } from "./mappings.ts";
+import type { MappedClass } from "./mapped.ts";
+import { MappingResolver } from "./mappings.ts";
 import { propertiesOf } from "./members.ts";
 import { type ClassType, lineageOf } from "./types.ts";
 
@@ -46,13 +47,12 @@ export function candidatesOf(context: Context): Candidate[] {
     tables.map(({ type }) => type),
     settings.associations === "nest",
   );
-  const classes = model.classes.map((type) => ({
-    name: type.name,
-    subject: type.name,
-    isDefault: roots.has(type),
-    build: (): ReturnType<NonNullable<Candidate["build"]>> =>
-      buildEntity(type.name, type, undefined, context),
-  }));
+  const classes = model.classes.map((type): Candidate => {
+    const table = { name: type.name, type, isDefault: roots.has(type) };
+    context.tables.push(table);
+    const { name, isDefault } = table;
+    return { name, subject: name, isDefault, build: () => buildEntity(table, context) };
+  });
   return [...classes, ...mapped];
 }
 
@@ -67,6 +67,8 @@ function mappedCandidate(
   const name = isAlone
     ? mapping
     : `${type.name}@${mapping}${isRepeated && !isRoot ? `/${id}` : ""}`;
+  const table = { name, type, mapped, mapping, isDefault: !isIncluded && !isOnlyEmbedded };
+  context.tables.push(table);
   const build: Candidate["build"] = () => {
     for (const directive of queryDirectives) {
       const effect = "it shapes queries; every valid input row is written to the table";
@@ -82,14 +84,14 @@ function mappedCandidate(
         effect,
       });
     }
-    return buildEntity(name, type, mapped, context);
+    return buildEntity(table, context);
   };
   return {
     name,
     subject: type.name,
     mapping,
     table: tableOf(type, mapped),
-    isDefault: !isIncluded && !isOnlyEmbedded,
+    isDefault: table.isDefault,
     isAuxiliary: isOnlyEmbedded,
     build,
   };

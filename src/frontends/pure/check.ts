@@ -51,9 +51,12 @@ export function checkModel(context: Context): void {
   for (const type of model.classes) {
     const object = placeholder({ type, multiplicity: ONE });
     const faults = [
-      ...type.constraints.flatMap((constraint) =>
-        faultsOf(() => compileConstraint(constraint, object, new Evaluator(context))),
-      ),
+      ...type.constraints.flatMap((constraint) => {
+        const evaluator = new Evaluator(context);
+        const found = faultsOf(() => compileConstraint(constraint, object, evaluator));
+        if (evaluator.called.has("getAll")) context.surveyed.acrossRows.add(constraint);
+        return found;
+      }),
       ...type.derived.flatMap((derived) => faultsOfRoutine(derived, context, object)),
     ];
     for (const found of faults) reporter.add(found);

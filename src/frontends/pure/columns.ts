@@ -15,7 +15,7 @@ import type { Context } from "./context.ts";
 import { columnType, formatColumnType, isOpen } from "./databases.ts";
 import { withDefaults } from "./defaults.ts";
 import type { Layout, Route } from "./layout.ts";
-import type { Binding, Bindings } from "./mappings.ts";
+import type { Binding, Bindings } from "./mapped.ts";
 import { propertiesOf, qualifiedName } from "./members.ts";
 import { holdsDirectly, storedAs } from "./storage.ts";
 import { type ClassType, isToMany, type Property } from "./types.ts";
@@ -30,6 +30,10 @@ export interface Slot {
   readonly codes?: Codes | undefined;
   /** The table declares the column NOT NULL. */
   readonly isRequired?: boolean;
+}
+
+export function storedFields(slots: readonly Slot[]): Field[] {
+  return slots.flatMap(({ column, members = [] }) => column ?? storedFields(members));
 }
 
 export function classSlots(type: ClassType, layout: Layout): Slot[] {
@@ -67,7 +71,8 @@ export class MappedSlots {
     return [...properties.values()].flatMap((property) => {
       const binding = bindings.get(property.name);
       // An association is a relation between tables, unless the mapping says otherwise.
-      if (binding === undefined && property.opposite !== undefined) return [];
+      const isJoined = binding?.kind === "unwritable" && binding.isJoin && route.length === 0;
+      if ((binding === undefined || isJoined) && property.opposite !== undefined) return [];
       const slot = this.#slot(property, binding, route);
       if (typeof slot !== "string") return [slot];
       this.#context.reporter.report("column-left-out", binding?.span ?? property.span, {

@@ -1,8 +1,9 @@
 import type { Finding } from "../../diagnostics/reporter.ts";
 import type { Field } from "../../ir/types.ts";
 import type { Workspace } from "../frontend.ts";
+import type { PureTable } from "./mapped.ts";
 import type { Model } from "./model.ts";
-import type { ClassType, Property } from "./types.ts";
+import type { ClassType, Constraint, Property } from "./types.ts";
 
 /** A nested field that is the same wherever there is room for it. */
 interface LaidOut {
@@ -22,6 +23,8 @@ export class Surveyed {
   readonly settled = new Set<ClassType>();
   /** Those with a constraint that is plainly false. */
   readonly unfit = new Set<ClassType>();
+  /** The constraints that read `Class.all()`. */
+  readonly acrossRows = new Set<Constraint>();
   readonly laidOut = new Map<Property, LaidOut>();
 }
 
@@ -29,4 +32,6 @@ export class Surveyed {
 export interface Context extends Workspace {
   readonly model: Model;
   readonly surveyed: Surveyed;
+  /** All that can be compiled. It is filled in when the mappings are resolved. */
+  readonly tables: PureTable[];
 }

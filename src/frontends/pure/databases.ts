@@ -68,14 +68,14 @@ export function relationName({ schema, name }: ast.Relation): string {
   return schema === ast.DEFAULT_SCHEMA ? name.text : `${schema}.${name.text}`;
 }
 
-/** The database's own relations come before those that it includes. */
-function relationsOf(model: Model, database: Database): ast.Relation[] {
+/** The database itself, and then those that it includes. */
+export function databasesIn(model: Model, database: Database): Database[] {
   const reached = new Set([database]);
   for (const { declaration, imports } of reached) {
     for (const include of declaration.includes)
       reached.add(model.databases.resolve(include, imports));
   }
-  return [...reached].flatMap(({ declaration }) => declaration.relations);
+  return [...reached];
 }
 
 const indexes = new WeakMap<Database, ReadonlyMap<string, ast.Relation>>();
@@ -88,7 +88,8 @@ export function findRelation(
   let index = indexes.get(database);
   if (index === undefined) {
     index = new Map(
-      relationsOf(model, database)
+      databasesIn(model, database)
+        .flatMap(({ declaration }) => declaration.relations)
         .toReversed()
         .map((relation) => [relationName(relation), relation]),
     );

@@ -3,44 +3,33 @@ import { DEFAULT_SCHEMA } from "../../../grammar/pure/syntax.ts";
 import * as sql from "../../ir/build.ts";
 import type { Attachment, Column, Entity, Rule, TableName, Tag } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
+import type { DeclaredReference } from "../../ir/table-rule.ts";
 import { readsClock } from "../../ir/traverse.ts";
 import { itemType, sameType } from "../../ir/types.ts";
 import { snakeCase } from "../../text.ts";
-import {
-  classSlots,
-  columnsOf,
-  inputObject,
-  MappedSlots,
-  rowObject,
-  type Slot,
-} from "./columns.ts";
+import { columnsOf, inputObject, rowObject, type Slot } from "./columns.ts";
 import type { Context } from "./context.ts";
 import { convert } from "./convert.ts";
 import { relationName } from "./databases.ts";
 import { Evaluator } from "./evaluate.ts";
-import { laidOut } from "./layout.ts";
-import type { MappedClass } from "./mappings.ts";
+import type { MappedClass, PureTable } from "./mapped.ts";
 import { derivedOf, qualifiedName } from "./members.ts";
 import { attempt, Stop } from "./problems.ts";
 import { MANDATORY, NOT_ALLOWED, WRONG_TYPE } from "./property-rules.ts";
 import { collectRules, propertyRule, ruleName } from "./rules.ts";
 import { scalarType, shaped } from "./storage.ts";
 import { surveyRules } from "./survey.ts";
+import { extentRules } from "./tables/constraints.ts";
+import { qualityRules } from "./tables/quality.ts";
+import { joinRules, keyMayRepeat, keyRules } from "./tables/relations.ts";
+import { slotsOf } from "./tables/tables.ts";
 import { Any, AnyDate, AnyNumber, type ClassType, type Routine, shortName } from "./types.ts";
 import { single, storedShape, type Value } from "./value.ts";
 
-export function buildEntity(
-  name: string,
-  type: ClassType,
-  mapped: MappedClass | undefined,
-  context: Context,
-): Entity | undefined {
+export function buildEntity(own: PureTable, context: Context): Entity | undefined {
+  const { name, type, mapped } = own;
   const span = mapped?.span ?? type.span;
-  const slots = laidOut(context, type, (layout) =>
-    mapped
-      ? new MappedSlots(context, layout, name).of(type, mapped.bindings)
-      : classSlots(type, layout),
-  );
+  const slots = slotsOf(own, context);
   if (slots.length === 0) {
     context.reporter.report("nothing-to-compile", span, { reason: `${name} has no column` });
     return undefined;
@@ -50,6 +39,12 @@ export function buildEntity(
   const classKey = leavesOf(slots).flatMap(({ slot, path }) =>
     path.length === 1 && slot.property.isKey ? [slot.column?.name ?? ""] : [],
   );
+  const key = (mapped && mappedKey(mapped, fields, context)) ?? classKey;
+  const tags = [...(type.tags ?? []), ...tagsOf(slots)];
+  const { rules, ...rest } = context.needs.everyPlace
+    ? { rules: collectRules(row, type, slots, context) }
+    : surveyRules(row, type, slots, context);
+  const quality = qualityRules(own, slots, context);
   return {
     name,
     description: type.doc,
@@ -59,16 +54,32 @@ export function buildEntity(
     derived: derivedOf(type).flatMap((derived) =>
       derivedColumn(derived, name, single(type, row), fields, context),
     ),
-    key: (mapped && mappedKey(mapped, fields, context)) ?? classKey,
+    key,
+    keyMayRepeat: keyMayRepeat(own, key, slots, context),
     attachments: attachmentsOf(slots),
-    tags: [...(type.tags ?? []), ...tagsOf(slots)],
-    ...(context.needs.everyPlace
-      ? { rules: collectRules(row, type, slots, context) }
-      : surveyRules(row, type, slots, context)),
+    tags,
+    rules: [...rules, ...quality.rules],
+    ...rest,
+    tableRules: [
+      ...keyRules(own, slots),
+      ...joinRules(own, slots, context),
+      ...extentRules(own, row, fields, context),
+      ...quality.tableRules,
+    ],
+    references: referencesIn(tags),
     inputRules: mapped ? inputRules(type, slots, fields, context) : [],
     onMalformed: "drop",
     span,
   };
+}
+
+/** A profile may also have a tag of that name for prose. */
+function referencesIn(tags: readonly Tag[]): DeclaredReference[] {
+  return tags.flatMap(({ name, column, value, span }) =>
+    name === "references" && column && /^[\w$:@]+(\.[\w$]+)+$/.test(value)
+      ? { path: [column], target: value, span }
+      : [],
+  );
 }
 
 function attachmentsOf(slots: readonly Slot[]): Attachment[] {

@@ -40,16 +40,26 @@ export interface Scope {
   readonly variables: ReadonlyMap<string, Value>;
 }
 
+/** Compiles `Class.all()`, and what is applied to it, for a rule that may read whole tables. */
+export interface ExtentReader {
+  all(args: readonly Value[]): Value;
+  has(value: Value): boolean;
+  map(values: Value, apply: (item: Value) => Value): Value;
+  call(name: ast.Name, args: readonly Value[]): Value;
+}
+
 /** Compiles one rule, column or default. The limits apply to its whole life. */
 export class Evaluator {
   readonly #context: Context;
+  readonly #extents: ExtentReader | undefined;
   readonly #inlining = new Set<pure.Routine>();
   #steps = 0;
   #depth = 0;
   /** The built-in functions that were called, inlined code included. */
   readonly called = new Set<string>();
 
-  constructor(context: Context) {
+  constructor(context: Context, extents?: ExtentReader) {
+    this.#extents = extents;
     this.#context = context;
   }
 
@@ -158,6 +168,8 @@ export class Evaluator {
         return this.#call(node, scope);
       case "new":
         return this.#instance(node, scope);
+      case "table":
+      case "columns":
       case "query":
         return beyondRow("it is a query");
     }
@@ -210,6 +222,12 @@ export class Evaluator {
 
   #property({ receiver, name, args: argNodes }: ast.ExpressionOf<"property">, scope: Scope): Value {
     const [object, ...args] = this.#all([receiver, ...argNodes], scope) as [Value, ...Value[]];
+    return this.#extents?.has(object)
+      ? this.#extents.map(object, (item) => this.#propertyOf(item, name, args))
+      : this.#propertyOf(object, name, args);
+  }
+
+  #propertyOf(object: Value, name: ast.Name, args: readonly Value[]): Value {
     const { type, denotes } = object;
     if (denotes?.kind === "enum") {
       if (denotes.members.includes(name.text)) return single(denotes, sql.string(name.text));
@@ -258,6 +276,10 @@ export class Evaluator {
     const library = name.text.startsWith("meta::")
       ? name.text.replace(/^meta::.*::/, "")
       : name.text;
+    if (own.length === 0 && library === "getAll") {
+      this.called.add(library);
+      if (this.#extents) return this.#extents.all(this.#all(node.args, scope));
+    }
     if (own.length === 0 && QUERY_FUNCTIONS.has(library)) beyondRow(`${library}() is a query`);
     if (own.length === 0 && UNSUPPORTED_FUNCTIONS.has(library))
       unsupported(`the function ${library}()`, name.span);
@@ -279,7 +301,10 @@ export class Evaluator {
     }
     if (operands !== undefined) checkSingles(args, operands, "this operand");
     this.called.add(library);
-    return callBuiltIn({ text: library, span: name.span }, args, this.#context);
+    const callee = { text: library, span: name.span };
+    return args.some((arg) => this.#extents?.has(arg))
+      ? (this.#extents as ExtentReader).call(callee, args)
+      : callBuiltIn(callee, args, this.#context);
   }
 
   #instance(node: ast.ExpressionOf<"new">, scope: Scope): Value {

@@ -8,6 +8,7 @@ import { type Context, Surveyed } from "./context.ts";
 import { readEntities } from "./json/read.ts";
 import { resolveModel } from "./resolve.ts";
 import { holdsDirectly } from "./storage.ts";
+import { checkValidations } from "./tables/quality-sources.ts";
 import { PRIMITIVES } from "./types.ts";
 
 /** Entity JSON is sometimes saved as `.pure`. */
@@ -55,9 +56,12 @@ export const pureFrontEnd: FrontEnd = {
       ...workspace,
       model: resolveModel(sections, workspace),
       surveyed: new Surveyed(),
+      tables: [],
     };
     checkPrimitiveTypes(context);
     checkModel(context);
-    return candidatesOf(context);
+    const candidates = candidatesOf(context);
+    checkValidations(context);
+    return candidates;
   },
 };

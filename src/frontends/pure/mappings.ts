@@ -1,37 +1,17 @@
 /** Resolves relational class mappings: which table a class goes to, and which column each property. */
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
-import type { Span } from "../../ir/span.ts";
 import { LIMITS } from "../../limits.ts";
+import { groupBy } from "../../text.ts";
 import type { Codes } from "./codes.ts";
 import type { Context } from "./context.ts";
 import { type Database, findColumn, findRelation, relationName } from "./databases.ts";
+import { joinedColumns } from "./joins.ts";
+import type { Binding, Bindings, JoinedEnd, MappedClass } from "./mapped.ts";
 import { derivedOf, isTemporal, propertiesOf } from "./members.ts";
 import type { Scoped } from "./model.ts";
-import { fail, reported } from "./problems.ts";
-import type { ClassType, Imports, Property } from "./types.ts";
-
-export type Binding = { readonly span: Span } & (
-  | { readonly kind: "column"; readonly column: ast.TableColumn; readonly codes: Codes | undefined }
-  | { readonly kind: "embedded"; readonly bindings: Bindings }
-  | { readonly kind: "unwritable"; readonly reason: string }
-);
-
-export type Bindings = ReadonlyMap<string, Binding>;
-
-export interface MappedClass {
-  readonly type: ClassType;
-  readonly id: string;
-  readonly isRoot: boolean;
-  /** It comes from an included mapping. */
-  readonly isIncluded: boolean;
-  readonly isOnlyEmbedded: boolean;
-  readonly relation: ast.Relation | undefined;
-  readonly bindings: Bindings;
-  readonly key: readonly ast.TableColumn[];
-  readonly queryDirectives: readonly ast.Name[];
-  readonly span: Span;
-}
+import { attempt, beyondRow, fail, reported, Stop } from "./problems.ts";
+import { type ClassType, type Imports, isSubtype, type Property } from "./types.ts";
 
 /** A part of a mapping, with what its names are resolved against. */
 interface Member<Syntax> {
@@ -46,6 +26,17 @@ interface ClassMember extends Member<ast.ClassMapping> {
   readonly id: string;
 }
 
+type Joining = ast.PropertyMapping & {
+  readonly kind: "operation";
+  readonly operation: { readonly kind: "join" };
+};
+
+function joiningsIn(mappings: readonly ast.PropertyMapping[]): Joining[] {
+  return mappings.filter(
+    (each): each is Joining => each.kind === "operation" && each.operation.kind === "join",
+  );
+}
+
 function defaultId(path: string): string {
   return path.replaceAll("::", "_");
 }
@@ -53,6 +44,7 @@ function defaultId(path: string): string {
 export class MappingResolver {
   readonly #context: Context;
   readonly #classes: ClassMember[] = [];
+  readonly #associations: Member<ast.AssociationMapping>[] = [];
   readonly #enumerations = new Map<
     string,
     { readonly enumeration: string; readonly codes: Codes }
@@ -67,6 +59,8 @@ export class MappingResolver {
       const scope = { imports, substitute, isIncluded: declaration !== mapping.declaration };
       for (const syntax of declaration.classMappings)
         this.#checked(() => this.#addClass({ syntax, ...scope }));
+      for (const syntax of declaration.associationMappings)
+        this.#associations.push({ syntax, ...scope });
       for (const syntax of declaration.enumerationMappings)
         this.#checked(() => this.#addEnumeration(syntax, imports));
       for (const include of declaration.includes) {
@@ -154,8 +148,7 @@ export class MappingResolver {
     );
   }
 
-  #resolveClass(member: ClassMember): Omit<MappedClass, "isOnlyEmbedded"> {
-    const { syntax, type, id, isIncluded } = member;
+  #mainTable(member: ClassMember): ast.Relation | undefined {
     const lineage = this.#lineage(member);
     const [relation] = [
       ...lineage.flatMap((each) =>
@@ -167,6 +160,12 @@ export class MappingResolver {
           .map((column) => this.#relation(column, each)),
       ),
     ];
+    return relation;
+  }
+
+  #resolveClass(member: ClassMember): Omit<MappedClass, "isOnlyEmbedded"> {
+    const { syntax, type, id, isIncluded } = member;
+    const [lineage, relation] = [this.#lineage(member), this.#mainTable(member)];
     const columns = relation?.columns ?? [];
     const declaredKey = lineage.find((each) => each.syntax.primaryKey.length > 0)?.syntax
       .primaryKey;
@@ -188,8 +187,83 @@ export class MappingResolver {
       relation,
       bindings,
       key,
+      ends: relation ? this.#ends(member, relation) : [],
       queryDirectives,
       span: className.span,
+    };
+  }
+
+  /** The properties that the class mapping, or the mapping of an association, gives a join. */
+  #ends(member: ClassMember, relation: ast.Relation): JoinedEnd[] {
+    const [properties, lineage] = [propertiesOf(member.type), this.#lineage(member)];
+    const ofAssociation = (
+      { association }: ast.AssociationMapping,
+      imports: Imports,
+      each: Joining,
+    ): boolean => {
+      const { association: name, owner } = properties.get(each.property.text) ?? {};
+      const source = each.sourceId && defaultId(each.sourceId);
+      return (
+        [association.text, ...imports.map((path) => `${path}::${association.text}`)].includes(
+          name ?? "",
+        ) && lineage.some(({ id, type }) => (source ? id === source : type === owner))
+      );
+    };
+    const joinings = [
+      ...lineage.flatMap((holder) =>
+        joiningsIn(holder.syntax.properties).map((each) => ({ each, holder })),
+      ),
+      ...this.#associations.flatMap((holder) =>
+        joiningsIn(holder.syntax.properties)
+          .filter((each) => ofAssociation(holder.syntax, holder.imports, each))
+          .map((each) => ({ each, holder })),
+      ),
+    ];
+    return [...groupBy(joinings, ({ each }) => each.property.text)].flatMap(
+      ([name, [first, second]]) => {
+        const property = properties.get(name);
+        if (!first || property?.type.kind !== "class") return [];
+        const join = attempt(() =>
+          second
+            ? beyondRow("it has several joins")
+            : this.#join(first.each, first.holder, property, member, relation),
+        );
+        const reason = join instanceof Stop && (join.beyondRow ?? join.findings[0]?.message);
+        return {
+          property,
+          join: join instanceof Stop ? reason || "it has errors" : join,
+          span: first.each.property.span,
+        };
+      },
+    );
+  }
+
+  #join(
+    { operation: { chain }, targetId }: Joining,
+    { imports, substitute }: Member<unknown>,
+    { type }: Property,
+    member: ClassMember,
+    source: ast.Relation,
+  ): JoinedEnd["join"] {
+    const { model } = this.#context;
+    const [link, next] = chain;
+    const holders = this.#classes.filter((each) => isSubtype(each.type, type));
+    const named = holders.filter(({ id }) => id === defaultId(targetId ?? ""));
+    const roots = holders.filter(({ syntax }) => syntax.root);
+    const [target, rival] = [named, roots].find(({ length }) => length === 1) ?? holders;
+    const relation = target && this.#mainTable(target);
+    if (!link || next) beyondRow("it goes through several joins");
+    if (rival || holders.some((each) => each.type !== target?.type))
+      beyondRow(`the objects of ${type.name} are in several tables`);
+    if (!target || !relation) beyondRow(`${type.name} has no table in this mapping`);
+    const database =
+      link.database ?? member.syntax.mainTable?.database ?? beyondRow("its join names no database");
+    const { text: name } = link.name;
+    const store = substitute(model.databases.resolve(database, imports));
+    return {
+      name,
+      target: target.id,
+      columns: joinedColumns(model, store, name, source, relation),
     };
   }
 
@@ -283,10 +357,9 @@ export class MappingResolver {
       };
     }
     const { operation, enumerationMapping } = mapping;
-    if (operation.kind !== "column")
-      return unwritable(
-        operation.kind === "join" ? "it is reached through a join" : "it is computed",
-      );
+    if (operation.kind === "join")
+      return { kind: "unwritable", reason: "it is reached through a join", isJoin: true, span };
+    if (operation.kind !== "column") return unwritable("it is computed");
     const relation = this.#relation(operation, member);
     if (relation.columns === undefined)
       return unwritable(`${relationName(relation)} is not a table`);

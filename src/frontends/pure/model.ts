@@ -33,6 +33,7 @@ export class Model {
   readonly functions: Namespace<(Routine | Stop)[]>;
   readonly databases: Namespace<Scoped<ast.DatabaseDeclaration>>;
   readonly mappings: Namespace<Scoped<ast.MappingDeclaration>>;
+  readonly validations: Scoped<ast.ClassValidation | ast.RelationValidation>[] = [];
 
   constructor(links: Links | undefined) {
     this.types = new Namespace("type", links, BUILT_IN_TYPES.keys());

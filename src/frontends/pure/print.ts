@@ -57,6 +57,14 @@ function print(node: ast.Expression, lowest: number, depth: number): string {
       return `[${list(node.items)}]`;
     case "let":
       return `let ${printName(node.name)} = ${inner(node.value)}`;
+    case "table":
+      return `#>{${node.table.database?.text}.${node.table.table.text}}#`;
+    case "columns": {
+      const columns = node.columns.map(({ name, functions }) =>
+        [printName(name.text), ...functions.map((each) => inner(each))].join(": "),
+      );
+      return `~[${columns.join(", ")}]`;
+    }
     case "query":
       return "#...#";
     case "new":

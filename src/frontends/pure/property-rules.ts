@@ -10,6 +10,7 @@ import { type Property, StrictTime } from "./types.ts";
 
 export const MANDATORY = "is mandatory";
 export const NOT_ALLOWED = "not allowed value";
+export const WRONG_SIZE = "has invalid size";
 export const WRONG_TYPE = "has invalid type";
 
 /** Legend declares only these upper bounds for its unsigned types. */
@@ -79,7 +80,7 @@ export function propertyTests(
     sql.isLiteral(test, true) ? test : sql.or(sql.isNull(value), test);
   const tests: Record<string, Expr> = {
     [MANDATORY]: property.multiplicity.lower > 0 ? sql.isNotNull(stored) : sql.TRUE,
-    "has invalid size": ifPresent(stored, sizeTest(stored, property)),
+    [WRONG_SIZE]: ifPresent(stored, sizeTest(stored, property)),
     // A Pure collection holds no null, and Legend's reader refuses one.
     "has a null item": item ? sql.everyItem(stored, item, sql.isNotNull(item)) : sql.TRUE,
   };

@@ -107,6 +107,8 @@ class Resolver {
       }
     } else if (declaration.kind === "database") databases.set(name, { declaration, imports });
     else if (declaration.kind === "mapping") mappings.set(name, { declaration, imports });
+    else if (declaration.kind === "classValidation" || declaration.kind === "relationValidation")
+      this.#model.validations.push({ declaration, imports });
   }
 
   #defineClass(type: ClassType, declaration: ast.ClassDeclaration, imports: Imports): void {
@@ -148,10 +150,12 @@ class Resolver {
     secondClass.properties.push({
       ...this.#property(first, secondClass, imports),
       opposite: second.name.text,
+      association: declaration.name.text,
     });
     firstClass.properties.push({
       ...this.#property(second, firstClass, imports),
       opposite: first.name.text,
+      association: declaration.name.text,
     });
     for (const derived of declaration.derived) {
       // It leads to one end's class, so it belongs to the other's.

@@ -130,15 +130,21 @@ const DATE_DIFF_NOTES = {
     "a->dateDiff(b) is a minus b here, as in the 2021 legend-delta; in Pure it is b minus a.",
 };
 
-export function constraintRules({ object, type, path, forRow }: Place, context: Context): Rule[] {
+/** An inherited rule keeps its name; a subclass that repeats the name gets its own beside it. */
+export function namedConstraints(type: ClassType): (readonly [string, Constraint])[] {
   const names = new NamePool((name, count) => `${name} (${count})`);
-  return constraintsOf(type).flatMap((constraint): Rule[] => {
-    // An inherited rule keeps its name; a subclass that repeats the name gets its own beside it.
-    const { text, span } = constraint.name;
-    const name = ruleName(
-      path,
-      names.take(names.has(text) ? `${text} (${shortName(constraint.owner.name)})` : text),
-    );
+  return constraintsOf(type).map((constraint) => {
+    const { text } = constraint.name;
+    const name = names.has(text) ? `${text} (${shortName(constraint.owner.name)})` : text;
+    return [names.take(name), constraint];
+  });
+}
+
+export function constraintRules({ object, type, path, forRow }: Place, context: Context): Rule[] {
+  return namedConstraints(type).flatMap(([label, constraint]): Rule[] => {
+    // For the row's own class, such a constraint is a table rule.
+    if (path.length === 0 && context.surveyed.acrossRows.has(constraint)) return [];
+    const [{ text, span }, name] = [constraint.name, ruleName(path, label)];
     const evaluator = new Evaluator(context);
     const test = attempt(() => compileConstraint(constraint, object, evaluator));
     if (test instanceof Stop) {
@@ -170,7 +176,7 @@ export function constraintRules({ object, type, path, forRow }: Place, context: 
 
 const wordings = new WeakMap<Constraint, Pick<Rule, "source" | "message">>();
 
-function wordingOf(constraint: Constraint): Pick<Rule, "source" | "message"> {
+export function wordingOf(constraint: Constraint): Pick<Rule, "source" | "message"> {
   const { body, message } = constraint;
   const wording = wordings.get(constraint) ?? {
     source: printBlock(body),

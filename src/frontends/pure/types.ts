@@ -86,6 +86,7 @@ export interface Property extends Typed {
   readonly defaultValue: ast.Expression | undefined;
   /** For an end of an association, the name of the other end. */
   readonly opposite: string | undefined;
+  readonly association?: string;
   readonly imports: Imports;
 }
 

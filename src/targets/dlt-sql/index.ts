@@ -5,10 +5,11 @@ import { printSql } from "../../emit/spark/dialect.ts";
 import { formatQuery } from "../../emit/spark/format.ts";
 import { comment, identifier, qualified, string } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
-import type { Action, NamedEntity } from "../../ir/entity.ts";
+import type { Action, NamedEntity, Rule } from "../../ir/entity.ts";
 import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
+import { resultsOf } from "../../lower/audit/index.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
@@ -25,6 +26,15 @@ import {
 import { transform } from "../../lower/transform.ts";
 import type { Settings } from "../../settings.ts";
 import { indent } from "../../text.ts";
+import {
+  auditComment,
+  holdsInAudit,
+  inPipeline,
+  labelInPipeline,
+  pipelineRuleFaults,
+  pipelineRules,
+  tablesOf,
+} from "../shared/audit.ts";
 import { databricksPipelines } from "../shared/deploy/databricks.ts";
 import { cdcTarget, deletesOf, duplicatesTarget, keyList, sequenceOf } from "../shared/keyed.ts";
 import {
@@ -53,7 +63,7 @@ const ON_VIOLATION: Readonly<Record<Action, string>> = {
   fail: " ON VIOLATION FAIL UPDATE",
 };
 
-function expectations({ rules }: NamedEntity): string[] {
+function expectations(rules: readonly Rule[]): string[] {
   const names = constraintNames(rules);
   return rules.map((rule) => {
     const head = `CONSTRAINT ${identifier(names.get(rule) ?? "")} EXPECT`;
@@ -73,10 +83,31 @@ function faults(entity: NamedEntity, settings: Settings): Finding[] {
     return [
       ...connectionFaults(entity),
       ...unityFaults(entity, settings),
+      ...pipelineRuleFaults(entity, "dlt-sql"),
       ...matchingFaults(entity, pipelineReader(entity), "dlt-sql"),
     ];
   const hint = "use the target dlt, or copy the data into a table and give --source-format table";
   return [sourceFault("--source-format", "a pipeline in SQL cannot read JDBC", hint)];
+}
+
+function audit(entity: NamedEntity, settings: Settings): object | false {
+  const [rules, { auditView, publishedIn }] = [pipelineRules(entity), entity];
+  if (rules.length === 0 || auditView === undefined) return false;
+  const tests = rules.map(
+    (rule): Rule => ({
+      ...rule,
+      path: [],
+      predicate: holdsInAudit(rule),
+      action: rule.action === "fail" ? "fail" : "log",
+    }),
+  );
+  const tables = tablesOf(entity, inPipeline(entity, settings));
+  return {
+    name: qualified(publishedIn, auditView),
+    comment: string(auditComment(entity)),
+    expectations: expectations(tests).join(",\n"),
+    query: formatQuery(resultsOf(entity.name, labelInPipeline(entity), rules, tables)),
+  };
 }
 
 function datasets(original: NamedEntity, settings: Settings): object {
@@ -134,6 +165,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
     sequenceBy: sequenceOf(settings),
     deletes: deletesOf(entity, settings) ?? "",
     duplicates: named(duplicatesTarget(entity, settings)),
+    audit: audit(entity, settings),
     judged: formatQuery(judging),
     keyedProperties: properties(columns, "silver"),
     bronze: {
@@ -153,7 +185,7 @@ function datasets(original: NamedEntity, settings: Settings): object {
       layout: layoutOf(entity, unity),
       definitions: [
         ...silverColumns(entity, columns, unity),
-        ...expectations(entity),
+        ...expectations(entity.rules),
         ...silverKeys(entity, unity),
       ].join(",\n"),
       query: formatQuery(validRows(entity, forSilver, hasValidInput(entity, trace), stamps)),
@@ -181,5 +213,6 @@ export const dltSqlTarget: TargetDefinition = {
   takesVariables: true,
   faults,
   omissions: omittingNothing,
+  tableRules: pipelineRules,
   arrange: databricksPipelines("sql"),
 };

@@ -1,6 +1,7 @@
 import type { Finding } from "../../diagnostics/reporter.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
 import type { Settings } from "../../settings.ts";
+import { pipelineRuleFaults, pipelineRules } from "../shared/audit.ts";
 import { databricksPipelines } from "../shared/deploy/databricks.ts";
 import { pipelineJobs } from "../shared/job-pipeline.ts";
 import { cdcTarget } from "../shared/keyed.ts";
@@ -13,7 +14,11 @@ import { omittingNothing, script } from "../target.ts";
 
 function faults(entity: NamedEntity, settings: Settings): Finding[] {
   if (isStreamed(entity) || cdcTarget(entity, settings) === undefined)
-    return [...connectionFaults(entity), ...unityFaults(entity, settings)];
+    return [
+      ...connectionFaults(entity),
+      ...unityFaults(entity, settings),
+      ...pipelineRuleFaults(entity, "dlt"),
+    ];
   const hint = "copy the data into a table and give --source-format table";
   return [sourceFault("--scd", "AUTO CDC needs a stream, and JDBC has none", hint)];
 }
@@ -31,6 +36,7 @@ export const dltTarget: TargetDefinition = {
   takesVariables: true,
   faults,
   omissions: omittingNothing,
+  tableRules: pipelineRules,
   arrange: databricksPipelines("python"),
   jobs: pipelineJobs("dlt"),
 };

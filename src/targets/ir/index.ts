@@ -3,6 +3,7 @@
 import { typeName } from "../../emit/spark/types.ts";
 import type { Entity, Rule, Step } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
+import type { TableRule } from "../../ir/table-rule.ts";
 import type { DataType, Field } from "../../ir/types.ts";
 import { indent } from "../../text.ts";
 import { jsonFiles, objectText } from "../shared/json.ts";
@@ -15,8 +16,9 @@ function briefType(type: DataType): string {
   return type.kind === "struct" ? "STRUCT" : typeName(type);
 }
 
-function expressionText(expr: Expr): string {
-  return JSON.stringify(expr, function (this: Expr, key: string, value: unknown): unknown {
+/** Of an expression, or of anything that holds expressions. */
+function expressionText(holder: object): string {
+  return JSON.stringify(holder, function (this: Expr, key: string, value: unknown): unknown {
     if (key === "schema") return typeName(value as DataType);
     if (key !== "type") return value;
     return this.kind === "struct" ? this.type.fields.map(({ name }) => name) : briefType(this.type);
@@ -43,6 +45,10 @@ function ruleText({ name, path, action, predicate }: Rule): string {
   return `${JSON.stringify({ name, path, action }).slice(0, -1)},"predicate":${expressionText(predicate)}}`;
 }
 
+function tableRuleText({ name, action, check }: TableRule): string {
+  return expressionText({ name, action, check });
+}
+
 function listText(items: readonly string[]): string {
   return items.length === 0 ? "[]" : `[\n${indent(items.join(",\n"))}\n]`;
 }
@@ -63,6 +69,9 @@ function entityText(entity: Entity): string {
     ["derived", listText(entity.derived.map(fieldText))],
     ["rules", listText(entity.rules.map(ruleText))],
     ["inputRules", listText(entity.inputRules.map(ruleText))],
+    ...(entity.tableRules?.length
+      ? [["tableRules", listText(entity.tableRules.map(tableRuleText))] as const]
+      : []),
     ...(entity.json
       ? [
           ["jsonRules", listText(entity.json.rules.map(ruleText))] as const,

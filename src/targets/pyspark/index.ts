@@ -22,6 +22,8 @@ import { columnsReadBy, isUnchanged } from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import { layersOf } from "../../ir/steps.ts";
 import { columnsIn } from "../../ir/traverse.ts";
+import { auditedRules } from "../../lower/audit/index.ts";
+import { droppingRules, withDroppingRules } from "../../lower/audit/screen.ts";
 import {
   CORRUPT_RECORD,
   hasInputVerdicts,
@@ -44,6 +46,7 @@ import type { Settings } from "../../settings.ts";
 import { needsColumnMapping } from "../shared/tables.ts";
 import type { TargetDefinition } from "../target.ts";
 import { omittingNothing } from "../target.ts";
+import { auditView, screenArguments } from "./audit.ts";
 import { bundleJobs } from "./deploy.ts";
 import { pysparkJobs } from "./job.ts";
 
@@ -116,14 +119,21 @@ function splitBody(entity: Entity, trace: Trace | undefined, bodies: Bodies): st
   const rows = hasInputVerdicts(entity) ? py.call("df.drop", names([INPUT_VIOLATIONS])) : "df";
   return [
     bodies.statement("df = ", py.call("_computed_once", [rows, py.string(VIOLATIONS.name)])),
-    bodies.statement("is_rejected = ", py.call("F.expr", [sqlExpression(isRejected(entity))])),
+    bodies.statement(
+      "is_rejected = ",
+      py.call("F.expr", [sqlExpression(isRejected(withDroppingRules(entity)))]),
+    ),
     bodies.statement("valid = ", py.call("df.where(~is_rejected).drop", names(notStored))),
   ];
 }
 
-function writeBody(entity: Entity, bodies: Bodies): string[] {
+function writeBody(entity: NamedEntity, bodies: Bodies): string[] {
   const mapping = py.dict([["delta.columnMapping.mode", py.string("name")]]);
-  const call = py.call("_write_both", ["df", "split", "(table, rejected_table)", "options"]);
+  const args = ["df", "split", "(table, rejected_table)", "options"];
+  const isScreened = droppingRules(entity).length > 0;
+  const call = isScreened
+    ? py.call("_write_screened", [...args, ...screenArguments(entity)])
+    : py.call("_write_both", args);
   return [
     ...(needsColumnMapping(tableColumns(entity))
       ? [`options = ${py.statement("", mapping)} | options`]
@@ -161,6 +171,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     ),
     split: splitBody(entity, trace, bodies),
     write: writeBody(entity, bodies),
+    audit: auditView(entity, bodies) ?? false,
     validateJson: json && bodies.statement("df = ", judgeJson),
   };
   return fill("pyspark.py", {
@@ -170,6 +181,7 @@ function render(entity: NamedEntity, settings: Settings): string {
     schema: py.statement("SCHEMA = ", schema(entity.input, settings.commentKey)),
     expectations: py.statement("EXPECTATIONS: dict[str, str] = ", ruleDict(rules)),
     hasInputVerdicts: hasInputVerdicts(entity),
+    isScreened: droppingRules(entity).length > 0,
     constants: [
       ...walksConstant("_WALKS", dicts),
       ...(conversions ? [conversionsConstant("_CONVERSIONS", conversions)] : []),
@@ -190,6 +202,8 @@ export const pysparkTarget: TargetDefinition = {
   library: "runtime",
   needs: { exactRules: true },
   omissions: omittingNothing,
+  tableRules: (entity) => auditedRules(entity.tableRules),
+  dropsByTableRules: true,
   arrange: bundleJobs,
   jobs: pysparkJobs,
 };

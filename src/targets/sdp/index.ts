@@ -1,4 +1,5 @@
 import { fill } from "../../emit/templates.ts";
+import { pipelineRuleFaults, pipelineRules } from "../shared/audit.ts";
 import { pipelinesOf, quote, undeployed, valueIn } from "../shared/deploy/pipelines.ts";
 import { pipelineJobs } from "../shared/job-pipeline.ts";
 import { pythonPipeline } from "../shared/pipeline.ts";
@@ -42,8 +43,9 @@ export const sdpTarget: TargetDefinition = {
   library: "runtime",
   datasets: pipelineDatasets,
   options: ["deploy", "duplicates"],
-  faults: connectionFaults,
+  faults: (entity) => [...connectionFaults(entity), ...pipelineRuleFaults(entity, "sdp")],
   omissions: omittingNothing,
+  tableRules: pipelineRules,
   arrange,
   jobs: pipelineJobs("sdp"),
 };

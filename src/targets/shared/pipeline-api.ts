@@ -4,6 +4,12 @@ import type { Import } from "../../emit/python/parse.ts";
 
 export type PipelineApi = "dlt" | "dp";
 
+export interface Flavour {
+  /** The name under which the pipeline API is imported. */
+  readonly api: PipelineApi;
+  readonly isDatabricks: boolean;
+}
+
 export const PIPELINE_IMPORTS: Readonly<Record<PipelineApi, Import>> = {
   dlt: { name: "dlt", module: "dlt" },
   dp: { name: "dp", module: "pyspark", item: "pipelines as dp" },

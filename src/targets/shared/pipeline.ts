@@ -48,8 +48,8 @@ import { runsOf } from "../../lower/walks.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import type { Settings } from "../../settings.ts";
 import { cdcTarget, deletesOf, duplicatesTarget, sequenceOf } from "./keyed.ts";
-import type { PipelineApi } from "./pipeline-api.ts";
-import { helpersComeFirst, PIPELINE_IMPORTS } from "./pipeline-api.ts";
+import { type Flavour, helpersComeFirst, PIPELINE_IMPORTS } from "./pipeline-api.ts";
+import { auditDatasets } from "./pipeline-audit.ts";
 import {
   bronzeProperties,
   datasetComments,
@@ -60,12 +60,6 @@ import {
   tableProperties,
 } from "./tables.ts";
 import { isClusteredAutomatically, silverColumns, silverKeys, type Unity } from "./unity.ts";
-
-interface Flavour {
-  /** The name under which the pipeline API is imported. */
-  readonly api: PipelineApi;
-  readonly isDatabricks: boolean;
-}
 
 const DECORATORS: Readonly<Record<Action, string>> = {
   log: "expect_all",
@@ -143,6 +137,7 @@ class Datasets {
         { name: `${stem}_silver`, ...this.#silver(unity) },
         { name: `${stem}_quarantine`, ...this.#quarantine() },
         ...(duplicates ? [{ name: duplicates, ...this.#duplicates(duplicates) }] : []),
+        ...auditDatasets(this.#entity, this.#flavour, settings, this.#bodies),
       ],
       flows: this.#flavour.isDatabricks ? this.#changeFlow(settings) : [],
     };

@@ -10,9 +10,10 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from ..runtime.quote import _quoted
+from ..runtime.tables import _exists
 from .model import _Model
 from .sql import LoadError
-from .table import _exists, _one_commit_at_a_time
+from .table import _one_commit_at_a_time
 
 _FORMAT = 1
 

@@ -1,4 +1,4 @@
-"""Whether a keyed table exists, and who may commit to it."""
+"""Who may commit to a keyed table."""
 
 import hashlib
 import os
@@ -9,24 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
-from pyspark.errors import AnalysisException
-from pyspark.sql import SparkSession
-
 from ..runtime.tables import _path_of
-
-
-def _exists(spark: SparkSession, table: str) -> bool:
-    path = _path_of(table)
-    if path is None:
-        return spark.catalog.tableExists(table)
-    try:
-        return len(spark.read.format("delta").load(path).columns) > 0
-    except AnalysisException as error:
-        if re.search(
-            "NOT_FOUND|DOES_NOT_EXIST|MISSING_DELTA|SCHEMA_NOT_SET", str(error)
-        ):
-            return False
-        raise
 
 
 @contextmanager

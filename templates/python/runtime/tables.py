@@ -4,6 +4,7 @@ import os
 import re
 import uuid
 
+from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
 
 from .quote import _quoted
@@ -22,6 +23,20 @@ def _table_name(table: str | os.PathLike[str]) -> str:
 def _path_of(table: str) -> str | None:
     found = re.fullmatch(r"(?i)delta\.`(.*[/\\].*)`", table)
     return found[1].replace("``", "`") if found else None
+
+
+def _exists(spark: SparkSession, table: str) -> bool:
+    path = _path_of(table)
+    if path is None:
+        return spark.catalog.tableExists(table)
+    try:
+        return len(spark.read.format("delta").load(path).columns) > 0
+    except AnalysisException as error:
+        if re.search(
+            "NOT_FOUND|DOES_NOT_EXIST|MISSING_DELTA|SCHEMA_NOT_SET", str(error)
+        ):
+            return False
+        raise
 
 
 def _name_beside(table: str, suffix: str) -> str:

@@ -23,6 +23,15 @@ def _is_numbered(df: DataFrame, options: Mapping[str, str]) -> bool:
     return setting is not None or "txnversion" in map(str.lower, options)
 
 
+def _destinations(df: DataFrame, tables: tuple[str, str]) -> tuple[str, str]:
+    if df.isStreaming:
+        raise ValueError("write takes a batch; for a stream, call it in foreachBatch")
+    table, rejected_table = map(_table_name, tables)
+    if table == rejected_table:
+        raise ValueError(f"the valid and the rejected rows cannot both go to {table}")
+    return table, rejected_table
+
+
 def _write_both(
     df: DataFrame,
     split: Callable[[DataFrame], tuple[DataFrame, DataFrame]],
@@ -30,11 +39,7 @@ def _write_both(
     options: Mapping[str, str],
 ) -> None:
     """No commit spans two tables, so the second is tried with no rows before the first is written."""
-    if df.isStreaming:
-        raise ValueError("write takes a batch; for a stream, call it in foreachBatch")
-    table, rejected_table = map(_table_name, tables)
-    if table == rejected_table:
-        raise ValueError(f"the valid and the rejected rows cannot both go to {table}")
+    table, rejected_table = _destinations(df, tables)
     with _Scratch(df.sparkSession, rejected_table) as scratch:
         valid, rejected = split(scratch.keep(df))
         if not _is_numbered(df, options):

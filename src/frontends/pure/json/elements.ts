@@ -68,6 +68,20 @@ export class ElementReader extends ExpressionReader {
         return new StoreReader(this.document).database(name, element);
       case "mapping":
         return new StoreReader(this.document).mapping(name, element);
+      case "dataQualityValidation": {
+        const tree = element.dataQualityRootGraphFetchTree;
+        const constraints = tree.constraints?.map((_, index, all) => this.name(all, index)) ?? [];
+        return { kind: "classValidation", name, subject: this.name(tree, "class"), constraints };
+      }
+      case "dataqualityRelationValidation": {
+        const checks = element.validations.map((check) => ({
+          name: this.name(check, "name"),
+          description: check.description,
+          assertion: this.lambda(check.assertion),
+          isOfRows: check.type === "ROW_LEVEL",
+        }));
+        return { kind: "relationValidation", name, query: this.lambda(element.query), checks };
+      }
       default:
         return undefined;
     }

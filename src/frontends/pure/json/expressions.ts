@@ -1,5 +1,7 @@
 import type * as ast from "../../../../grammar/pure/syntax.ts";
+import { tableAt } from "../../../../grammar/pure/syntax.ts";
 import type { JsonDocument, Key } from "../../../input/json.ts";
+import type { Span } from "../../../ir/span.ts";
 import type * as json from "./protocol.ts";
 
 const LITERAL_TYPES: Readonly<Record<json.Literal["_type"], ast.LiteralType>> = {
@@ -90,12 +92,7 @@ export class ExpressionReader {
       case "var":
         return { kind: "variable", name: node.name, span: this.document.spanOf(node, "name") };
       case "lambda":
-        return {
-          kind: "lambda",
-          parameters: this.parameters(node),
-          body: this.expressions(node.body),
-          span,
-        };
+        return this.lambda(node);
       case "collection":
         return { kind: "list", items: this.expressions(node.values), span };
       case "enumValue":
@@ -111,6 +108,8 @@ export class ExpressionReader {
       case "enum":
       case "primitiveType":
         return this.#element(node);
+      case "classInstance":
+        return this.#queryPart(node, span);
       case "hackedClass":
         return { kind: "type", type: this.typeReference(undefined, node, "fullPath"), span };
       case "genericTypeInstance":
@@ -120,6 +119,26 @@ export class ExpressionReader {
           ? this.#literal(node as json.Literal)
           : { kind: "query", span };
     }
+  }
+
+  #queryPart(
+    { type, value }: json.Expression & { _type: "classInstance" },
+    span: Span,
+  ): ast.Expression {
+    if (type === ">" && Array.isArray(value?.path)) return tableAt(value.path.map(String), span);
+    const given =
+      type === "colSpec" && value ? [value] : type === "colSpecArray" && value?.colSpecs;
+    if (!given) return { kind: "query", span };
+    const columns = given.map((column) => ({
+      name: this.name(column, "name"),
+      functions: this.expressions([column.function1 ?? [], column.function2 ?? []].flat()),
+    }));
+    return { kind: "columns", columns, span };
+  }
+
+  protected lambda(node: json.Lambda): ast.Expression {
+    const [parameters, body] = [this.parameters(node), this.expressions(node.body)];
+    return { kind: "lambda", parameters, body, span: this.document.spanOf(node, "_type") };
   }
 
   #element(node: { readonly fullPath: string }): ast.Expression {

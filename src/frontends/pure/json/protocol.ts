@@ -75,10 +75,23 @@ export type Expression =
       readonly fullPath?: string;
       readonly genericType?: GenericType;
     }
+  | {
+      readonly _type: "classInstance";
+      readonly type?: string;
+      readonly value?: Partial<ColumnSpecification> & {
+        readonly path?: unknown;
+        readonly colSpecs?: readonly ColumnSpecification[];
+      };
+    }
   | { readonly _type: "keyExpression"; readonly key: Expression; readonly expression: Expression };
 
 export interface Named {
   readonly name: string;
+}
+
+export interface ColumnSpecification extends Named {
+  readonly function1?: Expression;
+  readonly function2?: Expression;
 }
 
 export interface Property extends Named, Annotated {
@@ -127,6 +140,7 @@ export interface Table extends Named {
 export interface Database {
   readonly _type: "relational";
   readonly includedStores?: readonly Pointer[];
+  readonly joins?: readonly (Named & { readonly operation: Operation })[];
   readonly schemas?: readonly (Named & {
     readonly tables?: readonly Table[];
     readonly views?: readonly Named[];
@@ -142,7 +156,15 @@ export interface TablePointer {
 
 export type Operation =
   | { readonly _type: "column"; readonly column: string; readonly table: TablePointer }
-  | { readonly _type: "elemtWithJoins" | "dynaFunc" };
+  | {
+      readonly _type: "elemtWithJoins";
+      readonly joins?: readonly (Named & { readonly db?: string })[];
+    }
+  | {
+      readonly _type: "dynaFunc";
+      readonly funcName?: string;
+      readonly parameters?: readonly Operation[];
+    };
 
 export interface PropertyMapping {
   readonly property: { readonly property: string };
@@ -151,6 +173,8 @@ export interface PropertyMapping {
   readonly relationalOperation?: Operation;
   readonly classMapping?: { readonly propertyMappings?: readonly PropertyMapping[] };
   readonly setImplementationId?: string;
+  readonly source?: string;
+  readonly target?: string;
 }
 
 export interface ClassMapping {
@@ -187,6 +211,11 @@ export interface MappingInclude {
 export interface Mapping {
   readonly _type: "mapping";
   readonly classMappings?: readonly ClassMapping[];
+  readonly associationMappings?: readonly {
+    readonly _type: string;
+    readonly association: Pointer;
+    readonly propertyMappings?: readonly PropertyMapping[];
+  }[];
   readonly enumerationMappings?: readonly EnumerationMapping[];
   readonly includedMappings?: readonly MappingInclude[];
 }
@@ -199,11 +228,31 @@ export interface SectionIndex {
   }[];
 }
 
+export interface RelationValidation {
+  readonly _type: "dataqualityRelationValidation";
+  readonly query: Lambda;
+  readonly validations: readonly (Named & {
+    readonly description?: string;
+    readonly assertion: Lambda;
+    readonly type?: string;
+  })[];
+}
+
+export interface ClassValidation {
+  readonly _type: "dataQualityValidation";
+  readonly dataQualityRootGraphFetchTree: {
+    readonly class: string;
+    readonly constraints?: readonly string[];
+  };
+}
+
 export type Element = Named & { readonly package?: string } & (
     | Class
     | Database
     | Mapping
     | SectionIndex
+    | RelationValidation
+    | ClassValidation
     | ({ readonly _type: "function" } & Callable)
     | ({
         readonly _type: "Enumeration";

@@ -10,7 +10,7 @@ function unquoted(name: string): string {
 export class StoreReader extends ExpressionReader {
   database(
     name: ast.Name,
-    { includedStores = [], schemas = [] }: json.Database,
+    { includedStores = [], schemas = [], joins = [] }: json.Database,
   ): ast.DatabaseDeclaration {
     const relations = schemas.flatMap(
       ({ name, tables = [], views = [], tabularFunctions = [] }): ast.Relation[] => {
@@ -34,7 +34,11 @@ export class StoreReader extends ExpressionReader {
     const includes = includedStores.map((store, index) =>
       this.pointer(includedStores, index, store),
     );
-    return { kind: "database", name, includes, relations };
+    const conditions = joins.map((join) => ({
+      name: this.name(join, "name"),
+      condition: this.#operation(join.operation),
+    }));
+    return { kind: "database", name, includes, relations, joins: conditions };
   }
 
   mapping(name: ast.Name, mapping: json.Mapping): ast.MappingDeclaration {
@@ -46,6 +50,12 @@ export class StoreReader extends ExpressionReader {
       classMappings: classMappings
         .filter(({ _type }) => _type === "relational")
         .map((entry) => this.#classMapping(entry)),
+      associationMappings: (mapping.associationMappings ?? [])
+        .filter(({ _type }) => _type === "relational")
+        .map((entry) => ({
+          association: this.pointer(entry, "association", entry.association),
+          properties: this.#properties(entry.propertyMappings),
+        })),
       enumerationMappings: enumerationMappings.map((entry) => this.#enumerationMapping(entry)),
     };
   }
@@ -97,13 +107,24 @@ export class StoreReader extends ExpressionReader {
   }
 
   #operation(operation: json.Operation | undefined): ast.Operation {
-    if (operation?._type !== "column")
-      return { kind: operation?._type === "elemtWithJoins" ? "join" : "computed" };
-    return {
-      kind: "column",
-      ...this.#table(operation.table),
-      column: this.#sqlName(operation, "column"),
-    };
+    if (operation?._type === "elemtWithJoins") {
+      const chain = (operation.joins ?? []).map((join) => ({
+        database: this.#optionalName(join, "db"),
+        name: this.name(join, "name"),
+      }));
+      return { kind: "join", chain };
+    }
+    if (operation?._type === "dynaFunc") {
+      const { funcName: kind, parameters = [] } = operation;
+      const operands = parameters.map((each) => this.#operation(each));
+      if (kind === "and" || kind === "equal") return { kind, operands };
+      return kind === "group" && operands[0] ? operands[0] : { kind: "computed" };
+    }
+    if (operation?._type !== "column") return { kind: "computed" };
+    const column = this.#sqlName(operation, "column");
+    return operation.table.table === "{target}"
+      ? { kind: "target", column }
+      : { kind: "column", ...this.#table(operation.table), column };
   }
 
   #classMapping(mapping: json.ClassMapping): ast.ClassMapping {
@@ -144,6 +165,8 @@ export class StoreReader extends ExpressionReader {
         kind: "operation",
         property,
         enumerationMapping,
+        sourceId: mapping.source,
+        targetId: mapping.target,
         operation: this.#operation(mapping.relationalOperation),
       };
     });
