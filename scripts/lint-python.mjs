@@ -17,6 +17,7 @@ run(bin("mypy"), [
   "templates/smoke/smoke.py",
   "examples/exchange-rates/generated",
   "examples/parcel-scans/generated",
+  "examples/library/generated",
   ...generated.map((path) => join("golden", path)),
 ]);
 // It imports that folder as a package, and one run cannot know a file by two names.

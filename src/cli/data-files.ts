@@ -1,5 +1,5 @@
 /** Finds the files that `--data` names. */
-import { createReadStream, existsSync } from "node:fs";
+import { createReadStream, existsSync, readdirSync } from "node:fs";
 import { basename, extname, posix, resolve } from "node:path";
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
@@ -38,7 +38,7 @@ export function splitData(
   const tree = new DiskTree(".");
   const formOf = (path: string): string =>
     existsSync(path) && tree.stat(path)?.kind === "folder" ? "/" : extname(path).toLowerCase();
-  const forms = given.map(formOf);
+  const forms = (pathsByEntity(given).get(undefined) ?? []).map(formOf);
   const holdsModel = (path: string): boolean => {
     const reader = new InputReader(tree, new Reporter());
     if (formOf(path) === "/" || mayBeModel(basename(path))) reader.named(path);
@@ -51,6 +51,21 @@ export function splitData(
   const isModelMissing = candidates.length === paths.length && findConfig() === undefined;
   const more = candidates.slice(isModelMissing ? 1 : 0);
   return { paths: paths.filter((path) => !more.includes(path)), data: [...given, ...more] };
+}
+
+/**
+ * The paths for each entity that `--data <entity>=<path>` names, and under `undefined` the others. A path
+ * may start like that too, as `year=2024/part.csv` does.
+ */
+export function pathsByEntity(data: readonly string[]): Map<string | undefined, string[]> {
+  const byEntity = new Map<string | undefined, string[]>();
+  for (const given of data) {
+    const [, name, rest = ""] = /^([^=/\\*?]+)=(.+)$/s.exec(given) ?? [];
+    const isNamed = name && !readdirSync(".").some((entry) => entry.startsWith(`${name}=`));
+    const [entity, path] = isNamed ? [name, rest] : [undefined, given];
+    byEntity.set(entity, [...(byEntity.get(entity) ?? []), path]);
+  }
+  return byEntity;
 }
 
 /** A glob in quotes, or on Windows, is not expanded by the shell. */

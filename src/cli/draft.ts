@@ -1,21 +1,23 @@
-/** A file that is written beside its place, and moved into it when it is whole. Only `writer.ts` makes one. */
+/** What is on disk only for a while, and is removed even if a signal ends the run. */
 import {
   appendFileSync,
   chmodSync,
   existsSync,
   mkdirSync,
+  mkdtempSync,
   readdirSync,
   renameSync,
   rmSync,
   writeFileSync,
 } from "node:fs";
+import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const unfinished = new Set<string>();
 
 function stop(signal: NodeJS.Signals): void {
-  for (const path of unfinished) rmSync(path, { force: true });
+  for (const path of unfinished) rmSync(path, { force: true, recursive: true });
   for (const each of SIGNALS) process.off(each, stop);
   // Ending by the signal itself tells a shell to stop its script too.
   process.kill(process.pid, signal);
@@ -35,6 +37,29 @@ function forget(path: string): void {
   setImmediate(() => setImmediate(release));
 }
 
+/** A private folder among the system's temporary files, made when it is first asked for. */
+export class ScratchFolder {
+  #path: string | undefined;
+
+  /** Absent if there is no place to write. */
+  get path(): string | undefined {
+    try {
+      this.#path ??= mkdtempSync(join(tmpdir(), "purec-"));
+      track(this.#path);
+    } catch {
+      // The caller makes do with memory.
+    }
+    return this.#path;
+  }
+
+  remove(): void {
+    if (this.#path === undefined) return;
+    rmSync(this.#path, { force: true, recursive: true });
+    forget(this.#path);
+  }
+}
+
+/** A file that is written beside its place, and moved into it when it is whole. Only `writer.ts` makes one. */
 export class Draft {
   readonly #path: string;
   readonly #draft: string;

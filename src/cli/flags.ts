@@ -58,8 +58,8 @@ function encodingArgument(name: string): string {
 export function addValidateFlags(command: Command): Command {
   return command
     .requiredOption(
-      "--data <file|folder>",
-      "CSV, TSV, JSON, JSON Lines, Parquet or .xlsx; repeatable",
+      "--data <[entity=]path>",
+      "a file or folder of CSV, TSV, JSON, JSON Lines, Parquet or .xlsx; repeatable",
       (path, earlier: readonly string[] = []) => [...earlier, path],
     )
     .option(

@@ -1,18 +1,59 @@
-import type { Validation } from "../commands/validate/index.ts";
-import { evidenceOf, figure, shortened } from "../commands/validate/report/rows.ts";
+import { evidenceOf, figure, type Placed, shortened } from "../commands/validate/report/rows.ts";
+import {
+  noteOn,
+  placesText,
+  uncheckedText,
+  valueText,
+  verdictText,
+} from "../commands/validate/report/table-rules.ts";
+import { isFailure, type TableResult } from "../commands/validate/tables/results.ts";
 import type { RuleResult } from "../commands/validate/tally.ts";
 import { linesText } from "../data/advice.ts";
-import type { Span } from "../ir/span.ts";
-import { type Paint, printable } from "./terminal.ts";
+import { counted, type Paint, printable } from "./terminal.ts";
 
 /** More rules that pass would push those that fail off the screen. */
 const MAX_PASSING = 40;
 
-export function validationText(
-  { entity, rows, rejected, rules, lines = {}, differences }: Validation,
-  placeOf: (span: Span) => string,
-  paint: Paint,
-): string {
+const COLOURS = { ok: "green", fails: "red", warns: "yellow", "?": "yellow" } as const;
+
+function sourceText(source: string, paint: Paint): string {
+  return paint("dim", printable(shortened(source.replace(/\s+/g, " "), 200)));
+}
+
+function tableRuleLines(result: TableResult, { placeOf }: Placed, paint: Paint): string[] {
+  const [{ rule, failed, samples }, verdict] = [result, verdictText(result)];
+  const heading = `  ${paint(COLOURS[verdict], verdict.padStart(5))}  ${paint("cyan", printable(rule.name))}  ${rule.action}  ${paint("dim", printable(placeOf(rule.span)))}`;
+  if (failed === false) return [heading];
+  const details = [
+    sourceText(rule.source, paint),
+    failed
+      ? valueText(result) || "it has no value"
+      : paint("yellow", `not checked: ${printable(uncheckedText(result))}`),
+    ...samples.map((each) => printable(`${placesText(each)}  ${each.found}`)),
+    noteOn(result),
+  ];
+  return [heading, ...details.filter(Boolean).map((line) => " ".repeat(9) + line)];
+}
+
+/** Empty if every table rule was checked, and holds. */
+function tableTotals(results: readonly TableResult[]): string {
+  const [failed, open] = [results.filter(isFailure), results.filter((each) => each.unchecked)];
+  const part = ({ length }: readonly TableResult[], words: string): string =>
+    length === 0 ? "" : `; ${counted(length, "table rule")} ${words}`;
+  return part(failed, "failed") + part(open, "not checked");
+}
+
+export function validationText(validation: Placed, paint: Paint): string {
+  const {
+    entity,
+    rows,
+    rejected,
+    rules,
+    tableRules,
+    lines = {},
+    differences,
+    placeOf,
+  } = validation;
   const width = figure(rules[0]?.count ?? 0).length;
   const margin = " ".repeat(width + 4);
   const heading = ({ name, count, action, span, unchecked }: RuleResult): string => {
@@ -23,7 +64,7 @@ export function validationText(
   };
   const block = (rule: RuleResult): string[] => [
     heading(rule),
-    margin + paint("dim", printable(shortened(rule.source.replace(/\s+/g, " "), 200))),
+    margin + sourceText(rule.source, paint),
     ...(rule.unchecked
       ? [margin + paint("yellow", `not checked: ${printable(rule.unchecked)}`)]
       : []),
@@ -45,9 +86,11 @@ export function validationText(
       ? [`${margin}and ${passing.length - MAX_PASSING} more rules that every row passes`]
       : []),
     ...(passing.length > 0 ? [""] : []),
+    ...tableRules.flatMap((result) => tableRuleLines(result, validation, paint)),
+    ...(tableRules.length > 0 ? [""] : []),
     ...(config.length > 0
       ? ["For the generated reader to take these files, add to the model's config:", ...config, ""]
       : []),
-    `${paint("bold", printable(entity.name))}: ${paint(rejected > 0 ? "red" : "green", totals)}\n`,
+    `${paint("bold", printable(entity.name))}: ${paint(rejected > 0 || tableRules.some(isFailure) ? "red" : "green", totals + tableTotals(tableRules))}\n`,
   ].join("\n");
 }

@@ -21,6 +21,7 @@ import { resolveSettings } from "../options/index.ts";
 import type { Settings } from "../settings.ts";
 import { DEFINITIONS } from "../targets/index.ts";
 import { compareText } from "../text.ts";
+import { TableNames } from "./directory.ts";
 import { loadCandidates } from "./front-ends.ts";
 import { buildJobs } from "./jobs.ts";
 import { isSampleOf, type Samples, storeOf } from "./samples.ts";
@@ -117,6 +118,7 @@ export class Session {
   readonly #samples: Samples | undefined;
   readonly #firstFile: string | undefined;
   readonly #usedTypes = new Set<string>();
+  #tableNames: TableNames | undefined;
 
   constructor(given: readonly Input[], options: Options, host: Host = {}) {
     const { reporter = new Reporter(), read } = host;
@@ -178,8 +180,11 @@ export class Session {
     return this.compile(changes).versions;
   }
 
-  /** The chosen entities and jobs. There are none if anything has an error. */
-  compile(changes?: Map<string, Change[]>): { versions: Version[]; jobs: NamedJob[] } {
+  /** The chosen entities and jobs, and `also` those. There are none if anything has an error. */
+  compile(
+    changes?: Map<string, Change[]>,
+    also: readonly Candidate[] = [],
+  ): { versions: Version[]; jobs: NamedJob[] } {
     const { settings, reporter } = this;
     const { isLenient, isEmbedded, isValidation, part } = this.#host;
     if (settings === undefined || reporter.hasErrors) return { versions: [], jobs: [] };
@@ -188,7 +193,7 @@ export class Session {
       : select(this.candidates, settings, isLenient ? new Reporter() : reporter);
     const jobs =
       reporter.hasErrors || isEmbedded || isValidation ? [] : buildJobs(chosen, settings, reporter);
-    const tables = chosen.filter(({ build }) => build);
+    const tables = [...new Set([...chosen, ...also])].filter(({ build }) => build);
     const ofOptions = part?.ofOptions ?? (isLenient || isEmbedded ? new Reporter() : reporter);
     const isOnlyJobs = tables.length === 0 && chosen.length > 0;
     const versions =
@@ -232,6 +237,15 @@ export class Session {
       onProgress: this.onProgress,
     };
     return buildVersions(chosen, run);
+  }
+
+  get tableNames(): TableNames {
+    const { candidates, settings } = this;
+    this.#tableNames ??= new TableNames({
+      candidates,
+      selected: settings ? select(candidates, settings, new Reporter()) : [],
+    });
+    return this.#tableNames;
   }
 
   get isPart(): boolean {

@@ -112,7 +112,7 @@ describe("the config", () => {
     });
   });
 
-  test.each(["monorepo", "exchange-rates", "parcel-scans"])(
+  test.each(["monorepo", "exchange-rates", "parcel-scans", "library"])(
     "the example %s is up to date",
     (name) => {
       const args = [

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import * as duckdb from "@duckdb/node-api";
 import { describe, expect, test, vi } from "vitest";
 import { chooseEntity } from "../../src/cli/one-entity.ts";
+import { validate } from "../../src/commands/validate/all.ts";
 import { Database } from "../../src/commands/validate/database.ts";
 import { batchesIn } from "../../src/commands/validate/files.ts";
-import { validate } from "../../src/commands/validate/index.ts";
 import { Remarks } from "../../src/data/remarks.ts";
 import { DataError, type DataFile } from "../../src/data/source.ts";
 import type { Options } from "../../src/index.ts";
@@ -123,11 +123,8 @@ const orDiagnostic = (error: unknown) => {
 async function reportOf({ entity, request }: Model, file: DataFile, typesEveryRecord: boolean) {
   const rejectedRows = [];
   const onRejected = (rows) => rejectedRows.push(...rows);
-  const result = await validate(entity, [file], duckdb, {
-    ...request,
-    typesEveryRecord,
-    onRejected,
-  }).catch(orDiagnostic);
+  const dataset = { entity, files: [file], request: { ...request, typesEveryRecord, onRejected } };
+  const result = await validate([dataset], duckdb).then(([only]) => only, orDiagnostic);
   if ("error" in result) return { report: result, rows: 0, ordinary: 0 };
   const { ordinary, entity: _, rules, ...rest } = result;
   const counts = rules.map(({ name, count, samples, unchecked }) => ({

@@ -1260,3 +1260,44 @@ FROM
   LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
   array_size(array_except(_failed, array('smallDiscount'))) > 0;
+
+-- Check the whole table in each update. These expectations drop no row of it.
+CREATE OR REFRESH MATERIALIZED VIEW order_rule_audit (
+  -- [id] is unique
+  CONSTRAINT id_is_unique EXPECT (rule <> '[id] is unique' OR NOT failed)
+)
+COMMENT 'The rules about all rows of shop::Order, with their verdicts'
+AS
+SELECT
+  'order' AS `table`,
+  result.rule AS rule,
+  result.failed AS failed,
+  result.value AS value
+FROM
+  (
+    SELECT
+      explode(
+        array(
+          named_struct(
+            'rule', '[id] is unique',
+            'failed', _repeated_id > 0,
+            'value', CAST(_repeated_id AS DOUBLE)
+          )
+        )
+      ) AS result
+    FROM
+      (
+        SELECT
+          count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+        FROM
+          (
+            SELECT
+              id,
+              count(1) AS _rows_of_key
+            FROM
+              `order`
+            GROUP BY
+              id
+          )
+      )
+  );

@@ -297,6 +297,49 @@ ORDER_CONVERSIONS: dict[str, tuple[T.DataType, str, str]] = {
 # above the datasets, which are at the end of this file.
 
 
+def _quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
+def _literal(text: str) -> str:
+    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
+    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
+
+
+def _literals(texts: Iterable[str]) -> str:
+    return ", ".join(map(_literal, texts))
+
+
+def _map_sql(entries: Mapping[str, str]) -> str:
+    return f"map({_literals(text for entry in entries.items() for text in entry)})"
+
+
+def _struct_sql(members: Mapping[str, str]) -> str:
+    """The values are SQL."""
+    items = (f"{_literal(name)}, {value}" for name, value in members.items())
+    return f"named_struct({', '.join(items)})"
+
+
+def _type_sql(data_type: T.DataType) -> str:
+    """Unlike `simpleString`, this quotes names."""
+    if isinstance(data_type, T.ArrayType):
+        return f"ARRAY<{_type_sql(data_type.elementType)}>"
+    if isinstance(data_type, T.MapType):
+        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
+    if isinstance(data_type, T.StructType):
+        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
+        return f"STRUCT<{', '.join(fields)}>"
+    return data_type.simpleString()
+
+
+def _conf(spark: SparkSession, key: str) -> str | None:
+    """Serverless raises for most keys that are not set, even if it is given a default."""
+    try:
+        return spark.conf.get(key, None)
+    except Exception:
+        return None
+
+
 # For each column that readers cannot be trusted with: the type to read, the SQL for
 # its typed value, and a test that it has one.
 _Conversions = Mapping[str, tuple[T.DataType, str, str]]
@@ -438,41 +481,6 @@ def _single_fields(data_type: T.DataType) -> Iterator[tuple[list[str], T.DataTyp
             yield [field.name, *path], T.StructType([T.StructField(field.name, inner)])
     if not isinstance(data_type, T.ArrayType | T.StructType):
         yield [], data_type
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
-
-
-def _literal(text: str) -> str:
-    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
-    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
-
-
-def _literals(texts: Iterable[str]) -> str:
-    return ", ".join(map(_literal, texts))
-
-
-def _map_sql(entries: Mapping[str, str]) -> str:
-    return f"map({_literals(text for entry in entries.items() for text in entry)})"
-
-
-def _struct_sql(members: Mapping[str, str]) -> str:
-    """The values are SQL."""
-    items = (f"{_literal(name)}, {value}" for name, value in members.items())
-    return f"named_struct({', '.join(items)})"
-
-
-def _type_sql(data_type: T.DataType) -> str:
-    """Unlike `simpleString`, this quotes names."""
-    if isinstance(data_type, T.ArrayType):
-        return f"ARRAY<{_type_sql(data_type.elementType)}>"
-    if isinstance(data_type, T.MapType):
-        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
-    if isinstance(data_type, T.StructType):
-        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
-        return f"STRUCT<{', '.join(fields)}>"
-    return data_type.simpleString()
 
 
 _NAME_GAP = r"[\s\p{Z}\p{Cf}_.-]"
@@ -1539,14 +1547,6 @@ def _decode_frame(
     return _decode(_json_fields(df.selectExpr(*columns), source), source)
 
 
-def _conf(spark: SparkSession, key: str) -> str | None:
-    """Serverless raises for most keys that are not set, even if it is given a default."""
-    try:
-        return spark.conf.get(key, None)
-    except Exception:
-        return None
-
-
 def _common_struct(
     a: T.StructType, b: T.StructType, only_adds: bool = False
 ) -> T.StructType:
@@ -1774,3 +1774,28 @@ def order_silver() -> DataFrame:
 def order_quarantine() -> DataFrame:
     df = spark.readStream.table("order_checked")
     return df.where("array_size(array_except(_violations, array('smallDiscount'))) > 0")
+
+
+@dp.materialized_view(
+    name="order_rule_audit",
+    comment="The rules about all rows of shop::Order, with their verdicts",
+)
+def order_rule_audit() -> DataFrame:
+    df = spark.read.table("`order`").groupBy("id").agg(
+        F.expr("count(1) AS _rows_of_key")
+    )
+    df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
+    df = df.withColumn(
+        "result",
+        F.expr(
+            "explode(array(named_struct('rule', '[id] is unique', "
+            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE))))"
+        ),
+    )
+    df = df.select("result")
+    return df.selectExpr(
+        "'order' AS `table`",
+        "result.rule AS rule",
+        "result.failed AS failed",
+        "result.value AS value",
+    )

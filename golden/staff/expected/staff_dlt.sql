@@ -1085,3 +1085,46 @@ FROM
   LATERAL VIEW explode(array(_violations)) AS _failed
 WHERE
   array_size(_failed) > 0;
+
+-- Check the whole table in each update. These expectations drop no row of it.
+CREATE OR REFRESH MATERIALIZED VIEW staff_rule_audit (
+  -- [staff_id] is unique
+  CONSTRAINT staff_id_is_unique EXPECT (
+    rule <> '[staff_id] is unique' OR NOT failed
+  )
+)
+COMMENT 'The rules about all rows of hr::Staff, with their verdicts'
+AS
+SELECT
+  'staff' AS `table`,
+  result.rule AS rule,
+  result.failed AS failed,
+  result.value AS value
+FROM
+  (
+    SELECT
+      explode(
+        array(
+          named_struct(
+            'rule', '[staff_id] is unique',
+            'failed', _repeated_staff_id > 0,
+            'value', CAST(_repeated_staff_id AS DOUBLE)
+          )
+        )
+      ) AS result
+    FROM
+      (
+        SELECT
+          count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id
+        FROM
+          (
+            SELECT
+              staff_id,
+              count(1) AS _rows_of_key
+            FROM
+              staff
+            GROUP BY
+              staff_id
+          )
+      )
+  );

@@ -16,10 +16,12 @@ export interface Batch {
   readonly load?: Load;
   /** Gives its memory to a later batch. Its records are gone then. */
   readonly release?: () => void;
-  /** A query, in the form that `VerdictQuery` wants of its source. */
+  /** A query, in the form that `withRecords` wants. */
   readonly source: string;
   /** By their numbers `n`, which are given in rising order. */
   readonly records: (numbers: readonly number[]) => Promise<ReadonlyMap<number, DataRecord>>;
+  /** It outlasts the batch, and holds on to nothing else of it. */
+  readonly lineOf: (n: number) => number;
   readonly json?: JsonRecords;
 }
 

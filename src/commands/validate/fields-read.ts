@@ -1,7 +1,9 @@
 /** Which of the input's fields a rule depends on. */
 import { type Entity, fieldPathOf, type Rule } from "../../ir/entity.ts";
 import type { Expr } from "../../ir/expr.ts";
+import { keyOf } from "../../ir/plan-columns.ts";
 import { children, columnsIn } from "../../ir/traverse.ts";
+import type { Field } from "../../ir/types.ts";
 
 type Path = readonly string[];
 
@@ -20,10 +22,10 @@ export function inputsOf(predicate: Expr, entity: Entity, isOnInput: boolean): n
   return entity.input.flatMap(({ name }, index) => (names.has(name.toLowerCase()) ? [index] : []));
 }
 
-/** The positions of the input's fields of which the rules ask at most whether they have a value. */
-export function onlyTestedForNull(entity: Entity): Set<number> {
+/** The positions of the input's fields of which the rules ask at most whether they have a value. `kept` is for table rules. */
+export function onlyTestedForNull(entity: Entity, kept: readonly Field[]): Set<number> {
   if (entity.steps?.length) return new Set();
-  const read = new Set<string>();
+  const read = new Set(kept.map(keyOf));
   const visit = (node: Expr): void => {
     if (node.kind === "column") read.add(node.name.toLowerCase());
     else if (node.kind !== "isNull" || node.operand.kind !== "column")

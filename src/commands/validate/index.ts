@@ -1,19 +1,20 @@
-/** Runs an entity's rules on files of data. */
+/** Runs an entity's row rules on files of data. */
 import type { Diagnostic } from "../../api.ts";
 import type { Lines } from "../../data/advice.ts";
 import { Remarks } from "../../data/remarks.ts";
 import type { DataFile, Reading } from "../../data/source.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import { configLines } from "./agreement.ts";
-import { Database, type DuckDb } from "./database.ts";
+import type { Database } from "./database.ts";
 import type { Differences } from "./exact/index.ts";
 import { schemaTermsOf } from "./exact/schema-terms.ts";
 import { onlyTestedForNull } from "./fields-read.ts";
 import { batchesIn, noDataError } from "./files.ts";
+import type { KeptRows } from "./tables/kept-rows.ts";
 import type { RuleResult, Sampling } from "./tally.ts";
 import { Validator } from "./validator.ts";
 
-export interface Validation {
+export interface RowValidation {
   readonly entity: Entity;
   readonly files: readonly string[];
   readonly rows: number;
@@ -40,61 +41,59 @@ export interface Request extends Reading, Sampling {
 }
 
 /** Raises `DataError` for a file that cannot be read, and `Unsupported` for an entity whose rows only Spark can make. */
-export async function validate(
+export async function validateRows(
   entity: Entity,
   files: readonly DataFile[],
-  duckdb: DuckDb,
+  database: Database,
   request: Request,
-): Promise<Validation> {
-  const database = await Database.open(duckdb);
-  try {
-    const [validator, remarks] = [new Validator(entity, database, request), new Remarks()];
-    const { tally, exact } = validator;
-    const read: string[] = [];
-    const { exactRules, hasJavaPatterns, typesEveryRecord = false } = request;
-    const schemaTerms =
-      exactRules && !hasJavaPatterns ? schemaTermsOf(entity, exactRules) : undefined;
-    const run = {
-      entity,
-      database,
-      reading: request,
-      remarks,
-      schemaTerms,
-      typesEveryRecord,
-      unread: onlyTestedForNull(entity),
-      spare: [],
-    };
-    let ordinary = 0;
-    for (const file of files) {
-      const batches = batchesIn(file, run);
-      if (batches === undefined) continue;
-      read.push(file.path);
-      let records = 0;
-      for await (const batch of validator.judged(batches)) {
-        ordinary += batch.ordinary ?? 0;
-        request.onProgress?.(batch.path, tally.rows);
-        records += batch.size;
-        batch.release?.();
-      }
-      if (records === 0) remarks.foundEmpty(file.path);
+  kept: KeptRows | undefined,
+): Promise<RowValidation> {
+  const [validator, remarks] = [new Validator(entity, database, request), new Remarks()];
+  const { tally, exact } = validator;
+  const read: string[] = [];
+  const { exactRules, hasJavaPatterns, typesEveryRecord = false } = request;
+  const schemaTerms =
+    exactRules && !hasJavaPatterns ? schemaTermsOf(entity, exactRules) : undefined;
+  const run = {
+    entity,
+    database,
+    reading: request,
+    remarks,
+    schemaTerms,
+    typesEveryRecord,
+    unread: onlyTestedForNull(entity, kept?.columns ?? []),
+    spare: [],
+  };
+  let ordinary = 0;
+  for (const file of files) {
+    const batches = batchesIn(file, run);
+    if (batches === undefined) continue;
+    read.push(file.path);
+    let records = 0;
+    for await (const batch of validator.judged(batches)) {
+      ordinary += batch.ordinary ?? 0;
+      request.onProgress?.(batch.path, tally.rows);
+      records += batch.size;
+      await kept?.add(batch);
+      batch.release?.();
     }
-    if (read.length === 0) throw noDataError(files);
-    exact?.remarkOn(remarks);
-    for (const [{ name }, reason] of validator.unchecked)
-      Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
-    const { rows, rejected, results } = tally;
-    return {
-      entity,
-      files: read,
-      rows,
-      rejected,
-      ordinary,
-      rules: [...results.values()].sort((a, b) => b.count - a.count),
-      lines: configLines(request, remarks),
-      remarks: remarks.diagnostics,
-      differences: exact?.differences,
-    };
-  } finally {
-    database.close();
+    await kept?.settle();
+    if (records === 0) remarks.foundEmpty(file.path);
   }
+  if (read.length === 0) throw noDataError(files);
+  exact?.remarkOn(remarks);
+  for (const [{ name }, reason] of validator.unchecked)
+    Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
+  const { rows, rejected, results } = tally;
+  return {
+    entity,
+    files: read,
+    rows,
+    rejected,
+    ordinary,
+    rules: [...results.values()].sort((a, b) => b.count - a.count),
+    lines: configLines(request, remarks),
+    remarks: remarks.diagnostics,
+    differences: exact?.differences,
+  };
 }

@@ -5,8 +5,9 @@ import type {
   DuckDBPreparedStatement,
 } from "@duckdb/node-api";
 
-/** A file's batches have one of three queries: over typed records, over ordinary ones, or over both. */
-const KEPT_PLANS = 3;
+/** A file's batches have one of three queries: over typed records, over ordinary ones, or over both. Each may have an INSERT. */
+const KEPT_PLANS = 6;
+const EMPTY_AND_COMMIT = "DELETE FROM batch; DELETE FROM stretches; COMMIT";
 
 /** Appends a batch's rows to the connection's own tables, which are empty. */
 export type Load = (connection: DuckDBConnection) => Promise<void>;
@@ -55,18 +56,25 @@ export class Lanes {
 
   /**
    * The rows are never committed. So they are freed at once, and DuckDB has no statistics of one batch
-   * to build into a plan that the next one uses.
+   * to build into a plan that the next one uses. With a `value`, the query is an INSERT with one parameter.
    */
-  async start(load: Load, query: string): Promise<Running> {
+  async start(load: Load, query: string, value?: bigint): Promise<Running> {
     const lane = this.#free.pop() ?? { connection: await this.#connect(), plans: new Map() };
+    let ending = "ROLLBACK";
     const end = async (): Promise<void> => {
-      await lane.connection.run("ROLLBACK");
+      await lane.connection.run(ending);
       this.#free.push(lane);
+    };
+    const run = async (plan: DuckDBPreparedStatement): Promise<DuckDBMaterializedResult> => {
+      if (value !== undefined) plan.bindBigInt(1, value);
+      const result = await plan.run();
+      if (value !== undefined) ending = EMPTY_AND_COMMIT;
+      return result;
     };
     await lane.connection.run("BEGIN");
     await load(lane.connection);
     const work = await planOf(lane, query).then(
-      (plan) => () => plan.run(),
+      (plan) => () => run(plan),
       (error) => () => Promise.reject(error),
     );
     return running(work(), end);

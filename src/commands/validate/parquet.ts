@@ -37,6 +37,11 @@ const SIGNED_BITS: Readonly<Record<string, number>> = {
   BIGINT: 64,
 };
 
+/** Parquet has no lines, so rows are counted from 1. */
+function lineOf(n: number): number {
+  return n + 1;
+}
+
 function isSameName(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
@@ -176,7 +181,7 @@ export async function* parquetBatches(file: DataFile, run: Run): AsyncGenerator<
   const recordOf = ([n, text, problem]: readonly unknown[]): DataRecord => {
     const row = parseJsonValue(String(text), "withNaN");
     return {
-      line: Number(n) + 1,
+      line: lineOf(Number(n)),
       text: String(text),
       values: indexes.map((index) => (isJsonObject(row) ? memberOf(row, names[index]) : undefined)),
       problem: typeof problem === "string" ? problem : undefined,
@@ -238,7 +243,8 @@ export async function* parquetBatches(file: DataFile, run: Run): AsyncGenerator<
   for (const [index, [rows]] of groups.entries()) {
     size += Number(rows);
     if (size < RANGE_ROWS && index < groups.length - 1) continue;
-    yield { path, size, source: `${select} FROM ${within(first, first + size - 1)}`, records };
+    const source = `${select} FROM ${within(first, first + size - 1)}`;
+    yield { path, size, source, records, lineOf };
     [first, size] = [first + size, 0];
   }
 }

@@ -2,13 +2,10 @@
 
 import type { DuckDBMaterializedResult } from "@duckdb/node-api";
 import { DataError } from "../../data/source.ts";
-import { jsonReader } from "../../data/value-parser.ts";
-import type { Environment } from "../../functions/duckdb/writer.ts";
-import { TOO_SLOW } from "../../functions/semantics/time-limit.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
 import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Batch } from "./batches.ts";
-import type { Database } from "./database.ts";
+import { type Database, reasonOf } from "./database.ts";
 import type { Running } from "./lanes.ts";
 import { unreadableParquet } from "./parquet.ts";
 import { VerdictQuery } from "./verdict-query.ts";
@@ -22,15 +19,6 @@ export interface Verdict {
 /** A batch whose query may still be running. */
 export interface Started extends Running {
   readonly rules: readonly Rule[];
-}
-
-function reasonOf(error: unknown): string {
-  const [line = ""] = String(error instanceof Error ? error.message : error).split("\n");
-  if (line.includes(TOO_SLOW)) return TOO_SLOW;
-  return (
-    /only Spark can evaluate .*/.exec(line)?.[0] ??
-    `DuckDB cannot evaluate it: ${line.slice(0, 200)}`
-  );
 }
 
 /** Raises if the query did, or if a rule was NULL. */
@@ -48,14 +36,12 @@ export class RuleEvaluator {
   readonly explodes: boolean;
   readonly #entity: Entity;
   readonly #database: Database;
-  readonly #environment: Environment;
   #rules: readonly Rule[];
   #query: VerdictQuery | undefined;
 
   constructor(entity: Entity, database: Database) {
     this.#entity = entity;
     this.#database = database;
-    this.#environment = { scripts: database.scripts, now: BigInt(Date.now()) * 1000n, jsonReader };
     this.explodes = entity.steps?.some(({ explodes }) => explodes) === true;
     this.#rules = [...entity.inputRules, ...entity.rules];
     // Without rules this raises only if the rows themselves cannot be made.
@@ -64,7 +50,7 @@ export class RuleEvaluator {
   }
 
   #queryOf(rules: readonly Rule[]): VerdictQuery {
-    return new VerdictQuery(this.#entity, rules, this.#environment);
+    return new VerdictQuery(this.#entity, rules, this.#database.environment);
   }
 
   /** Halves the rules until it has those that cannot be printed. */

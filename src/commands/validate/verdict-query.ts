@@ -7,15 +7,13 @@ import type { Entity, Rule } from "../../ir/entity.ts";
 import type { Plan, Selected } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { passThrough } from "../../ir/plan.ts";
-import { keyOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
-import { BOOLEAN, LONG } from "../../ir/types.ts";
+import { BOOLEAN } from "../../ir/types.ts";
 import { CORRUPT_RECORD } from "../../lower/columns.ts";
 import { transform } from "../../lower/transform.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
+import { ROW_NUMBER, recordNames, recordsOf, withRecords } from "./records.ts";
 
-// No model can have these names, since they hold a control character.
-const ROW_NUMBER: Field = { name: "\0n", type: LONG, nullable: false };
 const verdictAt = (index: number): Field => ({
   name: `\0t${index}`,
   type: BOOLEAN,
@@ -31,9 +29,8 @@ function verdictPlan(entity: Entity, rules: readonly Rule[]): Plan {
     value: rule.predicate,
   });
   const carried = [ROW_NUMBER, CORRUPT_RECORD];
-  const input = plans.scan("records", [...entity.input, ...carried]);
   const onInput = tests.filter(({ rule }) => isOnInput.has(rule)).map(computed);
-  return plans.project(transform(entity, input, onInput), [
+  return plans.project(transform(entity, recordsOf(entity), onInput), [
     ...carried.map(passThrough),
     ...tests.map((test) => (isOnInput.has(test.rule) ? passThrough(test.column) : computed(test))),
   ]);
@@ -49,10 +46,8 @@ export class VerdictQuery {
    */
   constructor(entity: Entity, rules: readonly Rule[], environment: Environment) {
     const names = new Map([
-      ...entity.input.map((field, index) => [keyOf(field), `i${index}`] as const),
+      ...recordNames(entity),
       ...rules.map((_, index) => [verdictAt(index).name, `t${index}`] as const),
-      [ROW_NUMBER.name, "n"],
-      [CORRUPT_RECORD.name, "corrupt"],
     ]);
     const dialect = duckDbDialect(new Writer(environment), names);
     this.#verdicts = flatQuery(optimizePlan(verdictPlan(entity, rules)), dialect);
@@ -60,7 +55,6 @@ export class VerdictQuery {
   }
 
   /**
-   * `source` has the row's number `n`, the flag `malformed`, and the input's fields as `i0`, `i1` and so on.
    * Gives `n`, `malformed` and the positions of the failed rules as JSON, of the rows that fail something or
    * else of all, in order. If a rule was NULL, so are the positions, and such a row comes first.
    */
@@ -69,7 +63,7 @@ export class VerdictQuery {
     const fails = `(${["corrupt IS NULL", ...tests].join(" AND ")}) IS NOT TRUE`;
     const failed = `list_where(range(${tests.length}), list_transform(passes, lambda t: t IS FALSE))`;
     return [
-      `WITH records AS (SELECT * EXCLUDE (malformed), CASE WHEN malformed THEN '' END AS corrupt FROM (${source}))`,
+      withRecords(source),
       `SELECT n, corrupt IS NOT NULL AS malformed, CASE WHEN list_position(passes, NULL) IS NULL THEN CAST(${failed} AS VARCHAR) END AS failed`,
       `FROM (SELECT n, corrupt, CAST([${tests.join(", ")}] AS BOOLEAN[]) AS passes FROM (${this.#verdicts}) WHERE ${withValidRows || fails})`,
       "ORDER BY failed IS NOT NULL, n",

@@ -87,6 +87,119 @@ def replay(df: DataFrame, format: str = "json") -> DataFrame:
     return _replay(df, format, SCHEMA, {})
 
 
+def _quoted(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
+
+
+def _literal(text: str) -> str:
+    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
+    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
+
+
+def _unglobbed(path: str) -> str:
+    """For Spark's readers, which take a path as a pattern."""
+    return re.sub(r"[\\{}\[\]*?]", r"\\\g<0>", path)
+
+
+def _literals(texts: Iterable[str]) -> str:
+    return ", ".join(map(_literal, texts))
+
+
+def _map_sql(entries: Mapping[str, str]) -> str:
+    return f"map({_literals(text for entry in entries.items() for text in entry)})"
+
+
+def _struct_sql(members: Mapping[str, str]) -> str:
+    """The values are SQL."""
+    items = (f"{_literal(name)}, {value}" for name, value in members.items())
+    return f"named_struct({', '.join(items)})"
+
+
+def _type_sql(data_type: T.DataType) -> str:
+    """Unlike `simpleString`, this quotes names."""
+    if isinstance(data_type, T.ArrayType):
+        return f"ARRAY<{_type_sql(data_type.elementType)}>"
+    if isinstance(data_type, T.MapType):
+        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
+    if isinstance(data_type, T.StructType):
+        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
+        return f"STRUCT<{', '.join(fields)}>"
+    return data_type.simpleString()
+
+
+def _conf(spark: SparkSession, key: str) -> str | None:
+    """Serverless raises for most keys that are not set, even if it is given a default."""
+    try:
+        return spark.conf.get(key, None)
+    except Exception:
+        return None
+
+
+def _is_unsupported(error: Exception) -> bool:
+    signs = r"(?i)not.(supported|implemented|available)|unsupported"
+    return re.search(signs, str(error).partition("\n")[0]) is not None
+
+
+def _pinned(df: DataFrame) -> DataFrame | None:
+    """The rows, computed now and kept. Nothing where Spark keeps none, as on serverless."""
+    try:
+        return df.localCheckpoint()
+    except Exception as error:
+        if _is_unsupported(error):
+            return None
+        raise
+
+
+def _table_name(table: str | os.PathLike[str]) -> str:
+    """For SQL. A text with a slash is a path, and its table needs no metastore."""
+    text = os.fspath(table)
+    if isinstance(table, str) and ("`" in text or "/" not in text):
+        return text
+    is_uri = re.match(r"\w\w+:", text) is not None
+    return f"delta.{_quoted(text if is_uri else os.path.abspath(text))}"
+
+
+def _path_of(table: str) -> str | None:
+    found = re.fullmatch(r"(?i)delta\.`(.*[/\\].*)`", table)
+    return found[1].replace("``", "`") if found else None
+
+
+def _name_beside(table: str, suffix: str) -> str:
+    return f"{table[:-1]}_{suffix}`" if table.endswith("`") else f"{table}_{suffix}"
+
+
+class _Scratch:
+    """Keeps the rows of a step. Serverless keeps none itself, so there they go to a table."""
+
+    def __init__(self, spark: SparkSession, table: str) -> None:
+        self.spark, self.table = spark, table
+        self.names: list[str] = []
+
+    def keep(self, df: DataFrame) -> DataFrame:
+        pinned = None if self.names else _pinned(df)
+        if pinned is not None:
+            return pinned
+        suffix, path = f"scratch_{uuid.uuid4().hex[:12]}", _path_of(self.table)
+        # VACUUM clears a folder in a table's own that its log does not list.
+        name = (
+            _table_name(f"{path}/{suffix}")
+            if path
+            else _name_beside(self.table, suffix)
+        )
+        self.names.append(name)
+        writer = df.writeTo(name).using("delta")
+        writer.tableProperty("delta.columnMapping.mode", "name").create()
+        return self.spark.table(name)
+
+    def __enter__(self) -> "_Scratch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for name in self.names:
+            if _path_of(name) is None:
+                self.spark.sql(f"DROP TABLE IF EXISTS {name}")
+
+
 # For each column that readers cannot be trusted with: the type to read, the SQL for
 # its typed value, and a test that it has one.
 _Conversions = Mapping[str, tuple[T.DataType, str, str]]
@@ -228,46 +341,6 @@ def _single_fields(data_type: T.DataType) -> Iterator[tuple[list[str], T.DataTyp
             yield [field.name, *path], T.StructType([T.StructField(field.name, inner)])
     if not isinstance(data_type, T.ArrayType | T.StructType):
         yield [], data_type
-
-
-def _quoted(name: str) -> str:
-    return f"`{name.replace('`', '``')}`"
-
-
-def _literal(text: str) -> str:
-    """Spark's versions disagree on a doubled quote, and fill in `${...}` even in quotes."""
-    return "'" + re.sub(r"[\\'$]", lambda c: f"\\u{ord(c[0]):04x}", text) + "'"
-
-
-def _unglobbed(path: str) -> str:
-    """For Spark's readers, which take a path as a pattern."""
-    return re.sub(r"[\\{}\[\]*?]", r"\\\g<0>", path)
-
-
-def _literals(texts: Iterable[str]) -> str:
-    return ", ".join(map(_literal, texts))
-
-
-def _map_sql(entries: Mapping[str, str]) -> str:
-    return f"map({_literals(text for entry in entries.items() for text in entry)})"
-
-
-def _struct_sql(members: Mapping[str, str]) -> str:
-    """The values are SQL."""
-    items = (f"{_literal(name)}, {value}" for name, value in members.items())
-    return f"named_struct({', '.join(items)})"
-
-
-def _type_sql(data_type: T.DataType) -> str:
-    """Unlike `simpleString`, this quotes names."""
-    if isinstance(data_type, T.ArrayType):
-        return f"ARRAY<{_type_sql(data_type.elementType)}>"
-    if isinstance(data_type, T.MapType):
-        return f"MAP<{_type_sql(data_type.keyType)}, {_type_sql(data_type.valueType)}>"
-    if isinstance(data_type, T.StructType):
-        fields = (f"{_quoted(f.name)}: {_type_sql(f.dataType)}" for f in data_type)
-        return f"STRUCT<{', '.join(fields)}>"
-    return data_type.simpleString()
 
 
 _NAME_GAP = r"[\s\p{Z}\p{Cf}_.-]"
@@ -1356,29 +1429,6 @@ def _present(df: DataFrame, *names: str) -> list[str]:
     return [name for name in names if name in df.columns]
 
 
-def _conf(spark: SparkSession, key: str) -> str | None:
-    """Serverless raises for most keys that are not set, even if it is given a default."""
-    try:
-        return spark.conf.get(key, None)
-    except Exception:
-        return None
-
-
-def _is_unsupported(error: Exception) -> bool:
-    signs = r"(?i)not.(supported|implemented|available)|unsupported"
-    return re.search(signs, str(error).partition("\n")[0]) is not None
-
-
-def _pinned(df: DataFrame) -> DataFrame | None:
-    """The rows, computed now and kept. Nothing where Spark keeps none, as on serverless."""
-    try:
-        return df.localCheckpoint()
-    except Exception as error:
-        if _is_unsupported(error):
-            return None
-        raise
-
-
 def _batch_reader(
     spark: SparkSession, file_format: str, source: _Source, **own: str
 ) -> DataFrameReader:
@@ -1597,56 +1647,6 @@ def _replay(
     return _decode_json(_json_records(pieces, source, "message"), source)
 
 
-def _table_name(table: str | os.PathLike[str]) -> str:
-    """For SQL. A text with a slash is a path, and its table needs no metastore."""
-    text = os.fspath(table)
-    if isinstance(table, str) and ("`" in text or "/" not in text):
-        return text
-    is_uri = re.match(r"\w\w+:", text) is not None
-    return f"delta.{_quoted(text if is_uri else os.path.abspath(text))}"
-
-
-def _path_of(table: str) -> str | None:
-    found = re.fullmatch(r"(?i)delta\.`(.*[/\\].*)`", table)
-    return found[1].replace("``", "`") if found else None
-
-
-def _name_beside(table: str, suffix: str) -> str:
-    return f"{table[:-1]}_{suffix}`" if table.endswith("`") else f"{table}_{suffix}"
-
-
-class _Scratch:
-    """Keeps the rows of a step. Serverless keeps none itself, so there they go to a table."""
-
-    def __init__(self, spark: SparkSession, table: str) -> None:
-        self.spark, self.table = spark, table
-        self.names: list[str] = []
-
-    def keep(self, df: DataFrame) -> DataFrame:
-        pinned = None if self.names else _pinned(df)
-        if pinned is not None:
-            return pinned
-        suffix, path = f"scratch_{uuid.uuid4().hex[:12]}", _path_of(self.table)
-        # VACUUM clears a folder in a table's own that its log does not list.
-        name = (
-            _table_name(f"{path}/{suffix}")
-            if path
-            else _name_beside(self.table, suffix)
-        )
-        self.names.append(name)
-        writer = df.writeTo(name).using("delta")
-        writer.tableProperty("delta.columnMapping.mode", "name").create()
-        return self.spark.table(name)
-
-    def __enter__(self) -> "_Scratch":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for name in self.names:
-            if _path_of(name) is None:
-                self.spark.sql(f"DROP TABLE IF EXISTS {name}")
-
-
 def _append_to(df: DataFrame, table: str, options: Mapping[str, str]) -> None:
     writer = df.write.format("delta").mode("append").options(**options)
     path = _path_of(table)
@@ -1662,6 +1662,15 @@ def _is_numbered(df: DataFrame, options: Mapping[str, str]) -> bool:
     return setting is not None or "txnversion" in map(str.lower, options)
 
 
+def _destinations(df: DataFrame, tables: tuple[str, str]) -> tuple[str, str]:
+    if df.isStreaming:
+        raise ValueError("write takes a batch; for a stream, call it in foreachBatch")
+    table, rejected_table = map(_table_name, tables)
+    if table == rejected_table:
+        raise ValueError(f"the valid and the rejected rows cannot both go to {table}")
+    return table, rejected_table
+
+
 def _write_both(
     df: DataFrame,
     split: Callable[[DataFrame], tuple[DataFrame, DataFrame]],
@@ -1669,11 +1678,7 @@ def _write_both(
     options: Mapping[str, str],
 ) -> None:
     """No commit spans two tables, so the second is tried with no rows before the first is written."""
-    if df.isStreaming:
-        raise ValueError("write takes a batch; for a stream, call it in foreachBatch")
-    table, rejected_table = map(_table_name, tables)
-    if table == rejected_table:
-        raise ValueError(f"the valid and the rejected rows cannot both go to {table}")
+    table, rejected_table = _destinations(df, tables)
     with _Scratch(df.sparkSession, rejected_table) as scratch:
         valid, rejected = split(scratch.keep(df))
         if not _is_numbered(df, options):

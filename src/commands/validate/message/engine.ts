@@ -1,7 +1,7 @@
 /** Has DuckDB run the loader's own SQL for cells and rules. */
 
 import { parseJsonValue } from "../../../data/json-values.ts";
-import { jsonReader, ValueParser } from "../../../data/value-parser.ts";
+import { ValueParser } from "../../../data/value-parser.ts";
 import { duckDbDialect } from "../../../emit/duckdb/dialect.ts";
 import { flatQuery } from "../../../emit/sql/query.ts";
 import { fromJsonSql } from "../../../functions/duckdb/types.ts";
@@ -52,8 +52,7 @@ export class Engine {
   }
 
   async #scalars(value: Expr, cells: readonly string[]): Promise<Value[]> {
-    const { scripts } = this.#database;
-    const writer = new Writer({ scripts, now: BigInt(Date.now()) * 1000n, jsonReader });
+    const writer = new Writer(this.#database.environment);
     const items = [plans.passThrough(NUMBER), { name: "value", value }];
     const names = new Map([NUMBER.name, CELL.name, "value"].map((name) => [name, name]));
     const plan = plans.project(plans.scan("batch", [NUMBER, CELL]), items);
@@ -101,6 +100,7 @@ export class Engine {
         size: some.length,
         source: this.#source,
         records: async () => new Map(),
+        lineOf: (n) => n + 1,
       };
       for await (const verdicts of this.#evaluator.verdicts(batch))
         for (const { n, failed } of verdicts) failures[n] = failed;

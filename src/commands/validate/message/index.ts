@@ -3,8 +3,8 @@ import type { Diagnostic } from "../../../api.ts";
 import { atLine, type DataFile, type DataRecord } from "../../../data/source.ts";
 import { finding } from "../../../diagnostics/reporter.ts";
 import type { Entity } from "../../../ir/entity.ts";
-import { Database, type DuckDb } from "../database.ts";
-import type { Request, Validation } from "../index.ts";
+import type { Database } from "../database.ts";
+import type { Request, RowValidation } from "../index.ts";
 import type { Verdict } from "../rule-evaluator.ts";
 import { Tally } from "../tally.ts";
 import type { MessageAction } from "./actions.ts";
@@ -22,7 +22,7 @@ interface Preview extends Pick<Outcome, "inserted" | "rejected"> {
   readonly dependOnStoredRows: readonly string[];
 }
 
-export interface MessageValidation extends Validation {
+interface MessageValidation extends RowValidation {
   readonly messages: readonly Preview[];
 }
 
@@ -51,44 +51,39 @@ function count(tally: Tally, sheet: Sheet, rows: readonly Row[], outcome: Outcom
 export async function validateMessages(
   entity: Entity,
   files: readonly DataFile[],
-  duckdb: DuckDb,
+  database: Database,
   request: Request,
   action: MessageAction,
 ): Promise<MessageValidation> {
-  const database = await Database.open(duckdb);
-  try {
-    const [model, engine] = [new Model(entity), new Engine(entity, database)];
-    const reported = asReported(entity);
-    const tally = new Tally(reported, request);
-    const [messages, remarks] = [[] as Preview[], [] as Diagnostic[]];
-    for (const file of files) {
-      const sheet = await readSheet(model, file);
-      const rows = await typedRows(model, sheet, action, engine);
-      const outcome = await new FirstLoad(model, engine, sheet).play(rows);
-      await count(tally, sheet, rows, outcome);
-      request.onProgress?.(file.path, tally.rows);
-      const open = openRules(model, rows, outcome);
-      const { inserted, rejected } = outcome;
-      const preview = { file: file.path, action, inserted, rejected };
-      messages.push({ ...preview, dependOnStoredRows: [...open.keys()] });
-      remarks.push(atLine(finding("read-as-message", undefined, preview), file.path, 1));
-      for (const [rule, partial] of open) {
-        const found = finding("depends-on-stored-rows", undefined, { rule, rows: partial.length });
-        remarks.push(atLine(found, file.path, sheet.lines[partial[0]?.n ?? 0]?.line ?? 1));
-      }
+  const [model, engine] = [new Model(entity), new Engine(entity, database)];
+  const reported = asReported(entity);
+  const tally = new Tally(reported, request);
+  const [messages, remarks] = [[] as Preview[], [] as Diagnostic[]];
+  for (const file of files) {
+    const sheet = await readSheet(model, file);
+    const rows = await typedRows(model, sheet, action, engine);
+    const outcome = await new FirstLoad(model, engine, sheet).play(rows);
+    await count(tally, sheet, rows, outcome);
+    request.onProgress?.(file.path, tally.rows);
+    const open = openRules(model, rows, outcome);
+    const { inserted, rejected } = outcome;
+    const preview = { file: file.path, action, inserted, rejected };
+    messages.push({ ...preview, dependOnStoredRows: [...open.keys()] });
+    remarks.push(atLine(finding("read-as-message", undefined, preview), file.path, 1));
+    for (const [rule, partial] of open) {
+      const found = finding("depends-on-stored-rows", undefined, { rule, rows: partial.length });
+      remarks.push(atLine(found, file.path, sheet.lines[partial[0]?.n ?? 0]?.line ?? 1));
     }
-    for (const [{ name }, reason] of engine.unchecked)
-      Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
-    return {
-      entity: reported,
-      files: files.map(({ path }) => path),
-      rows: tally.rows,
-      rejected: tally.rejected,
-      rules: [...tally.results.values()].sort((a, b) => b.count - a.count),
-      remarks,
-      messages,
-    };
-  } finally {
-    database.close();
   }
+  for (const [{ name }, reason] of engine.unchecked)
+    Object.assign(tally.results.get(name) ?? {}, { unchecked: reason });
+  return {
+    entity: reported,
+    files: files.map(({ path }) => path),
+    rows: tally.rows,
+    rejected: tally.rejected,
+    rules: [...tally.results.values()].sort((a, b) => b.count - a.count),
+    remarks,
+    messages,
+  };
 }

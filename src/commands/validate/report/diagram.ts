@@ -1,10 +1,10 @@
 /** The layout of a diagram of the model: a box for the record, and one for each object in it. */
 import { typeText } from "../../../ir/type-text.ts";
 import type { DataType, Field } from "../../../ir/types.ts";
-import type { Validation } from "../index.ts";
+import type { Validation } from "../all.ts";
 import { figure, shortened } from "./rows.ts";
 
-const [WIDTH, ROW, HEAD, GAP_X, GAP_Y] = [300, 22, 30, 56, 16];
+export const [WIDTH, ROW, HEAD, GAP_X, GAP_Y] = [300, 22, 30, 56, 16];
 const [MAX_BOXES, MAX_FIELDS] = [40, 60];
 
 interface Row {
@@ -15,7 +15,7 @@ interface Row {
   readonly failures: string;
 }
 
-interface Box {
+export interface Box {
   readonly x: number;
   readonly y: number;
   readonly height: number;
@@ -23,11 +23,17 @@ interface Box {
   readonly rows: readonly Row[];
 }
 
+interface Edge {
+  readonly path: string;
+  /** Its CSS classes. */
+  readonly style: string;
+}
+
 export interface Diagram {
   readonly width: number;
   readonly height: number;
   readonly boxes: readonly Box[];
-  readonly edges: readonly string[];
+  readonly edges: readonly Edge[];
   readonly isCut: boolean;
 }
 
@@ -45,16 +51,20 @@ function briefType(type: DataType): string {
   return type.kind === "struct" ? "object" : typeText(type);
 }
 
+export function titleOf(entity: string): string {
+  return shortened(entity.replace(/@.*/, "").split("::").at(-1) ?? "", 34);
+}
+
 export function diagramOf({ entity, rules }: Validation): Diagram {
   const counts = new Map<string, number>();
   for (const { count, subjects } of rules.filter((rule) => rule.count > 0))
     for (const key of new Set(subjects().map((path) => path.join("\0"))))
       counts.set(key, (counts.get(key) ?? 0) + count);
   const failuresAt = (path: readonly string[]): number => counts.get(path.join("\0")) ?? 0;
-  const [boxes, edges, bottoms]: [Box[], string[], number[]] = [[], [], []];
+  const [boxes, edges, bottoms]: [Box[], Edge[], number[]] = [[], [], []];
   const waiting = [
     {
-      title: entity.name.replace(/@.*/, "").split("::").at(-1) ?? "",
+      title: titleOf(entity.name),
       fields: entity.input,
       path: [] as string[],
       from: 0,
@@ -91,9 +101,10 @@ export function diagramOf({ entity, rules }: Validation): Diagram {
     });
     const height = HEAD + rows.length * ROW + 4;
     if (path.length > 0)
-      edges.push(
-        `M${x - GAP_X},${from} C${x - GAP_X / 2},${from} ${x - GAP_X / 2},${y + HEAD / 2} ${x},${y + HEAD / 2}`,
-      );
+      edges.push({
+        style: "line",
+        path: `M${x - GAP_X},${from} C${x - GAP_X / 2},${from} ${x - GAP_X / 2},${y + HEAD / 2} ${x},${y + HEAD / 2}`,
+      });
     boxes.push({ x, y, height, title: shortened(title, 34), rows });
     bottoms[path.length] = y + height + GAP_Y;
   }

@@ -1,11 +1,11 @@
-/** A validation as one HTML page, with no script and nothing to fetch. */
-import type { Diagnostic } from "../../../api.ts";
+/** Validations as one HTML page, with no script and nothing to fetch. */
 import { fill } from "../../../emit/templates.ts";
-import type { Span } from "../../../ir/span.ts";
-import type { Validation } from "../index.ts";
+import { isFailure, type TableResult } from "../tables/results.ts";
 import type { RuleResult } from "../tally.ts";
 import { diagramOf } from "./diagram.ts";
-import { evidenceOf, figure, shortened } from "./rows.ts";
+import { referencesOf } from "./references.ts";
+import { evidenceOf, figure, type Placed, shortened } from "./rows.ts";
+import { noteOn, placesText, uncheckedText, valueText, verdictText } from "./table-rules.ts";
 
 export const PAGE_START = /^<!doctype html>\n.*<title>.* rows rejected<\/title>/s;
 
@@ -22,17 +22,29 @@ function escaped(view: unknown): unknown {
     : view;
 }
 
-export function pageOf(
-  validation: Validation,
-  remarks: readonly Diagnostic[],
-  placeOf: (span: Span) => string,
-): string {
-  const { entity, files, rows, rejected, rules } = validation;
+const COLOURS = { ok: "good", fails: "bad", warns: "warn", "?": "warn" };
+
+function tableRuleView(result: TableResult, placeOf: Placed["placeOf"]): object {
+  const [{ name, source, span }, verdict] = [result.rule, verdictText(result)];
+  return {
+    name,
+    source: shortened(source, 600),
+    place: placeOf(span),
+    verdict: verdict === "?" ? "not checked" : verdict,
+    colour: COLOURS[verdict],
+    detail: [valueText(result), uncheckedText(result), noteOn(result)].filter(Boolean).join("; "),
+    samples: result.samples.map((each) => ({ place: placesText(each), evidence: each.found })),
+  };
+}
+
+/** `prefix` keeps its anchors apart from those of other entities. */
+function entityView(validation: Placed, prefix: string): object {
+  const { entity, files, rows, rejected, rules, tableRules, remarks, placeOf } = validation;
   const failing = rules.filter(({ count }) => count > 0);
   const share = (count: number): string =>
     `${rows === 0 ? 0 : Number(((count / rows) * 100).toPrecision(3))}%`;
   const described = (rule: RuleResult, index: number): object => ({
-    id: `rule-${index}`,
+    id: `${prefix}rule-${index}`,
     name: rule.name,
     action: rule.action,
     source: shortened(rule.source, 600),
@@ -47,7 +59,7 @@ export function pageOf(
       text: shortened(row.text.replace(/\s*\n\s*/g, " "), 400),
     })),
   });
-  const view = {
+  return {
     name: entity.name,
     files: `${files.slice(0, 3).join(", ")}${files.length > 3 ? ` and ${files.length - 3} more files` : ""}`,
     rows: figure(rows),
@@ -64,7 +76,22 @@ export function pageOf(
       message,
       hint,
     })),
-    diagram: diagramOf(validation),
+    diagram: { ...diagramOf(validation), label: `The fields of ${entity.name}` },
+    tableRules: tableRules.map((result) => tableRuleView(result, placeOf)),
+    failedTableRules: tableRules.filter(isFailure).length || "",
+  };
+}
+
+export function pageOf(validations: readonly Placed[]): string {
+  const total = (count: "rows" | "rejected"): string =>
+    figure(validations.reduce((sum, each) => sum + each[count], 0));
+  const references = referencesOf(validations);
+  const view = {
+    names: validations.map(({ entity }) => entity.name).join(", "),
+    rows: total("rows"),
+    rejected: total("rejected"),
+    references: references ? { ...references, label: "The references between tables" } : "",
+    entities: validations.map((each, at) => entityView(each, at === 0 ? "" : `entity-${at}-`)),
   };
   return fill("report.html", escaped(view) as object);
 }

@@ -2,9 +2,16 @@
 
 import { jsonTextOf } from "../../../data/json-values.ts";
 import { MALFORMED_RULE } from "../../../ir/entity.ts";
+import type { Span } from "../../../ir/span.ts";
 import type { Field } from "../../../ir/types.ts";
 import { csvText } from "../../../text.ts";
+import type { Validation } from "../all.ts";
 import type { FailedRow, RuleResult } from "../tally.ts";
+
+/** A validation, with the way to name a place in its model. */
+export interface Placed extends Validation {
+  readonly placeOf: (span: Span) => string;
+}
 
 export function shortened(text: string, length: number): string {
   return text.length > length
@@ -43,8 +50,12 @@ function inert(cell: string): string {
   return /^\s*[=+\-@]|^[\t\r]/.test(cell) && !/^[+-]?\d+([.,]\d+)?$/.test(cell) ? `'${cell}` : cell;
 }
 
-/** JSON Lines if the path ends so, and otherwise CSV or TSV. */
-export function rejectedFormat(path: string, fields: readonly Field[]): RejectedFormat {
+/** JSON Lines if the path ends so, and otherwise CSV or TSV. A table that entities share has no columns for fields. */
+export function rejectedFormat(
+  path: string,
+  fields: readonly Field[],
+  isShared = false,
+): RejectedFormat {
   if (/\.(json|jsonl|ndjson)$/i.test(path)) {
     const line = ({
       path: file,
@@ -83,9 +94,10 @@ export function rejectedFormat(path: string, fields: readonly Field[]): Rejected
       : value === undefined || value === null
         ? ""
         : jsonTextOf(value);
+  const columns = isShared ? [] : fields;
   return {
     header: table([
-      ["_file", "_line", "_violations", "_problem", ...fields.map(({ name }) => name), "_record"],
+      ["_file", "_line", "_violations", "_problem", ...columns.map(({ name }) => name), "_record"],
     ]),
     lines: (rows) =>
       table(
@@ -94,7 +106,7 @@ export function rejectedFormat(path: string, fields: readonly Field[]): Rejected
           String(row.line),
           row.violations.join("; "),
           row.problem ?? "",
-          ...fields.map((_, index) => cell(row.values[index])),
+          ...columns.map((_, index) => cell(row.values[index])),
           row.text,
         ]),
       ),

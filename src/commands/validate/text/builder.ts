@@ -13,6 +13,7 @@ import { fromJsonSql } from "../../../functions/duckdb/types.ts";
 import { type Field, structOf } from "../../../ir/types.ts";
 import { type Batch, type Run, withFolders } from "../batches.ts";
 import { appendRows, type TypedRow } from "../database.ts";
+import { Lines } from "./lines.ts";
 import { ORDINARY_BYTES, Stretches } from "./stretches.ts";
 
 /** Very short records take more memory than their bytes tell. */
@@ -39,6 +40,7 @@ export class BatchBuilder {
   readonly #records = new Map<number, DataRecord>();
   readonly #rows: TypedRow[] = [];
   readonly #stretches: Stretches;
+  readonly #lines = new Lines();
   #typedLength = 0;
 
   constructor(
@@ -66,12 +68,14 @@ export class BatchBuilder {
     );
     const problem = this.#parser.takeProblem();
     this.#rows.push([this.size, problem !== undefined, json]);
+    this.#lines.add(this.size, record.line);
     this.#records.set(this.size++, { ...record, problem });
     this.#typedLength += record.text.length;
   }
 
   addStretch(stretch: Stretch): void {
     this.#stretches.add(stretch, this.size);
+    this.#lines.addAll(this.size, stretch.lines);
     this.size += stretch.starts.length;
   }
 
@@ -118,6 +122,7 @@ export class BatchBuilder {
       load: (connection) => this.#load(connection),
       release: () => this.#stretches.release(),
       records: async (numbers) => new Map(numbers.map((n) => [n, this.#recordAt(n)])),
+      lineOf: this.#lines.lineOf,
       ...(isJson && entity.json && { json }),
     };
   }

@@ -132,7 +132,7 @@ function jsonParsing(fields: readonly Field[], headings: Source["headings"]): Pa
   };
 }
 
-/** Over the table `stretches`, in the form that `VerdictQuery` wants of its source. */
+/** Over the table `stretches`, in the form that `withRecords` wants. */
 export function ordinaryQuery(
   { ordinary, headings }: Table,
   terms: Terms,

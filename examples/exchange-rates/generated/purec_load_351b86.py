@@ -22,16 +22,16 @@ from importlib import import_module
 from time import sleep
 from typing import NamedTuple, cast
 
-from pyspark.errors import AnalysisException
 from pyspark.sql import Column, DataFrame, Row, SparkSession, Window
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_runtime_e8fd5f import (
+from purec_runtime_495a2c import (
     _MALFORMED,
     _as_unicode,
+    _exists,
     _failed_rules,
     _literal,
     _literals,
@@ -127,20 +127,6 @@ def _same(a: str, b: str, data_type: T.DataType) -> str:
     if "map<" in data_type.simpleString():
         return f"{_as_json(a)} <=> {_as_json(b)}"
     return f"{a} <=> {b}"
-
-
-def _exists(spark: SparkSession, table: str) -> bool:
-    path = _path_of(table)
-    if path is None:
-        return spark.catalog.tableExists(table)
-    try:
-        return len(spark.read.format("delta").load(path).columns) > 0
-    except AnalysisException as error:
-        if re.search(
-            "NOT_FOUND|DOES_NOT_EXIST|MISSING_DELTA|SCHEMA_NOT_SET", str(error)
-        ):
-            return False
-        raise
 
 
 @contextmanager
