@@ -36,7 +36,7 @@ export function areAlike(a: DataType, b: DataType): boolean {
   return a.kind === b.kind && canBeKey(a) && !("element" in a || "fields" in a);
 }
 
-function includesAll<Item>(
+export function includesAll<Item>(
   all: readonly Item[],
   some: readonly Item[],
   isSame: (a: Item, b: Item) => boolean,

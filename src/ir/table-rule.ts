@@ -70,6 +70,8 @@ export interface TotalCheck {
   readonly summaries: readonly Summary[];
   /** True for the rows that count against the rule, if some can be named. */
   readonly offends?: Expr | undefined;
+  /** What the value is, if it is no plain number. */
+  readonly meaning?: "percentage" | "age";
 }
 
 /** A user's SQL that gives one number. */
@@ -131,6 +133,17 @@ export function tablesReadBy(check: TableCheck): string[] {
   if (check.kind === "reference") return [check.table];
   const parts = "summaries" in check ? check.summaries : "parts" in check ? check.parts : [];
   return [...new Set(parts.flatMap((part) => (typeof part === "string" ? [] : part.table)))];
+}
+
+export function withTablesRenamed(check: TableCheck, rename: (name: string) => string): TableCheck {
+  const renamed = <Part extends { readonly table: string }>(part: Part): Part => ({
+    ...part,
+    table: rename(part.table),
+  });
+  if (check.kind === "reference") return renamed(check);
+  if ("summaries" in check) return { ...check, summaries: check.summaries.map(renamed) };
+  if (check.kind !== "query") return check;
+  return { ...check, parts: check.parts.map((p) => (typeof p === "string" ? p : renamed(p))) };
 }
 
 /** A `test` is a condition whose NULL counts as false. */

@@ -584,6 +584,10 @@ WHERE
 CREATE OR REFRESH MATERIALIZED VIEW member_rule_audit (
   -- [id] is unique
   CONSTRAINT id_is_unique EXPECT (rule <> '[id] is unique' OR NOT failed),
+  -- [loans] has invalid size
+  CONSTRAINT loans_has_invalid_size EXPECT (
+    rule <> '[loans] has invalid size' OR NOT failed
+  ),
   -- [email] is unique
   CONSTRAINT email_is_unique EXPECT (
     rule <> '[email] is unique' OR NOT failed
@@ -611,14 +615,19 @@ FROM
             'value', CAST(_repeated_id AS DOUBLE)
           ),
           named_struct(
+            'rule', '[loans] has invalid size',
+            'failed', _failing_rows > 0,
+            'value', CAST(_failing_rows AS DOUBLE)
+          ),
+          named_struct(
             'rule', '[email] is unique',
             'failed', _repeated_email > 0,
             'value', CAST(_repeated_email AS DOUBLE)
           ),
           named_struct(
             'rule', 'share failing email IS NOT NULL',
-            'failed', coalesce(try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows), 0D) > 20D,
-            'value', coalesce(try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows), 0D)
+            'failed', coalesce(try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D) > 20D,
+            'value', coalesce(try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D)
           )
         )
       ) AS result
@@ -627,8 +636,9 @@ FROM
         SELECT
           count_if(_rows_of_key > 1 AND _key_id IS NOT NULL) AS _repeated_id,
           count_if(_rows_of_key > 1 AND _key_email IS NOT NULL) AS _repeated_email,
+          coalesce(sum(CASE WHEN _key = 1 THEN _failing_rows_of_key END), 0L) AS _failing_rows,
           coalesce(sum(CASE WHEN _key = 1 THEN _count_email_of_key END), 0L) AS _count_email,
-          coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows
+          coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows_2
         FROM
           (
             SELECT
@@ -636,6 +646,7 @@ FROM
               _key_id,
               _key_email,
               count(1) AS _rows_of_key,
+              count_if(coalesce(_rows, 0L) > 3) AS _failing_rows_of_key,
               count_if(email IS NULL) AS _count_email_of_key
             FROM
               (
@@ -654,6 +665,15 @@ FROM
                       explode(array(1, 2)) AS _key
                     FROM
                       member
+                      LEFT JOIN (
+                        SELECT
+                          member_id AS _partner_id,
+                          count(1) AS _rows
+                        FROM
+                          loan
+                        GROUP BY
+                          member_id
+                      ) ON id = _partner_id
                   )
               )
             GROUP BY

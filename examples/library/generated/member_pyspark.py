@@ -46,12 +46,14 @@ EXPECTATIONS: dict[str, str] = {
 TABLE_RULES: dict[str, str] = {
     # the key: id
     "[id] is unique": "report",
+    # loans: library::Loan[0..3], by the join LoanMember
+    "[loans] has invalid size": "report",
     # unique: email
     "[email] is unique": "report",
     # at most 20% of the rows fail email IS NOT NULL
     "share failing email IS NOT NULL": "log",
 }
-TABLES = {"member": "member"}
+TABLES = {"member": "member", "loan": "loan"}
 
 
 def read(
@@ -107,7 +109,10 @@ def audit(
     rule raises, unless it only logs.
     """
     stored = _Tables(spark, TABLES, tables)
-    df = stored["member"].withColumn("_key", F.expr("explode(array(1, 2))"))
+    df_other = stored["loan"].groupBy("member_id").agg(F.expr("count(1) AS _rows"))
+    df_other = df_other.selectExpr("member_id AS _partner_id", "_rows")
+    df = stored["member"].join(df_other, F.expr("id = _partner_id"), "left")
+    df = df.withColumn("_key", F.expr("explode(array(1, 2))"))
     df = df.withColumns(
         {
             "_key_id": F.expr("CASE WHEN _key = 1 THEN id END"),
@@ -116,6 +121,7 @@ def audit(
     )
     df = df.groupBy("_key", "_key_id", "_key_email").agg(
         F.expr("count(1) AS _rows_of_key"),
+        F.expr("count_if(coalesce(_rows, 0L) > 3) AS _failing_rows_of_key"),
         F.expr("count_if(email IS NULL) AS _count_email_of_key"),
     )
     df = df.agg(
@@ -124,21 +130,28 @@ def audit(
             "count_if(_rows_of_key > 1 AND _key_email IS NOT NULL) AS _repeated_email"
         ),
         F.expr(
+            "coalesce(sum(CASE WHEN _key = 1 THEN _failing_rows_of_key END), 0L) AS _failing_rows"
+        ),
+        F.expr(
             "coalesce(sum(CASE WHEN _key = 1 THEN _count_email_of_key END), 0L) AS _count_email"
         ),
-        F.expr("coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows"),
+        F.expr(
+            "coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows_2"
+        ),
     )
     df = df.withColumn(
         "result",
         F.expr(
             "explode(array(named_struct('rule', '[id] is unique', "
             "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE)), "
+            "named_struct('rule', '[loans] has invalid size', "
+            "'failed', _failing_rows > 0, 'value', CAST(_failing_rows AS DOUBLE)), "
             "named_struct('rule', '[email] is unique', 'failed', _repeated_email > 0, "
             "'value', CAST(_repeated_email AS DOUBLE)), named_struct("
             "'rule', 'share failing email IS NOT NULL', 'failed', coalesce("
-            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows), 0D) > 20D, "
+            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D) > 20D, "
             "'value', coalesce("
-            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows), 0D))))"
+            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D))))"
         ),
     )
     df = df.select("result")
@@ -162,6 +175,12 @@ def offending_rows(
         df_other = df_other.selectExpr("id AS _repeated_id", "_rows")
         df_other = df_other.where("_rows > 1")
         return stored["member"].join(df_other, F.expr("id = _repeated_id"), "semi")
+    if rule == "[loans] has invalid size":
+        df_other = stored["loan"].groupBy("member_id").agg(F.expr("count(1) AS _rows"))
+        df_other = df_other.selectExpr("member_id AS _partner_id", "_rows")
+        df = stored["member"].join(df_other, F.expr("id = _partner_id"), "left")
+        df = df.where("coalesce(_rows, 0L) > 3")
+        return df.select("id", "name", "email")
     if rule == "[email] is unique":
         df_other = stored["member"].where("email IS NOT NULL")
         df_other = df_other.groupBy("email").agg(F.expr("count(1) AS _rows"))

@@ -6,6 +6,7 @@ import { Comparison } from "./comparison.ts";
 import { inputDifferences } from "./input.ts";
 import type { Match, Renaming } from "./match.ts";
 import { ruleDifferences } from "./rules.ts";
+import { tableRuleDifferences } from "./table-rules.ts";
 import { valueDifferences } from "./values.ts";
 
 export interface Declarations {
@@ -127,15 +128,18 @@ function tableDifferences(comparison: Comparison): Difference[] {
   ].filter((difference) => difference !== false);
 }
 
-function differencesOf(comparison: Comparison): Difference[] {
+function differencesOf(comparison: Comparison, all: ReadonlyMap<string, Comparison>): Difference[] {
+  const ofTable = tableDifferences(comparison);
+  const isKeyChanged = ofTable.some(({ kind }) => kind === "key-changed");
   const demands = new Map<Match, string>();
   const ofRules = ruleDifferences(comparison, demands);
   return [
-    ...tableDifferences(comparison),
+    ...ofTable,
     ...columnDifferences(comparison, demands),
     ...valueDifferences(comparison),
     ...inputDifferences(comparison),
     ...ofRules,
+    ...tableRuleDifferences(comparison, all, isKeyChanged),
   ];
 }
 
@@ -154,6 +158,7 @@ export function diffModels(
       ? new Comparison(before, after, renamingFor([before.entity, after.entity], declared))
       : [];
   });
+  const byOldName = new Map(kept.map((each) => [each.before.entity.name, each]));
   const changeOf = (
     entity: NamedEntity,
     { isDeclared = false, ...difference }: Difference,
@@ -195,7 +200,7 @@ export function diffModels(
       }),
     ),
     ...kept.flatMap((comparison) =>
-      differencesOf(comparison).map((difference) =>
+      differencesOf(comparison, byOldName).map((difference) =>
         changeOf(comparison.after.entity, {
           ...difference,
           span: difference.span ?? comparison.after.entity.span,

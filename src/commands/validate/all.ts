@@ -1,7 +1,7 @@
 /** Validates the data of several entities: each row by itself, and then the tables together. */
 import type { DataFile } from "../../data/source.ts";
 import { Unsupported } from "../../functions/semantics/unsupported.ts";
-import type { Entity } from "../../ir/entity.ts";
+import type { NamedEntity } from "../../ir/entity.ts";
 import { Database, type DuckDb } from "./database.ts";
 import { type Request, type RowValidation, validateRows } from "./index.ts";
 import type { MessageAction } from "./message/actions.ts";
@@ -11,7 +11,7 @@ import { TableAudit } from "./tables/index.ts";
 import { resultsOfMessages, type TableResult } from "./tables/results.ts";
 
 export interface Dataset {
-  readonly entity: Entity;
+  readonly entity: NamedEntity;
   readonly files: readonly DataFile[];
   readonly request: Request;
   /** The files are messages to a keyed table. */

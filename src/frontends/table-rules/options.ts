@@ -24,6 +24,7 @@ import {
   type QueryCheck,
   type TableCheck,
   type TableRule,
+  type TotalCheck,
   uniqueName,
 } from "../../ir/table-rule.ts";
 import { backticked, typeText } from "../../ir/type-text.ts";
@@ -57,8 +58,8 @@ const SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_
 
 const namesIn = (given: string | readonly string[] = []): string[] => [given].flat();
 
-function total(value: Expr, passes: Expr, offends?: Expr): TableCheck {
-  return { kind: "total", value, passes, summaries: [], offends };
+function total(value: Expr, passes: Expr): TotalCheck {
+  return { kind: "total", value, passes, summaries: [] };
 }
 
 function constant(value: number): Expr {
@@ -172,7 +173,7 @@ class EntryReader {
     const limit = sql.int(Number(count) * (SECONDS[unit.charAt(0)] ?? 1));
     return {
       name: `[${labelOf(value)}] is fresh`,
-      check: total(age, sql.compare(age, "<=", limit)),
+      check: { ...total(age, sql.compare(age, "<=", limit)), meaning: "age" },
       source: `the newest ${labelOf(value)} is at most ${within} old`,
     };
   }
@@ -184,9 +185,10 @@ class EntryReader {
     const hundredfold = sql.arithmetic(sql.cast(countRows(offends), DOUBLE), "*", sql.double(100));
     const ratio = sql.call("try_divide", [hundredfold, countRows()], DOUBLE);
     const share = sql.coalesce(ratio, sql.double(0));
+    const passes = sql.compare(share, "<=", sql.double(limit));
     return {
       name: `share failing ${subject}`,
-      check: total(share, sql.compare(share, "<=", sql.double(limit)), offends),
+      check: { ...total(share, passes), offends, meaning: "percentage" },
       source: `at most ${limit}% of the rows fail ${subject}`,
     };
   }

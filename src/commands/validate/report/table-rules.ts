@@ -14,8 +14,10 @@ export function valueText({ rule, value }: TableResult): string {
   if (value === null) return "";
   const words = COUNTED[rule.check.kind];
   if (words) return `${figure(value)} ${words[value === 1 ? 0 : 1]}`;
-  const isWhole = Number.isSafeInteger(value);
-  return `its value is ${isWhole ? figure(value) : Number(value.toPrecision(12))}`;
+  const text = Number.isSafeInteger(value) ? figure(value) : Number(value.toPrecision(12));
+  const meaning = rule.check.kind === "total" && rule.check.meaning;
+  if (meaning === "percentage") return `${text}% of the rows fail`;
+  return meaning === "age" ? `the newest is ${text} seconds old` : `its value is ${text}`;
 }
 
 export function verdictText(result: TableResult): "?" | "ok" | "warns" | "fails" {

@@ -1,6 +1,6 @@
 /** Answers table rules from all rows that were given, the rejected ones too. */
 import type { DuckDBListValue } from "@duckdb/node-api";
-import type { Entity } from "../../../ir/entity.ts";
+import type { Entity, NamedEntity } from "../../../ir/entity.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import { byName, keyOf } from "../../../ir/plan-columns.ts";
 import { mapCheck, type TableRule, tablesReadBy } from "../../../ir/table-rule.ts";
@@ -14,7 +14,7 @@ import { type KeptTable, RuleQueries, type Shown } from "./queries.ts";
 import { type Offence, type TableResult, uncheckedResult } from "./results.ts";
 
 interface Given {
-  readonly entity: Entity;
+  readonly entity: NamedEntity;
   readonly changes?: Changes | undefined;
 }
 
@@ -86,7 +86,10 @@ export class TableAudit {
       (name) => !this.#given.some(({ entity }) => entity.name === name),
     );
     if (check.kind === "query") return uncheckedResult(rule, "only Spark can run this query");
-    return lacks ? uncheckedResult(rule, `the table of ${lacks} was not given`, lacks) : undefined;
+    if (lacks === undefined) return undefined;
+    const related = this.#given.flatMap(({ entity }) => entity.related ?? []);
+    const table = related.find(({ name }) => name === lacks)?.table.name ?? lacks;
+    return uncheckedResult(rule, `the table ${table} was not given`, table);
   }
 
   async #resultOf({ name }: Entity, rule: TableRule, samples: number): Promise<TableResult> {

@@ -24,7 +24,7 @@ export interface TableResult {
   readonly samples: readonly Offence[];
   /** Why it has no verdict. */
   readonly unchecked?: string | undefined;
-  /** The entity whose data would give it one. */
+  /** The table whose data would give it one. */
   readonly lacks?: string | undefined;
 }
 

@@ -21,6 +21,7 @@ import { attempt, beyondRow, Stop } from "../problems.ts";
 import { MANDATORY, WRONG_SIZE } from "../property-rules.ts";
 import { ruleName } from "../rules.ts";
 import { formatTyped, isToMany } from "../types.ts";
+import { oppositeEnds } from "./opposite-ends.ts";
 import { slotsOfOther } from "./tables.ts";
 
 /** A milestoned object has a row for each of its versions. */
@@ -162,7 +163,8 @@ function rulesOfEnd(
 }
 
 export function joinRules(own: PureTable, slots: readonly Slot[], context: Context): TableRule[] {
-  return (own.mapped?.ends ?? []).flatMap((end) => {
+  const mapped = own.mapped?.ends ?? [];
+  return [...mapped, ...oppositeEnds(own, context.tables)].flatMap((end) => {
     const { property, span } = end;
     // Any number of partners is right.
     if (property.multiplicity.lower === 0 && !Number.isFinite(property.multiplicity.upper))
