@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { ROOT, stop } from "../scripts/python-env.mjs";
 import { chart, table } from "./report.mjs";
+import { audit, keys } from "./suites/audit.mjs";
 import { build } from "./suites/build.mjs";
 import { acon, json, load, reading, rules, sales, sheet, wide } from "./suites/checks.mjs";
 import { cdm, startup } from "./suites/compiler.mjs";
@@ -20,8 +21,10 @@ const SUITES = {
   sheet,
   load,
   acon,
+  audit,
   validate,
   text,
+  keys,
   startup,
   cdm,
   scaling,

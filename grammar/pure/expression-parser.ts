@@ -103,10 +103,18 @@ export abstract class ExpressionParser extends BaseParser {
     const statements = [this.SUBRULE(this.statement)];
     this.MANY(() => {
       this.CONSUME(t.Semicolon);
-      this.OPTION(() => statements.push(this.SUBRULE2(this.statement)));
+      this.OPTION({
+        GATE: () => !this.atNextEntry(),
+        DEF: () => statements.push(this.SUBRULE2(this.statement)),
+      });
     });
     return statements;
   });
+
+  /** Where a semicolon ends an entry of an element too, whether the next one starts here. */
+  protected atNextEntry(): boolean {
+    return false;
+  }
 
   // statement: ('let' identifier '=')? expression
   private readonly statement: Rule<Expression> = this.RULE("statement", (): Expression => {

@@ -33,6 +33,10 @@ export class QualityParser extends ExpressionParser {
     this.performSelfAnalysis();
   }
 
+  protected override atNextEntry(): boolean {
+    return this.at(t.Word) && this.at(t.Colon, 2);
+  }
+
   // validation: keyword annotations path entries
   protected readonly declaration: Rule<Declaration> = this.RULE("declaration", (): Declaration => {
     const keyword = this.SUBRULE(this.keyword, { ARGS: KEYWORDS }).image;

@@ -166,20 +166,25 @@ export class SqlParser extends TypeParser {
   // test: comparison ('IS' isTest | 'NOT'? membership)?
   private readonly test: Rule<SqlNode> = this.RULE("test", () => {
     const left = this.SUBRULE(this.comparison);
-    const tested = this.OPTION(() => {
-      const isTest = this.OPTION1(() => this.CONSUME(t.Is)) !== undefined;
-      const isNegated = this.OPTION2(() => this.CONSUME(t.Not)) !== undefined;
-      const node = this.OR({
-        ERR_MSG: isTest ? "NULL" : "IN, BETWEEN or LIKE",
-        DEF: [
-          { GATE: () => isTest, ALT: (): SqlNode => this.SUBRULE(this.isTest, { ARGS: [left] }) },
-          {
-            GATE: () => !isTest,
-            ALT: (): SqlNode => this.SUBRULE(this.membership, { ARGS: [left] }),
-          },
-        ],
-      });
-      return isNegated ? call("NOT", [node], node.span) : node;
+    const isAtClause = (): boolean =>
+      this.#readsAggregates && (this.atWord("FROM") || this.atWord("WHERE"));
+    const tested = this.OPTION({
+      GATE: () => !isAtClause(),
+      DEF: () => {
+        const isTest = this.OPTION1(() => this.CONSUME(t.Is)) !== undefined;
+        const isNegated = this.OPTION2(() => this.CONSUME(t.Not)) !== undefined;
+        const node = this.OR({
+          ERR_MSG: isTest ? "NULL" : "IN, BETWEEN or LIKE",
+          DEF: [
+            { GATE: () => isTest, ALT: (): SqlNode => this.SUBRULE(this.isTest, { ARGS: [left] }) },
+            {
+              GATE: () => !isTest,
+              ALT: (): SqlNode => this.SUBRULE(this.membership, { ARGS: [left] }),
+            },
+          ],
+        });
+        return isNegated ? call("NOT", [node], node.span) : node;
+      },
     });
     return tested ?? left;
   });

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../api.ts";
-import { evidenceOf, type Placed } from "../commands/validate/report/rows.ts";
+import type { Placed } from "../commands/validate/report/placed.ts";
+import { evidenceOf } from "../commands/validate/report/rows.ts";
 import { placesText, valueText } from "../commands/validate/report/table-rules.ts";
 import { atLine } from "../data/source.ts";
 import { finding } from "../diagnostics/reporter.ts";

@@ -1,4 +1,5 @@
-import { evidenceOf, figure, type Placed, shortened } from "../commands/validate/report/rows.ts";
+import type { Placed } from "../commands/validate/report/placed.ts";
+import { evidenceOf, figure, shortened } from "../commands/validate/report/rows.ts";
 import {
   noteOn,
   placesText,

@@ -5,7 +5,7 @@ import { auditedRules } from "../lower/audit/index.ts";
 import type { Settings } from "../settings.ts";
 import { DEFINITIONS } from "../targets/index.ts";
 
-/** A key or a join is no request for a check, so a target of single rows may pass over it. */
+/** A key or a reference is no request for a check, so a target of single rows may pass over it. */
 export function reportUncoveredRules(
   entities: readonly NamedEntity[],
   { targets }: Settings,

@@ -70,6 +70,7 @@ export function mayBeNull(expr: Expr, facts: Facts = NO_FACTS): boolean {
     });
     return nullable;
   }
+  if (expr.kind === "aggregate") return expr.name !== "count" && expr.name !== "count_if";
   if (expr.kind !== "call") return true;
   if (expr.name === "forall" || expr.name === "exists") {
     return expr.args.some((arg) => mayBeNull(arg.kind === "lambda" ? arg.body : arg, facts));

@@ -99,7 +99,7 @@ export interface TableRule {
   /** The rule in the model's own language. */
   readonly source: string;
   readonly message?: string | undefined;
-  /** It follows from a key or a join, and nobody wrote it as a rule. */
+  /** It follows from a key, a join or a declared reference, and nobody wrote it as a rule. */
   readonly isImplied?: boolean | undefined;
   readonly span: Span;
 }

@@ -8,7 +8,7 @@ import type { Call, Expr } from "./expr.ts";
 import { mayBeNull } from "./null-flow.ts";
 import { expressionsOf, inputsOf, isSelected, type Plan } from "./plan.ts";
 import { byName, columnsOf, inputColumnsOf, keyOf } from "./plan-columns.ts";
-import { children, columnsIn } from "./traverse.ts";
+import { children, columnsIn, some } from "./traverse.ts";
 import { typeText } from "./type-text.ts";
 import { arrayOf, BOOLEAN, type DataType, findField, isNumeric, NULL_TYPE } from "./types.ts";
 
@@ -127,8 +127,9 @@ function faultsIn(node: Expr, scope: Scope, faults: string[] = []): string[] {
 /** A pass keeps an expression's type, and reads no column that the expression did not. */
 export function faultsOfRewrite(before: Expr, after: Expr): string[] {
   // A pass may be given a part of a lambda, whose variables are bound further out.
-  const isOpen = faultsIn(before, scopeOf(undefined)).length > 0;
-  const scope = scopeOf([...byName(columnsIn(before)).values()]);
+  const allows = some(before, ({ kind }) => kind === "aggregate") ? "aggregate" : undefined;
+  const isOpen = faultsIn(before, scopeOf(undefined, allows)).length > 0;
+  const scope = scopeOf([...byName(columnsIn(before)).values()], allows);
   return [
     ...mustBe(before.type, after.type, "the result", mixes),
     ...faultsIn(after, isOpen ? { ...scope, variables: undefined } : scope),

@@ -59,7 +59,7 @@ def test_duplicates_and_change_flows(default_spark, tmp_path):
     assert table_of(default_spark.table("t_duplicates")) == [(1, 2)]
     assert dlt.flows["t_history"] == ("t", ["id"], "at", 2, None)
 
-    *_, flow, view = statements(compile_text(MODEL, "dlt-sql", *options))
+    *_, flow, view, _audit = statements(compile_text(MODEL, "dlt-sql", *options))
     assert " ".join(flow.split()).endswith(
         "INTO t_history FROM STREAM(t) KEYS (id) SEQUENCE BY at STORED AS SCD TYPE 2"
     )

@@ -226,7 +226,11 @@ const CASES: Case[] = [
     "Class a::C { n: Integer[1]; } function a::f(): Any[*] { »$x }",
     "no rule uses",
   ],
-  ["rule-not-enforced", "Class a::C [»c: a::C.all()->size() < 9] { n: Integer[1]; }", "is a query"],
+  [
+    "rule-not-enforced",
+    "Class a::C [»c: a::C.all()->first()->isEmpty()] { n: Integer[1]; }",
+    "is a query",
+  ],
   [
     "rule-not-enforced",
     "Class a::C [»c: a::f(1)] { n: Integer[1]; } function a::f(n: Integer[1]): Boolean[1] { a::f($n) }",
@@ -318,7 +322,7 @@ const CASES: Case[] = [
   ["syntax", "type: object\nproperties: »!include parts.yaml\n", "put it in quotes", {}, "a.yaml"],
   [
     "rules-skipped",
-    "Class a::C { n: Integer[1]; }\n»###DataQualityValidation\nx\n###Diagram\ny",
+    "Class a::C { n: Integer[1]; }\n###DataQualityValidation\n»x\n###Diagram\ny",
     "###DataQualityValidation",
   ],
   ["rules-skipped", "Class a::C { n: Integer[1]; }\n»###Persistence\nx", "###Persistence"],
@@ -377,6 +381,8 @@ const COMMAND_CODES = [
   "message",
   "deploy",
   "unity",
+  "table-rules",
+  "validate-tables",
 ].flatMap((name) => readFileSync(`test/unit/${name}.test.ts`, "utf8").match(/[a-z]+(-[a-z]+)+/g));
 
 describe("diagnostics", () => {

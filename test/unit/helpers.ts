@@ -44,4 +44,7 @@ export function marked(text: string) {
 /** Those that take any entity. */
 export const TARGETS = ALL_TARGETS.filter((target) => target !== "load");
 
-export const EVERY_TARGET: Options = { target: TARGETS, silence: "table-made-twice" };
+export const EVERY_TARGET: Options = {
+  target: TARGETS,
+  silence: ["table-made-twice", "nothing-to-audit"],
+};

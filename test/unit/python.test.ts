@@ -24,7 +24,10 @@ describe("a generated module", () => {
       const firstRule = inline.findIndex((line) => line.includes("[id] is mandatory")) + 1;
       expect(firstRule).toBeGreaterThan(0);
       expect(firstRule).toBeLessThanOrEqual(60);
-      expect(linesOf(shared({ target })[0].content).length).toBeLessThanOrEqual(most);
+      const key = target === "load" ? "id" : undefined;
+      expect(linesOf(shared({ target, key })[0].content).length).toBeLessThanOrEqual(most);
+      // A key brings the audit with it.
+      expect(linesOf(shared({ target })[0].content).length).toBeLessThanOrEqual(160);
     },
   );
 

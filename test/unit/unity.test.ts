@@ -31,8 +31,10 @@ test.each([
     expect(file(path, { target, unity: ["keys", "cluster-auto"] })).toMatch(pattern);
     expect(file(path, { target })).not.toMatch(pattern);
   }
+  // A pipeline without the depots cannot check the reference to them.
+  const silence = "rule-not-in-target";
   expect(
-    file(path, { target, unity: "cluster-auto", entity: "Parcel", clusterBy: "id" }),
+    file(path, { target, unity: "cluster-auto", entity: "Parcel", clusterBy: "id", silence }),
   ).not.toMatch(wanted[2]);
 });
 

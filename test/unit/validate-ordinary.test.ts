@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import * as duckdb from "@duckdb/node-api";
 import { describe, expect, test, vi } from "vitest";
-import { chooseEntity } from "../../src/cli/one-entity.ts";
+import { chooseEntities } from "../../src/cli/chosen-entities.ts";
 import { validate } from "../../src/commands/validate/all.ts";
 import { Database } from "../../src/commands/validate/database.ts";
 import { batchesIn } from "../../src/commands/validate/files.ts";
@@ -95,12 +95,10 @@ const MODELS: Record<string, [file: string, text: string, options: Options]> = {
 
 function modelOf(file: string, text: string, options: Options) {
   const paths = [join(workspace({ [file]: text }).cwd, file)];
-  const { entity, exactRules, session, diagnostics } = chooseEntity({
-    paths,
-    options,
-    format: "text",
-  });
+  const { entities, diagnostics } = chooseEntities({ paths, options, format: "text" }, [undefined]);
   expect(diagnostics().filter(({ severity }) => severity === "error")).toEqual([]);
+  const [{ entity, written, session }] = entities;
+  const exactRules = written.json?.rules;
   return {
     entity,
     request: { source: entity.source, options: session.options, exactRules, samples: 2 },

@@ -16,9 +16,9 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_load_351b86 import LoadError as LoadError
-from purec_load_351b86 import Outcome as Outcome
-from purec_load_351b86 import (
+from purec_load_ba67c1 import LoadError as LoadError
+from purec_load_ba67c1 import Outcome as Outcome
+from purec_load_ba67c1 import (
     _apply,
     _as_of,
     _create_views,
@@ -29,7 +29,7 @@ from purec_load_351b86 import (
     _read_message,
     _rejected,
 )
-from purec_runtime_495a2c import _table_name
+from purec_runtime_cca48c import _table_name
 
 TARGET_TABLE = "rate"
 

@@ -130,24 +130,17 @@ def audit(
         F.expr("coalesce(sum(_orphan_member_id_of_key), 0L) AS _orphan_member_id"),
         F.expr("coalesce(sum(_rows_of_key), 0L) AS _rows"),
     )
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[id] is unique', "
-            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE)), "
-            "named_struct('rule', '[member_id] refers to member', "
-            "'failed', _orphan_member_id > 0, "
-            "'value', CAST(_orphan_member_id AS DOUBLE)), named_struct("
-            "'rule', 'row count', 'failed', _rows IS NULL OR _rows < 1, "
-            "'value', CAST(_rows AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    df = df.selectExpr(
-        "'loan' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
+    df = _verdicts(
+        df,
+        "loan",
+        {
+            "[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)"),
+            "[member_id] refers to member": (
+                "_orphan_member_id > 0",
+                "CAST(_orphan_member_id AS DOUBLE)",
+            ),
+            "row count": ("_rows < 1", "CAST(_rows AS DOUBLE)"),
+        },
     )
     return _enforced(df, TABLE_RULES) if enforce else df
 
@@ -343,6 +336,22 @@ class _Tables:
         if not frames:
             return self.spark.sql(query.format())
         return self.spark.sql(query, None, **frames)
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 def _enforced(results: DataFrame, actions: Mapping[str, str]) -> DataFrame:

@@ -139,27 +139,31 @@ def audit(
             "coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows_2"
         ),
     )
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[id] is unique', "
-            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE)), "
-            "named_struct('rule', '[loans] has invalid size', "
-            "'failed', _failing_rows > 0, 'value', CAST(_failing_rows AS DOUBLE)), "
-            "named_struct('rule', '[email] is unique', 'failed', _repeated_email > 0, "
-            "'value', CAST(_repeated_email AS DOUBLE)), named_struct("
-            "'rule', 'share failing email IS NOT NULL', 'failed', coalesce("
-            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D) > 20D, "
-            "'value', coalesce("
-            "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D))))"
-        ),
-    )
-    df = df.select("result")
-    df = df.selectExpr(
-        "'member' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
+    df = _verdicts(
+        df,
+        "member",
+        {
+            "[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)"),
+            "[loans] has invalid size": (
+                "_failing_rows > 0",
+                "CAST(_failing_rows AS DOUBLE)",
+            ),
+            "[email] is unique": (
+                "_repeated_email > 0",
+                "CAST(_repeated_email AS DOUBLE)",
+            ),
+            "share failing email IS NOT NULL": (
+                (
+                    "coalesce("
+                    "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D"
+                    ") > 20D"
+                ),
+                (
+                    "coalesce("
+                    "try_divide(CAST(_count_email AS DOUBLE) * 100D, _rows_2), 0D)"
+                ),
+            ),
+        },
     )
     return _enforced(df, TABLE_RULES) if enforce else df
 
@@ -334,6 +338,22 @@ class _Tables:
         if not frames:
             return self.spark.sql(query.format())
         return self.spark.sql(query, None, **frames)
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 def _enforced(results: DataFrame, actions: Mapping[str, str]) -> DataFrame:

@@ -27,7 +27,7 @@ FROM
           ),
           named_struct(
             'rule', 'row count',
-            'failed', _rows IS NULL OR _rows < 1,
+            'failed', _rows < 1,
             'value', CAST(_rows AS DOUBLE)
           )
         )

@@ -1459,10 +1459,16 @@ def contact_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_contact_bronze")
+def _contact_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("contact_bronze")
+
+
 @dp.temporary_view(name="contact_checked")
 def contact_checked() -> DataFrame:
     """Make the table's columns, and name the rules that each row fails."""
-    df = spark.readStream.table("contact_bronze")
+    df = spark.readStream.table("_contact_bronze")
     df = df.withColumns(
         {
             "id": F.expr("try_cast(id AS INT)"),

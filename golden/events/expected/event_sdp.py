@@ -1602,10 +1602,16 @@ def event_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_event_bronze")
+def _event_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("event_bronze")
+
+
 @dp.temporary_view(name="event_checked")
 def event_checked() -> DataFrame:
     """Name the rules that each row fails."""
-    df = spark.readStream.table("event_bronze")
+    df = spark.readStream.table("_event_bronze")
     df = df.withColumn(
         "_violations",
         F.array_union(

@@ -402,19 +402,10 @@ def order_quarantine() -> DataFrame:
 def order_rule_audit() -> DataFrame:
     df = dlt.read("`order`").groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
     df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[id] is unique', "
-            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    return df.selectExpr(
-        "'order' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
+    return _verdicts(
+        df,
+        "order",
+        {"[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)")},
     )
 
 
@@ -459,6 +450,22 @@ def _conf(spark: SparkSession, key: str) -> str | None:
         return spark.conf.get(key, None)
     except Exception:
         return None
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 # For each column that readers cannot be trusted with: the type to read, the SQL for

@@ -1691,10 +1691,16 @@ def order_bronze() -> DataFrame:
     return _stream_files("order", path, "json", ORDER_SOURCE_SCHEMA, ORDER_CONVERSIONS)
 
 
+@dp.temporary_view(name="_order_bronze")
+def _order_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("order_bronze")
+
+
 @dp.temporary_view(name="order_checked")
 def order_checked() -> DataFrame:
     """Make the table's columns, and name the rules that each row fails."""
-    df = spark.readStream.table("order_bronze")
+    df = spark.readStream.table("_order_bronze")
     df = df.selectExpr(
         "id",
         "status",
@@ -1781,21 +1787,38 @@ def order_quarantine() -> DataFrame:
     comment="The rules about all rows of shop::Order, with their verdicts",
 )
 def order_rule_audit() -> DataFrame:
-    df = spark.read.table("`order`").groupBy("id").agg(
-        F.expr("count(1) AS _rows_of_key")
-    )
-    df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[id] is unique', "
-            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    return df.selectExpr(
-        "'order' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
-    )
+    return spark.sql("""
+        SELECT
+          'order' AS `table`,
+          result.rule AS rule,
+          result.failed AS failed,
+          result.value AS value
+        FROM
+          (
+            SELECT
+              explode(
+                array(
+                  named_struct(
+                    'rule', '[id] is unique',
+                    'failed', _repeated_id > 0,
+                    'value', CAST(_repeated_id AS DOUBLE)
+                  )
+                )
+              ) AS result
+            FROM
+              (
+                SELECT
+                  count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+                FROM
+                  (
+                    SELECT
+                      id,
+                      count(1) AS _rows_of_key
+                    FROM
+                      `order`
+                    GROUP BY
+                      id
+                  )
+              )
+          )
+    """)

@@ -1470,10 +1470,16 @@ def payment_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_payment_bronze")
+def _payment_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("payment_bronze")
+
+
 @dp.temporary_view(name="payment_checked")
 def payment_checked() -> DataFrame:
     """Name the rules that each row fails."""
-    df = spark.readStream.table("payment_bronze")
+    df = spark.readStream.table("_payment_bronze")
     df = df.withColumn(
         "_violations", _violations(_WELL_FORMED, PAYMENT_FAIL_RULES, is_compiled=True)
     )

@@ -1642,10 +1642,16 @@ def shipment_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_shipment_bronze")
+def _shipment_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("shipment_bronze")
+
+
 @dp.temporary_view(name="shipment_checked")
 def shipment_checked() -> DataFrame:
     """Name the rules that each row fails."""
-    df = spark.readStream.table("shipment_bronze")
+    df = spark.readStream.table("_shipment_bronze")
     df = df.withColumn(
         "_violations",
         _violations(
@@ -1699,21 +1705,38 @@ def shipment_quarantine() -> DataFrame:
     comment="The rules about all rows of model, with their verdicts",
 )
 def shipment_rule_audit() -> DataFrame:
-    df = spark.read.table("shipment").groupBy("id").agg(
-        F.expr("count(1) AS _rows_of_key")
-    )
-    df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[id] is unique', "
-            "'failed', _repeated_id > 0, 'value', CAST(_repeated_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    return df.selectExpr(
-        "'shipment' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
-    )
+    return spark.sql("""
+        SELECT
+          'shipment' AS `table`,
+          result.rule AS rule,
+          result.failed AS failed,
+          result.value AS value
+        FROM
+          (
+            SELECT
+              explode(
+                array(
+                  named_struct(
+                    'rule', '[id] is unique',
+                    'failed', _repeated_id > 0,
+                    'value', CAST(_repeated_id AS DOUBLE)
+                  )
+                )
+              ) AS result
+            FROM
+              (
+                SELECT
+                  count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+                FROM
+                  (
+                    SELECT
+                      id,
+                      count(1) AS _rows_of_key
+                    FROM
+                      shipment
+                    GROUP BY
+                      id
+                  )
+              )
+          )
+    """)

@@ -323,20 +323,15 @@ def staff_rule_audit() -> DataFrame:
             "count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id"
         ),
     )
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[staff_id] is unique', "
-            "'failed', _repeated_staff_id > 0, "
-            "'value', CAST(_repeated_staff_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    return df.selectExpr(
-        "'staff' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
+    return _verdicts(
+        df,
+        "staff",
+        {
+            "[staff_id] is unique": (
+                "_repeated_staff_id > 0",
+                "CAST(_repeated_staff_id AS DOUBLE)",
+            ),
+        },
     )
 
 
@@ -381,6 +376,22 @@ def _conf(spark: SparkSession, key: str) -> str | None:
         return spark.conf.get(key, None)
     except Exception:
         return None
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 # For each column that readers cannot be trusted with: the type to read, the SQL for

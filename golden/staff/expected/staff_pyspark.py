@@ -246,20 +246,15 @@ def audit(
             "count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id"
         ),
     )
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[staff_id] is unique', "
-            "'failed', _repeated_staff_id > 0, "
-            "'value', CAST(_repeated_staff_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    df = df.selectExpr(
-        "'people.staff' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
+    df = _verdicts(
+        df,
+        "people.staff",
+        {
+            "[staff_id] is unique": (
+                "_repeated_staff_id > 0",
+                "CAST(_repeated_staff_id AS DOUBLE)",
+            ),
+        },
     )
     return _enforced(df, TABLE_RULES) if enforce else df
 
@@ -458,6 +453,22 @@ class _Tables:
         if not frames:
             return self.spark.sql(query.format())
         return self.spark.sql(query, None, **frames)
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 def _enforced(results: DataFrame, actions: Mapping[str, str]) -> DataFrame:

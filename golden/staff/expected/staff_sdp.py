@@ -1553,10 +1553,16 @@ def staff_bronze() -> DataFrame:
     return df.withColumn("_loaded_at", F.expr("current_timestamp()"))
 
 
+@dp.temporary_view(name="_staff_bronze")
+def _staff_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("staff_bronze")
+
+
 @dp.temporary_view(name="staff_checked")
 def staff_checked() -> DataFrame:
     """Make the table's columns, and name the rules that each row fails."""
-    df = spark.readStream.table("staff_bronze")
+    df = spark.readStream.table("_staff_bronze")
     df = df.selectExpr(
         "firstName AS first_name",
         "lastName AS last_name",
@@ -1692,26 +1698,38 @@ def staff_quarantine() -> DataFrame:
     comment="The rules about all rows of hr::Staff, with their verdicts",
 )
 def staff_rule_audit() -> DataFrame:
-    df = spark.read.table("staff").groupBy("staff_id").agg(
-        F.expr("count(1) AS _rows_of_key")
-    )
-    df = df.agg(
-        F.expr(
-            "count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id"
-        ),
-    )
-    df = df.withColumn(
-        "result",
-        F.expr(
-            "explode(array(named_struct('rule', '[staff_id] is unique', "
-            "'failed', _repeated_staff_id > 0, "
-            "'value', CAST(_repeated_staff_id AS DOUBLE))))"
-        ),
-    )
-    df = df.select("result")
-    return df.selectExpr(
-        "'staff' AS `table`",
-        "result.rule AS rule",
-        "result.failed AS failed",
-        "result.value AS value",
-    )
+    return spark.sql("""
+        SELECT
+          'staff' AS `table`,
+          result.rule AS rule,
+          result.failed AS failed,
+          result.value AS value
+        FROM
+          (
+            SELECT
+              explode(
+                array(
+                  named_struct(
+                    'rule', '[staff_id] is unique',
+                    'failed', _repeated_staff_id > 0,
+                    'value', CAST(_repeated_staff_id AS DOUBLE)
+                  )
+                )
+              ) AS result
+            FROM
+              (
+                SELECT
+                  count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id
+                FROM
+                  (
+                    SELECT
+                      staff_id,
+                      count(1) AS _rows_of_key
+                    FROM
+                      staff
+                    GROUP BY
+                      staff_id
+                  )
+              )
+          )
+    """)

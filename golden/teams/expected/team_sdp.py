@@ -1549,10 +1549,16 @@ def team_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_team_bronze")
+def _team_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("team_bronze")
+
+
 @dp.temporary_view(name="team_checked")
 def team_checked() -> DataFrame:
     """Name the rules that each row fails."""
-    df = spark.readStream.table("team_bronze")
+    df = spark.readStream.table("_team_bronze")
     df = df.withColumn(
         "_violations", _violations(_WELL_FORMED, TEAM_DROP_RULES, walks=TEAM_WALKS)
     )

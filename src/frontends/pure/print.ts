@@ -89,6 +89,7 @@ function print(node: ast.Expression, lowest: number, depth: number): string {
       }
       if (first === undefined || name === "if" || name.includes("::"))
         return `${name}(${list(node.args)})`;
+      if (name === "getAll") return `${inner(first, ATOM)}.all(${list(rest)})`;
       const prefix = rest.length === 0 ? { not: "!", minus: "-" }[name] : undefined;
       if (typeof prefix === "string") return grouped(prefix + inner(first, ATOM), PREFIX);
       return `${inner(first, ATOM)}->${name}(${list(rest)})`;

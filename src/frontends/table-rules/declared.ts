@@ -63,11 +63,14 @@ function rulesTo(parent: Entity, links: readonly Link[], reporter: Reporter): Ta
   ];
   return groups.flatMap((group) =>
     group[0]
-      ? referenceRule(
-          parent,
-          group.map(({ pairing }) => pairing),
-          group[0].span,
-        )
+      ? {
+          ...referenceRule(
+            parent,
+            group.map(({ pairing }) => pairing),
+            group[0].span,
+          ),
+          isImplied: true,
+        }
       : [],
   );
 }

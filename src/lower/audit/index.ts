@@ -2,6 +2,7 @@
 import { countRows } from "../../ir/aggregates.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
+import { simplify } from "../../ir/null-flow.ts";
 import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import {
@@ -14,7 +15,7 @@ import {
 } from "../../ir/table-rule.ts";
 import { columnsIn, replace } from "../../ir/traverse.ts";
 import { DOUBLE, isNumeric, NULL_TYPE } from "../../ir/types.ts";
-import { optimizePredicate } from "../../optimize/expression.ts";
+import { twoValued } from "../../optimize/passes/two-valued.ts";
 import { HelperNames, join, Lookups, type Tables } from "./joins.ts";
 import { Totals } from "./totals.ts";
 
@@ -57,7 +58,7 @@ function ofValue(value: Expr, passes: Expr): Verdict {
   const number = isNumeric(value.type)
     ? sql.cast(value, DOUBLE)
     : sql.tryCast(sql.cast(value, { kind: "string" }), DOUBLE);
-  return { failed: sql.not(optimizePredicate(test)), value: number };
+  return { failed: sql.not(simplify(twoValued(test))), value: number };
 }
 
 class Auditor {
@@ -110,7 +111,8 @@ class Auditor {
         if (node.kind === "aggregate") return own.of(node);
         return node.kind === "column" ? columns.get(node.name) : undefined;
       });
-    const verdict = ofValue(overTotals(value), overTotals(passes));
+    const whole = ofValue(value, passes);
+    const verdict = { failed: overTotals(whole.failed), value: overTotals(whole.value) };
     // A rule that reads nothing still needs its one row.
     if (columnsIn(verdict.failed).length === 0) own.of(countRows());
     return verdict;

@@ -7,13 +7,14 @@ import { fullName, type NamedEntity } from "../../ir/entity.ts";
 import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { type TableRule, tablesReadBy } from "../../ir/table-rule.ts";
-import { auditedRules, resultsOf } from "../../lower/audit/index.ts";
+import { auditedRules } from "../../lower/audit/index.ts";
 import type { Tables } from "../../lower/audit/joins.ts";
 import { offendersOf } from "../../lower/audit/offenders.ts";
 import { droppingRules, screened } from "../../lower/audit/screen.ts";
 import { VIOLATIONS } from "../../lower/columns.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 import { storedTablesOf, tablesOf } from "../shared/audit.ts";
+import { verdictSteps } from "../shared/verdicts.ts";
 
 const BATCH = "";
 
@@ -90,11 +91,8 @@ export function auditView(entity: NamedEntity, bodies: Bodies): object | undefin
   return {
     rules: py.statement("TABLE_RULES: dict[str, str] = ", py.dict(actions)),
     tables: py.statement("TABLES = ", py.dict(names)),
-    results: statements(
-      resultsOf(entity.name, fullName(entity.table), rules, tables),
-      bodies,
-      4,
-      "df = ",
+    results: verdictSteps(entity.name, fullName(entity.table), rules, tables, AROUND).map(
+      ({ variable, value }) => bodies.statement(`${variable} = `, value),
     ),
     offenders: rules.flatMap(({ name, check }) => {
       const plan = offendersOf(entity.name, check, tables);

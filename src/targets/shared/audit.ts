@@ -116,6 +116,7 @@ export function holdsInAudit({ name }: TableRule): Expr {
 /** For where there are no expectations: it raises on the row of a failed rule that stops the pipeline. */
 export function stoppingOnFailure(results: Plan, table: string, rules: readonly TableRule[]): Plan {
   const names = rules.flatMap(({ name, action }) => (action === "fail" ? sql.string(name) : []));
+  if (names.length === 0) return results;
   const value = sql.cast(sql.column({ name: "value", type: DOUBLE }), STRING);
   const parts = [sql.string(`The table ${table} fails: `), RULE, sql.string(" | value: ")];
   const message = sql.call("concat", [...parts, sql.coalesce(value, sql.string("NULL"))], STRING);

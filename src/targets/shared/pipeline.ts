@@ -133,6 +133,7 @@ class Datasets {
       ],
       datasets: [
         { name: `${stem}_bronze`, ...this.#bronze(settings) },
+        ...(this.#flavour.isDatabricks ? [] : [this.#bronzeView()]),
         { name: `${stem}_checked`, ...this.#checked() },
         { name: `${stem}_silver`, ...this.#silver(unity) },
         { name: `${stem}_quarantine`, ...this.#quarantine() },
@@ -203,7 +204,23 @@ class Datasets {
     return py.call("df.withColumn", [py.string(VIOLATIONS.name), violations]);
   }
 
+  /**
+   * Open-source Spark resolves `withColumn` on a table that exists while it reads the file, and then does
+   * not know that the flow must wait for that table. A view does not exist at that time.
+   */
+  #bronzeView(): Dataset & { readonly name: string } {
+    const name = `_${this.#entity.stem}_bronze`;
+    const view = py.call("dp.temporary_view", [py.keyword("name", py.string(name))]);
+    return {
+      name,
+      decorators: [py.statement("@", view)],
+      summary: "Without this view, later updates would not wait for bronze.",
+      body: this.#bodies.chain([this.#read(this.#published(`${this.#entity.stem}_bronze`))]),
+    };
+  }
+
   #checked(): Dataset {
+    const bronze = `${this.#entity.stem}_bronze`;
     const view = this.#flavour.api === "dlt" ? "dlt.view" : "dp.temporary_view";
     const name = py.keyword("name", py.string(`${this.#entity.stem}_checked`));
     const steps = frameCalls(optimizePlan(this.#transformed));
@@ -211,7 +228,7 @@ class Datasets {
       decorators: [py.statement("@", py.call(view, [name]))],
       summary: `${steps.length > 0 ? "Make the table's columns, and name" : "Name"} the rules that each row fails.`,
       body: this.#bodies.chain([
-        this.#read("bronze"),
+        this.#read(this.#flavour.isDatabricks ? this.#published(bronze) : py.string(`_${bronze}`)),
         ...steps,
         this.#naming(this.#groups),
         // It would make Spark name the failed rules also for silver, which has expectations.
@@ -224,7 +241,9 @@ class Datasets {
   #fromChecked(first: readonly py.Python[], rows: (checked: Plan) => Plan): string[] {
     const columns = [...(columnsOf(this.#transformed) ?? []), VIOLATIONS];
     const steps = frameCalls(optimizePlan(rows(plans.scan("", columns))));
-    return this.#bodies.chain([this.#read("checked"), ...first, ...steps]);
+    // A view is not published.
+    const checked = this.#read(py.string(`${this.#entity.stem}_checked`));
+    return this.#bodies.chain([checked, ...first, ...steps]);
   }
 
   #silver(unity: Unity): Dataset {
@@ -324,13 +343,10 @@ class Datasets {
     );
   }
 
-  #read(dataset: string): py.Python {
+  #read(reference: string): py.Python {
     const [dlt, dp] = isStreamed(this.#entity)
       ? ["dlt.read_stream", "spark.readStream.table"]
       : ["dlt.read", "spark.read.table"];
-    const name = `${this.#entity.stem}_${dataset}`;
-    // A view is not published.
-    const reference = dataset === "checked" ? py.string(name) : this.#published(name);
     return py.call(this.#flavour.api === "dlt" ? dlt : dp, [reference]);
   }
 

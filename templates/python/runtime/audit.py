@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
 
 from .tables import _table_name
 
@@ -34,6 +35,22 @@ class _Tables:
         if not frames:
             return self.spark.sql(query.format())
         return self.spark.sql(query, None, **frames)
+
+
+def _verdicts(
+    totals: DataFrame, table: str, rules: Mapping[str, tuple[str, str]]
+) -> DataFrame:
+    """A row for each rule. Each has SQL over the one row of totals: has it failed, and its value."""
+    rows = [
+        F.struct(
+            F.lit(table).alias("table"),
+            F.lit(rule).alias("rule"),
+            F.expr(failed).alias("failed"),
+            F.expr(value).alias("value"),
+        )
+        for rule, (failed, value) in rules.items()
+    ]
+    return totals.select(F.inline(F.array(*rows)))
 
 
 def _enforced(results: DataFrame, actions: Mapping[str, str]) -> DataFrame:

@@ -116,7 +116,7 @@ class Landing:
         assert found == wanted
 
 
-def run_sdp(folder):
+def run_sdp(folder, *settings):
     """Runs `spark-pipeline.yml` in the folder."""
     programs = Path(sys.executable).parent
     command = [programs / "spark-pipelines", "run"]
@@ -125,6 +125,7 @@ def run_sdp(folder):
         "spark.driver.host=127.0.0.1",
         "spark.ui.enabled=false",
         "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1",
+        *settings,
     ):
         command += ["--conf", setting]
     env = os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}"}

@@ -54,7 +54,7 @@ def columns_of(schema):
     )
 
 
-def run_python(spark, code, checkpoints):
+def run_python(spark, code, checkpoints, only=None):
     """Each table is a real stream into a real Delta table; Auto Loader is the plain file source."""
     reader_class = type(spark.readStream)
     plain_option = reader_class.option
@@ -72,6 +72,8 @@ def run_python(spark, code, checkpoints):
     ):
         module = load(code)
         for name, dataset in dlt.datasets.items():
+            if only not in (None, name):
+                continue
             df = dataset.query()
             for action, rules in dlt.expectations.get(dataset.query, []):
                 for rule, predicate in rules.items():
@@ -91,7 +93,7 @@ def run_python(spark, code, checkpoints):
                 df,
             )
             if not df.isStreaming:
-                df.write.insertInto(quoted(name))
+                df.write.insertInto(quoted(name), overwrite=True)
                 continue
             writer = df.writeStream.format("delta").trigger(availableNow=True)
             writer = writer.option("checkpointLocation", str(checkpoints / name))
@@ -106,6 +108,11 @@ TABLE = re.compile(
     r"(?: \(\n(?P<definitions>.*?)\n\))?\n"
     r"(?:(?P<layout>(?:PARTITIONED|CLUSTER) BY [^\n]*)\n)?"
     rf"(?:COMMENT {STRING}\n)?TBLPROPERTIES \((?P<properties>[^\n]*)\)\nAS\n(?P<query>.*)",
+    re.DOTALL,
+)
+MATERIALIZED = re.compile(
+    r"CREATE OR REFRESH MATERIALIZED VIEW (?P<name>[\w.`]+)"
+    rf" \((?P<definitions>\n.*?)\n\)\nCOMMENT {STRING}\nAS\n(?P<query>.*)",
     re.DOTALL,
 )
 VIEW = re.compile(r"CREATE TEMPORARY VIEW (?P<name>\w+) AS\n(?P<query>.*)", re.DOTALL)
@@ -134,7 +141,8 @@ def run_sql(spark, script, part=slice(None)):
         return "files"
 
     for statement in statements(script)[part]:
-        table = TABLE.search(statement) or VIEW.search(statement)
+        forms = (TABLE, MATERIALIZED, VIEW)
+        table = next(filter(None, (form.search(statement) for form in forms)))
         query = READ_FILES.sub(read_files, table["query"])
         if query != table["query"]:
             own = ", ".join(quoted(name) for name in spark.table("files").columns[:-1])
@@ -143,10 +151,13 @@ def run_sql(spark, script, part=slice(None)):
         if table.re is VIEW:
             df.createOrReplaceTempView(table["name"])
             continue
-        columns, *constraints = (table["definitions"] or "").split(",\n  -- ")
+        columns, *constraints = re.split(r"(?:^|,)\n  -- ", table["definitions"] or "")
         for constraint in constraints:
             name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")
             df = enforce(df, ACTIONS[action], name, predicate)
+        if table.re is MATERIALIZED:
+            df.write.format("delta").saveAsTable(quoted(table["name"]), mode="overwrite")
+            continue
         declare(
             spark,
             table["name"],

@@ -1477,10 +1477,16 @@ def page_view_bronze() -> DataFrame:
     )
 
 
+@dp.temporary_view(name="_page_view_bronze")
+def _page_view_bronze() -> DataFrame:
+    """Without this view, later updates would not wait for bronze."""
+    return spark.readStream.table("page_view_bronze")
+
+
 @dp.temporary_view(name="page_view_checked")
 def page_view_checked() -> DataFrame:
     """Name the rules that each row fails."""
-    df = spark.readStream.table("page_view_bronze")
+    df = spark.readStream.table("_page_view_bronze")
     df = df.withColumn(
         "_violations", _violations(_WELL_FORMED, PAGE_VIEW_DROP_RULES, is_compiled=True)
     )

@@ -1,10 +1,12 @@
 /** Validations as one HTML page, with no script and nothing to fetch. */
+
 import { fill } from "../../../emit/templates.ts";
 import { isFailure, type TableResult } from "../tables/results.ts";
 import type { RuleResult } from "../tally.ts";
 import { diagramOf } from "./diagram.ts";
+import type { Placed } from "./placed.ts";
 import { referencesOf } from "./references.ts";
-import { evidenceOf, figure, type Placed, shortened } from "./rows.ts";
+import { evidenceOf, figure, shortened } from "./rows.ts";
 import { noteOn, placesText, uncheckedText, valueText, verdictText } from "./table-rules.ts";
 
 export const PAGE_START = /^<!doctype html>\n.*<title>.* rows rejected<\/title>/s;

@@ -2,16 +2,9 @@
 
 import { jsonTextOf } from "../../../data/json-values.ts";
 import { MALFORMED_RULE } from "../../../ir/entity.ts";
-import type { Span } from "../../../ir/span.ts";
 import type { Field } from "../../../ir/types.ts";
 import { csvText } from "../../../text.ts";
-import type { Validation } from "../all.ts";
 import type { FailedRow, RuleResult } from "../tally.ts";
-
-/** A validation, with the way to name a place in its model. */
-export interface Placed extends Validation {
-  readonly placeOf: (span: Span) => string;
-}
 
 export function shortened(text: string, length: number): string {
   return text.length > length

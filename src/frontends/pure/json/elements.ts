@@ -70,10 +70,12 @@ export class ElementReader extends ExpressionReader {
         return new StoreReader(this.document).mapping(name, element);
       case "dataQualityValidation": {
         const tree = element.dataQualityRootGraphFetchTree;
+        if (tree === undefined) return undefined;
         const constraints = tree.constraints?.map((_, index, all) => this.name(all, index)) ?? [];
         return { kind: "classValidation", name, subject: this.name(tree, "class"), constraints };
       }
       case "dataqualityRelationValidation": {
+        if (!element.query || !element.validations) return undefined;
         const checks = element.validations.map((check) => ({
           name: this.name(check, "name"),
           description: check.description,

@@ -230,8 +230,8 @@ export interface SectionIndex {
 
 export interface RelationValidation {
   readonly _type: "dataqualityRelationValidation";
-  readonly query: Lambda;
-  readonly validations: readonly (Named & {
+  readonly query?: Lambda;
+  readonly validations?: readonly (Named & {
     readonly description?: string;
     readonly assertion: Lambda;
     readonly type?: string;
@@ -240,7 +240,7 @@ export interface RelationValidation {
 
 export interface ClassValidation {
   readonly _type: "dataQualityValidation";
-  readonly dataQualityRootGraphFetchTree: {
+  readonly dataQualityRootGraphFetchTree?: {
     readonly class: string;
     readonly constraints?: readonly string[];
   };

@@ -28,7 +28,7 @@ from pyspark.sql import types as T
 
 # The helpers lie beside this file, however it is loaded.
 sys.path.append(os.path.dirname(globals().get("__file__", "")))
-from purec_runtime_495a2c import (
+from purec_runtime_cca48c import (
     _MALFORMED,
     _as_unicode,
     _exists,
