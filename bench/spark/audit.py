@@ -19,10 +19,12 @@ KEYS = {
     "texts": ("string", "md5(CAST(n AS STRING))"),
 }
 
-REPEATS = (
-    "(SELECT count(*) FROM "
-    "(SELECT id FROM sale WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1))"
-)
+COUNTS = [
+    "SELECT count(*) FROM (SELECT id FROM sale WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1)",
+    "SELECT count(*) FROM sale ANTI JOIN customer c ON customer = c.id WHERE customer IS NOT NULL",
+    "SELECT count(*) FROM sale ANTI JOIN product ON product = sku WHERE product IS NOT NULL",
+    "SELECT count(*) FROM sale",
+]
 JOINED = """sale
     LEFT JOIN (SELECT DISTINCT id AS known_customer FROM customer) ON customer = known_customer
     LEFT JOIN (SELECT DISTINCT sku AS known_product FROM product) ON product = known_product"""
@@ -30,11 +32,9 @@ NO_CUSTOMER = "customer IS NOT NULL AND known_customer IS NULL"
 NO_PRODUCT = "product IS NOT NULL AND known_product IS NULL"
 # Each gives the repeated keys, the two numbers of orphans, and the rows.
 BY_HAND = {
-    "a subquery each": f"""SELECT {REPEATS},
-        (SELECT count(*) FROM sale ANTI JOIN customer c ON customer = c.id WHERE customer IS NOT NULL),
-        (SELECT count(*) FROM sale ANTI JOIN product ON product = sku WHERE product IS NOT NULL),
-        (SELECT count(*) FROM sale)""",
-    "two scans": f"""SELECT {REPEATS}, count_if({NO_CUSTOMER}), count_if({NO_PRODUCT}), count(*)
+    "a subquery each": "SELECT " + ", ".join(f"({query})" for query in COUNTS),
+    "a union": " UNION ALL ".join(COUNTS),
+    "two scans": f"""SELECT ({COUNTS[0]}), count_if({NO_CUSTOMER}), count_if({NO_PRODUCT}), count(*)
         FROM {JOINED}""",
     "count distinct": f"""SELECT count(id) - count(DISTINCT id), count_if({NO_CUSTOMER}),
         count_if({NO_PRODUCT}), count(*) FROM {JOINED}""",
@@ -123,7 +123,7 @@ def contenders(spark: SparkSession, audit: str) -> dict[str, Callable[[], int]]:
     """Each gives the sum of the four values."""
 
     def by_hand(query: str) -> int:
-        return int(sum(spark.sql(query).collect()[0]))
+        return int(sum(map(sum, spark.sql(query).collect())))
 
     return {
         "purec": lambda: int(sum(row.value for row in spark.sql(audit).collect())),
@@ -142,7 +142,7 @@ def main() -> None:
             works = contenders(spark, audit_of(Path(scratch), key_type))
             agree({name: work() for name, work in works.items()})
             seconds = race(dict(works), int(sys.argv[1]))
-            print(kind, seconds, file=sys.stderr)
+            print(kind, seconds)
             times |= {
                 f"{kind} purec": seconds["purec"],
                 f"{kind} by hand": min(seconds[name] for name in BY_HAND),

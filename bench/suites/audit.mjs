@@ -12,7 +12,7 @@ const [ROWS, AT_ONCE, CUSTOMERS] = [10_000_000, 100_000, 100_000];
 
 /** @returns {Figure[]} */
 export function audit() {
-  const time = onSpark("audit.py", ["7"]);
+  const time = onSpark("audit.py", ["9"]);
   return ["numbers", "texts"].flatMap((keys) => {
     const work = `Auditing 3 million rows, with ${keys} for keys`;
     const own = time(`${keys} purec`);

@@ -695,6 +695,27 @@ COMMENT 'The rules about all rows of library::Loan@library::Tables, with their v
 AS
 SELECT
   'loan' AS `table`,
+  '[id] is unique' AS rule,
+  _repeated_id > 0 AS failed,
+  CAST(_repeated_id AS DOUBLE) AS value
+FROM
+  (
+    SELECT
+      count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+    FROM
+      (
+        SELECT
+          id,
+          count(1) AS _rows_of_key
+        FROM
+          loan
+        GROUP BY
+          id
+      )
+  )
+UNION ALL
+SELECT
+  'loan' AS `table`,
   result.rule AS rule,
   result.failed AS failed,
   result.value AS value
@@ -703,11 +724,6 @@ FROM
     SELECT
       explode(
         array(
-          named_struct(
-            'rule', '[id] is unique',
-            'failed', _repeated_id > 0,
-            'value', CAST(_repeated_id AS DOUBLE)
-          ),
           named_struct(
             'rule', '[member_id] refers to member',
             'failed', _orphan_member_id > 0,
@@ -723,25 +739,15 @@ FROM
     FROM
       (
         SELECT
-          count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id,
-          coalesce(sum(_orphan_member_id_of_key), 0L) AS _orphan_member_id,
-          coalesce(sum(_rows_of_key), 0L) AS _rows
+          count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id,
+          count(1) AS _rows
         FROM
-          (
-            SELECT
-              id,
-              count(1) AS _rows_of_key,
-              count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id_of_key
+          loan
+          LEFT JOIN (
+            SELECT DISTINCT
+              id AS _partner_member_id
             FROM
-              loan
-              LEFT JOIN (
-                SELECT DISTINCT
-                  id AS _partner_member_id
-                FROM
-                  member
-              ) ON member_id = _partner_member_id
-            GROUP BY
-              id
-          )
+              member
+          ) ON member_id = _partner_member_id
       )
   );

@@ -116,25 +116,26 @@ def audit(
     rule raises, unless it only logs.
     """
     stored = _Tables(spark, TABLES, tables)
+    df = stored["loan"].groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
+    df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
+    results = _verdicts(
+        df,
+        "loan",
+        {"[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)")},
+    )
     df_other = stored["member"].selectExpr("id AS _partner_member_id")
     df_other = df_other.dropDuplicates()
     df = stored["loan"].join(df_other, F.expr("member_id = _partner_member_id"), "left")
-    df = df.groupBy("id").agg(
-        F.expr("count(1) AS _rows_of_key"),
-        F.expr(
-            "count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id_of_key"
-        ),
-    )
     df = df.agg(
-        F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"),
-        F.expr("coalesce(sum(_orphan_member_id_of_key), 0L) AS _orphan_member_id"),
-        F.expr("coalesce(sum(_rows_of_key), 0L) AS _rows"),
+        F.expr(
+            "count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id"
+        ),
+        F.expr("count(1) AS _rows"),
     )
     df = _verdicts(
         df,
         "loan",
         {
-            "[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)"),
             "[member_id] refers to member": (
                 "_orphan_member_id > 0",
                 "CAST(_orphan_member_id AS DOUBLE)",
@@ -142,6 +143,7 @@ def audit(
             "row count": ("_rows < 1", "CAST(_rows AS DOUBLE)"),
         },
     )
+    df = results.union(df)
     return _enforced(df, TABLE_RULES) if enforce else df
 
 

@@ -109,48 +109,28 @@ def audit(
     rule raises, unless it only logs.
     """
     stored = _Tables(spark, TABLES, tables)
+    df = stored["member"].groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
+    df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
+    results = _verdicts(
+        df,
+        "member",
+        {"[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)")},
+    )
     df_other = stored["loan"].groupBy("member_id").agg(F.expr("count(1) AS _rows"))
     df_other = df_other.selectExpr("member_id AS _partner_id", "_rows")
     df = stored["member"].join(df_other, F.expr("id = _partner_id"), "left")
-    df = df.withColumn("_key", F.expr("explode(array(1, 2))"))
-    df = df.withColumns(
-        {
-            "_key_id": F.expr("CASE WHEN _key = 1 THEN id END"),
-            "_key_email": F.expr("CASE WHEN _key = 2 THEN email END"),
-        },
-    )
-    df = df.groupBy("_key", "_key_id", "_key_email").agg(
-        F.expr("count(1) AS _rows_of_key"),
-        F.expr("count_if(coalesce(_rows, 0L) > 3) AS _failing_rows_of_key"),
-        F.expr("count_if(email IS NULL) AS _count_email_of_key"),
-    )
     df = df.agg(
-        F.expr("count_if(_rows_of_key > 1 AND _key_id IS NOT NULL) AS _repeated_id"),
-        F.expr(
-            "count_if(_rows_of_key > 1 AND _key_email IS NOT NULL) AS _repeated_email"
-        ),
-        F.expr(
-            "coalesce(sum(CASE WHEN _key = 1 THEN _failing_rows_of_key END), 0L) AS _failing_rows"
-        ),
-        F.expr(
-            "coalesce(sum(CASE WHEN _key = 1 THEN _count_email_of_key END), 0L) AS _count_email"
-        ),
-        F.expr(
-            "coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows_2"
-        ),
+        F.expr("count_if(coalesce(_rows, 0L) > 3) AS _failing_rows"),
+        F.expr("count_if(email IS NULL) AS _count_email"),
+        F.expr("count(1) AS _rows_2"),
     )
     df = _verdicts(
         df,
         "member",
         {
-            "[id] is unique": ("_repeated_id > 0", "CAST(_repeated_id AS DOUBLE)"),
             "[loans] has invalid size": (
                 "_failing_rows > 0",
                 "CAST(_failing_rows AS DOUBLE)",
-            ),
-            "[email] is unique": (
-                "_repeated_email > 0",
-                "CAST(_repeated_email AS DOUBLE)",
             ),
             "share failing email IS NOT NULL": (
                 (
@@ -165,6 +145,22 @@ def audit(
             ),
         },
     )
+    results = results.union(df)
+    df = stored["member"].groupBy("email").agg(F.expr("count(1) AS _rows_of_key"))
+    df = df.agg(
+        F.expr("count_if(_rows_of_key > 1 AND email IS NOT NULL) AS _repeated_email")
+    )
+    df = _verdicts(
+        df,
+        "member",
+        {
+            "[email] is unique": (
+                "_repeated_email > 0",
+                "CAST(_repeated_email AS DOUBLE)",
+            ),
+        },
+    )
+    df = results.union(df)
     return _enforced(df, TABLE_RULES) if enforce else df
 
 

@@ -3,6 +3,30 @@
 
 -- library::Loan@library::Tables
 -- - [id] is unique
+SELECT
+  'loan' AS `table`,
+  '[id] is unique' AS rule,
+  _repeated_id > 0 AS failed,
+  CAST(_repeated_id AS DOUBLE) AS value
+FROM
+  (
+    SELECT
+      count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+    FROM
+      (
+        SELECT
+          id,
+          count(1) AS _rows_of_key
+        FROM
+          loan
+        GROUP BY
+          id
+      )
+  )
+
+UNION ALL
+
+-- library::Loan@library::Tables
 -- - [member_id] refers to member
 -- - row count
 SELECT
@@ -15,11 +39,6 @@ FROM
     SELECT
       explode(
         array(
-          named_struct(
-            'rule', '[id] is unique',
-            'failed', _repeated_id > 0,
-            'value', CAST(_repeated_id AS DOUBLE)
-          ),
           named_struct(
             'rule', '[member_id] refers to member',
             'failed', _orphan_member_id > 0,
@@ -35,26 +54,16 @@ FROM
     FROM
       (
         SELECT
-          count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id,
-          coalesce(sum(_orphan_member_id_of_key), 0L) AS _orphan_member_id,
-          coalesce(sum(_rows_of_key), 0L) AS _rows
+          count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id,
+          count(1) AS _rows
         FROM
-          (
-            SELECT
-              id,
-              count(1) AS _rows_of_key,
-              count_if(member_id IS NOT NULL AND _partner_member_id IS NULL) AS _orphan_member_id_of_key
+          loan
+          LEFT JOIN (
+            SELECT DISTINCT
+              id AS _partner_member_id
             FROM
-              loan
-              LEFT JOIN (
-                SELECT DISTINCT
-                  id AS _partner_member_id
-                FROM
-                  member
-              ) ON member_id = _partner_member_id
-            GROUP BY
-              id
-          )
+              member
+          ) ON member_id = _partner_member_id
       )
   )
 
@@ -62,8 +71,31 @@ UNION ALL
 
 -- library::Member@library::Tables
 -- - [id] is unique
+SELECT
+  'member' AS `table`,
+  '[id] is unique' AS rule,
+  _repeated_id > 0 AS failed,
+  CAST(_repeated_id AS DOUBLE) AS value
+FROM
+  (
+    SELECT
+      count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+    FROM
+      (
+        SELECT
+          id,
+          count(1) AS _rows_of_key
+        FROM
+          member
+        GROUP BY
+          id
+      )
+  )
+
+UNION ALL
+
+-- library::Member@library::Tables
 -- - [loans] has invalid size
--- - [email] is unique
 -- - share failing email IS NOT NULL (only a warning)
 SELECT
   'member' AS `table`,
@@ -76,19 +108,9 @@ FROM
       explode(
         array(
           named_struct(
-            'rule', '[id] is unique',
-            'failed', _repeated_id > 0,
-            'value', CAST(_repeated_id AS DOUBLE)
-          ),
-          named_struct(
             'rule', '[loans] has invalid size',
             'failed', _failing_rows > 0,
             'value', CAST(_failing_rows AS DOUBLE)
-          ),
-          named_struct(
-            'rule', '[email] is unique',
-            'failed', _repeated_email > 0,
-            'value', CAST(_repeated_email AS DOUBLE)
           ),
           named_struct(
             'rule', 'share failing email IS NOT NULL',
@@ -100,52 +122,44 @@ FROM
     FROM
       (
         SELECT
-          count_if(_rows_of_key > 1 AND _key_id IS NOT NULL) AS _repeated_id,
-          count_if(_rows_of_key > 1 AND _key_email IS NOT NULL) AS _repeated_email,
-          coalesce(sum(CASE WHEN _key = 1 THEN _failing_rows_of_key END), 0L) AS _failing_rows,
-          coalesce(sum(CASE WHEN _key = 1 THEN _count_email_of_key END), 0L) AS _count_email,
-          coalesce(sum(CASE WHEN _key = 1 THEN _rows_of_key END), 0L) AS _rows_2
+          count_if(coalesce(_rows, 0L) > 3) AS _failing_rows,
+          count_if(email IS NULL) AS _count_email,
+          count(1) AS _rows_2
         FROM
-          (
+          member
+          LEFT JOIN (
             SELECT
-              _key,
-              _key_id,
-              _key_email,
-              count(1) AS _rows_of_key,
-              count_if(coalesce(_rows, 0L) > 3) AS _failing_rows_of_key,
-              count_if(email IS NULL) AS _count_email_of_key
+              member_id AS _partner_id,
+              count(1) AS _rows
             FROM
-              (
-                SELECT
-                  *,
-                  CASE
-                    WHEN _key = 1 THEN id
-                  END AS _key_id,
-                  CASE
-                    WHEN _key = 2 THEN email
-                  END AS _key_email
-                FROM
-                  (
-                    SELECT
-                      *,
-                      explode(array(1, 2)) AS _key
-                    FROM
-                      member
-                      LEFT JOIN (
-                        SELECT
-                          member_id AS _partner_id,
-                          count(1) AS _rows
-                        FROM
-                          loan
-                        GROUP BY
-                          member_id
-                      ) ON id = _partner_id
-                  )
-              )
+              loan
             GROUP BY
-              _key,
-              _key_id,
-              _key_email
-          )
+              member_id
+          ) ON id = _partner_id
+      )
+  )
+
+UNION ALL
+
+-- library::Member@library::Tables
+-- - [email] is unique
+SELECT
+  'member' AS `table`,
+  '[email] is unique' AS rule,
+  _repeated_email > 0 AS failed,
+  CAST(_repeated_email AS DOUBLE) AS value
+FROM
+  (
+    SELECT
+      count_if(_rows_of_key > 1 AND email IS NOT NULL) AS _repeated_email
+    FROM
+      (
+        SELECT
+          email,
+          count(1) AS _rows_of_key
+        FROM
+          member
+        GROUP BY
+          email
       )
   );

@@ -5,34 +5,21 @@
 -- - [id] is unique
 SELECT
   'shipment' AS `table`,
-  result.rule AS rule,
-  result.failed AS failed,
-  result.value AS value
+  '[id] is unique' AS rule,
+  _repeated_id > 0 AS failed,
+  CAST(_repeated_id AS DOUBLE) AS value
 FROM
   (
     SELECT
-      explode(
-        array(
-          named_struct(
-            'rule', '[id] is unique',
-            'failed', _repeated_id > 0,
-            'value', CAST(_repeated_id AS DOUBLE)
-          )
-        )
-      ) AS result
+      count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
     FROM
       (
         SELECT
-          count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id
+          id,
+          count(1) AS _rows_of_key
         FROM
-          (
-            SELECT
-              id,
-              count(1) AS _rows_of_key
-            FROM
-              shipment
-            GROUP BY
-              id
-          )
+          shipment
+        GROUP BY
+          id
       )
   );

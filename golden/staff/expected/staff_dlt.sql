@@ -1097,34 +1097,21 @@ COMMENT 'The rules about all rows of hr::Staff, with their verdicts'
 AS
 SELECT
   'staff' AS `table`,
-  result.rule AS rule,
-  result.failed AS failed,
-  result.value AS value
+  '[staff_id] is unique' AS rule,
+  _repeated_staff_id > 0 AS failed,
+  CAST(_repeated_staff_id AS DOUBLE) AS value
 FROM
   (
     SELECT
-      explode(
-        array(
-          named_struct(
-            'rule', '[staff_id] is unique',
-            'failed', _repeated_staff_id > 0,
-            'value', CAST(_repeated_staff_id AS DOUBLE)
-          )
-        )
-      ) AS result
+      count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id
     FROM
       (
         SELECT
-          count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id
+          staff_id,
+          count(1) AS _rows_of_key
         FROM
-          (
-            SELECT
-              staff_id,
-              count(1) AS _rows_of_key
-            FROM
-              staff
-            GROUP BY
-              staff_id
-          )
+          staff
+        GROUP BY
+          staff_id
       )
   );

@@ -16,6 +16,7 @@ import {
 import { columnsIn, replace } from "../../ir/traverse.ts";
 import { DOUBLE, isNumeric, NULL_TYPE } from "../../ir/types.ts";
 import { twoValued } from "../../optimize/passes/two-valued.ts";
+import { groupBy } from "../../text.ts";
 import { HelperNames, join, Lookups, type Tables } from "./joins.ts";
 import { Totals } from "./totals.ts";
 
@@ -137,7 +138,18 @@ class Auditor {
   }
 }
 
-/** There must be a rule. */
+/**
+ * The sets of rules that share one scan of the table. Grouping by a key is the slow step, so the other
+ * totals go through it only if they need no join: beside it, Spark has the joins done in the same time.
+ */
+export function scansOf(rules: readonly TableRule[]): TableRule[][] {
+  const keys = rules.filter(({ check }) => check.kind === "unique");
+  const joins = rules.some(({ check }) => check.kind !== "total" && tablesReadBy(check).length > 0);
+  const apart = new Set(keys.slice(joins ? 0 : 1));
+  return [...groupBy(rules, (rule) => apart.has(rule) && rule).values()];
+}
+
+/** For one of those sets. */
 export function auditOf(entity: string, rules: readonly TableRule[], tables: Tables): Audit {
   const checks = rules.map(({ check }) => check);
   const auditor = new Auditor(entity, checks, tables);
@@ -145,7 +157,7 @@ export function auditOf(entity: string, rules: readonly TableRule[], tables: Tab
   return { totals: auditor.totals, verdicts };
 }
 
-/** A row for each rule, with `table`, `rule`, `failed` and `value`. `label` is the first of those. */
+/** A row for each rule of such a set, with `table`, `rule`, `failed` and `value`. `label` is the first of those. */
 export function resultsOf(
   entity: string,
   label: string,
@@ -153,6 +165,15 @@ export function resultsOf(
   tables: Tables,
 ): Plan {
   const { totals, verdicts } = auditOf(entity, rules, tables);
+  const table = { name: "table", value: sql.string(label) };
+  const [only, second] = verdicts;
+  if (only && !second)
+    return plans.project(totals, [
+      table,
+      { name: "rule", value: sql.string(rules[0]?.name ?? "") },
+      { name: "failed", value: only.failed },
+      { name: "value", value: only.value },
+    ]);
   const rows = verdicts.map(({ failed, value }, at) =>
     sql.struct([
       ["rule", sql.string(rules[at]?.name ?? "")],
@@ -170,7 +191,7 @@ export function resultsOf(
     keepsEmpty: false,
   };
   return plans.project(plans.project(exploded, [{ name: "result", value: result }]), [
-    { name: "table", value: sql.string(label) },
+    table,
     ...["rule", "failed", "value"].map((name) => ({ name, value: sql.field(result, name) })),
   ]);
 }

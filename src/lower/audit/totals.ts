@@ -5,7 +5,7 @@ import type { Aggregate, Expr } from "../../ir/expr.ts";
 import type { Plan, Selected } from "../../ir/plan.ts";
 import type { UniqueCheck } from "../../ir/table-rule.ts";
 import { ExprMap } from "../../ir/traverse.ts";
-import { decimalType, INT, LONG, MAX_PRECISION } from "../../ir/types.ts";
+import { decimalType, LONG, MAX_PRECISION } from "../../ir/types.ts";
 import { allPresent, columnOf, type HelperNames, nameOf, withKeys } from "./joins.ts";
 
 /** The aggregate of a table follows from the same aggregate of its groups. */
@@ -40,10 +40,16 @@ class Aggregates {
   }
 }
 
+interface Key {
+  /** Of the column with the number of its values that repeat. */
+  readonly name: string;
+  readonly check: UniqueCheck;
+}
+
 export class Totals {
   readonly #names: HelperNames;
   readonly #aggregates: Aggregates;
-  readonly #uniques: { readonly name: string; readonly check: UniqueCheck }[] = [];
+  #key: Key | undefined;
 
   constructor(names: HelperNames) {
     [this.#names, this.#aggregates] = [names, new Aggregates(names)];
@@ -54,70 +60,53 @@ export class Totals {
     return this.#aggregates.add(aggregate, name);
   }
 
+  /** For one key at most. */
   repeats(check: UniqueCheck): Expr {
     const name = this.#names.of("repeated", check.values[0] ?? sql.NULL);
-    this.#uniques.push({ name, check });
+    if (this.#key) throw new Error("one scan can be grouped by only one key");
+    this.#key = { name, check };
     return sql.column({ name, type: LONG });
   }
 
   /** Plans of one row each. A second is needed only for what cannot be added up by key, such as a median. */
   over(rows: Plan): Plan[] {
     const { all } = this.#aggregates;
-    if (this.#uniques.length === 0) return all.length === 0 ? [] : [aggregated(rows, all)];
+    if (this.#key === undefined) return all.length === 0 ? [] : [aggregated(rows, all)];
     const rest = all.filter(({ value }) => !addsUp(value));
-    return [this.#byKeys(rows), ...(rest.length === 0 ? [] : [aggregated(rows, rest)])];
+    return [this.#byKey(rows, this.#key), ...(rest.length === 0 ? [] : [aggregated(rows, rest)])];
   }
 
-  /**
-   * Rows are grouped by a key, and the groups carry the other totals along. With several keys, each row
-   * is repeated for each of them, and the totals are taken from the first key's groups.
-   */
-  #byKeys(rows: Plan): Plan {
-    const [names, uniques] = [this.#names, this.#uniques];
-    const turn = uniques.length > 1 && { name: names.take("key"), type: INT, nullable: false };
-    const isTurn = (at: number): Expr =>
-      turn ? sql.compare(sql.column(turn), "=", sql.int(at + 1)) : sql.TRUE;
-    const list = sql.array(uniques.map((_, at) => sql.int(at + 1)));
-    const repeated: Plan = turn
-      ? { kind: "explode", input: rows, name: turn.name, list, keepsEmpty: false }
-      : rows;
-    const wanted = uniques.map(({ check }, at) =>
-      check.values.map((value) => ({
-        name: names.of("key", value),
-        value: sql.when(sql.and(isTurn(at), check.within), value),
-      })),
-    );
-    const [input, fields] = withKeys(repeated, wanted.flat());
+  /** Rows are grouped by the key, and the groups carry the other totals along. */
+  #byKey(rows: Plan, { name, check }: Key): Plan {
+    const names = this.#names;
+    const wanted = check.values.map((value) => ({
+      name: names.of("key", value),
+      value: sql.when(check.within, value),
+    }));
+    const [input, keys] = withKeys(rows, wanted);
     const ofGroup = new Aggregates(names);
     const inGroup = (value: Expr, word = "rows"): Expr =>
       ofGroup.add(value, () => names.take(word, "of key"));
     const isRepeated = sql.compare(inGroup(countRows()), ">", sql.int(1));
-    const unclaimed = [...fields];
-    const repeats = uniques.map(({ name, check }) => {
-      const keys = unclaimed.splice(0, check.values.length).map(sql.column);
-      return { name, value: countRows(sql.and(isRepeated, allPresent(keys))) };
-    });
-    const totals = this.#aggregates.all.flatMap(({ name, value }) =>
-      addsUp(value)
-        ? { name, value: addedUp(value, (each) => inGroup(each, name), isTurn(0)) }
-        : [],
+    const repeats = countRows(sql.and(isRepeated, allPresent(keys.map(sql.column))));
+    const totals = this.#aggregates.all.flatMap(({ name: total, value }) =>
+      addsUp(value) ? { name: total, value: addedUp(value, (each) => inGroup(each, total)) } : [],
     );
-    const keys = [...(turn ? [turn] : []), ...fields];
     const groups: Plan = { kind: "aggregate", input, keys, values: ofGroup.all };
-    return aggregated(groups, [...repeats, ...totals]);
+    return aggregated(groups, [{ name, value: repeats }, ...totals]);
   }
 }
 
-/** The aggregate of all rows, from those of the groups for which `counts` holds. */
-function addedUp(whole: Aggregate, inGroup: (aggregate: Expr) => Expr, counts: Expr): Expr {
+/** The aggregate of all rows, from those of the groups. */
+function addedUp(whole: Aggregate, inGroup: (aggregate: Expr) => Expr): Expr {
   const [{ name, type, args }, part] = [whole, inGroup(whole)];
-  const parts = [sql.when(counts, part)];
-  if (name.startsWith("count")) return sql.coalesce(sql.aggregate("sum", parts, LONG), sql.long(0));
-  if (type.kind !== "decimal" || !name.endsWith("sum")) return sql.aggregate(name, parts, type);
-  const sum = sql.aggregate("try_sum", parts, decimalType(MAX_PRECISION, type.scale));
+  if (name.startsWith("count"))
+    return sql.coalesce(sql.aggregate("sum", [part], LONG), sql.long(0));
+  if (type.kind !== "decimal" || !name.endsWith("sum")) return sql.aggregate(name, [part], type);
+  const sum = sql.aggregate("try_sum", [part], decimalType(MAX_PRECISION, type.scale));
   if (name === "sum") return sql.tryCast(sum, type);
   // A group whose own sum overflows is NULL, which the outer sum would pass over.
   const hasValues = sql.compare(inGroup(sql.aggregate("count", args, LONG)), ">", sql.int(0));
-  const overflows = countRows(sql.and(counts, hasValues, sql.isNull(part)));
+  const overflows = countRows(sql.and(hasValues, sql.isNull(part)));
   return sql.when(sql.compare(overflows, "=", sql.int(0)), sum);
 }

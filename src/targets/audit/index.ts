@@ -5,7 +5,7 @@ import { comment, tableName } from "../../emit/spark/quote.ts";
 import { fill } from "../../emit/templates.ts";
 import { fullName, type NamedEntity } from "../../ir/entity.ts";
 import type { TableRule } from "../../ir/table-rule.ts";
-import { auditedRules, resultsOf } from "../../lower/audit/index.ts";
+import { auditedRules, resultsOf, scansOf } from "../../lower/audit/index.ts";
 import type { Tables } from "../../lower/audit/joins.ts";
 import type { Settings } from "../../settings.ts";
 import { changesApplied, type Location, type StoredTable, tablesOf } from "../shared/audit.ts";
@@ -21,7 +21,7 @@ interface Audited {
 
 function scriptOf(all: readonly Audited[]): string {
   const audits = all
-    .filter(({ rules }) => rules.length > 0)
+    .flatMap((each) => scansOf(each.rules).map((rules) => ({ ...each, rules })))
     .map(({ entity, label, rules, tables }) => ({
       comments: [
         entity,

@@ -9,7 +9,6 @@ import type { Action, NamedEntity, Rule } from "../../ir/entity.ts";
 import * as plans from "../../ir/plan.ts";
 import { columnsOf } from "../../ir/plan-columns.ts";
 import type { Field } from "../../ir/types.ts";
-import { resultsOf } from "../../lower/audit/index.ts";
 import { stampNow, withFixedClock } from "../../lower/clock.ts";
 import { readColumns, tableColumns, traceOf } from "../../lower/columns.ts";
 import { judge } from "../../lower/judge.ts";
@@ -30,7 +29,7 @@ import {
   auditComment,
   holdsInAudit,
   inPipeline,
-  labelInPipeline,
+  pipelineAuditSql,
   pipelineRuleFaults,
   pipelineRules,
   tablesOf,
@@ -106,7 +105,7 @@ function audit(entity: NamedEntity, settings: Settings): object | false {
     name: qualified(publishedIn, auditView),
     comment: string(auditComment(entity)),
     expectations: expectations(tests).join(",\n"),
-    query: formatQuery(resultsOf(entity.name, labelInPipeline(entity), rules, tables)),
+    query: pipelineAuditSql(entity, tables, false),
   };
 }
 

@@ -1,5 +1,6 @@
 /** What the audit, the module and the pipelines share about table rules. */
 import { type Finding, finding } from "../../diagnostics/reporter.ts";
+import { formatQuery } from "../../emit/spark/format.ts";
 import { qualified } from "../../emit/spark/quote.ts";
 import * as sql from "../../ir/build.ts";
 import { fullName, type NamedEntity, type RelatedTable } from "../../ir/entity.ts";
@@ -8,7 +9,7 @@ import type { Plan } from "../../ir/plan.ts";
 import * as plans from "../../ir/plan.ts";
 import { type TableRule, tablesReadBy } from "../../ir/table-rule.ts";
 import { BOOLEAN, DOUBLE, type Field, NULL_TYPE, STRING } from "../../ir/types.ts";
-import { auditedRules } from "../../lower/audit/index.ts";
+import { auditedRules, resultsOf, scansOf } from "../../lower/audit/index.ts";
 import type { Tables } from "../../lower/audit/joins.ts";
 import type { Settings } from "../../settings.ts";
 
@@ -113,8 +114,8 @@ export function holdsInAudit({ name }: TableRule): Expr {
   return sql.or(sql.compare(RULE, "<>", sql.string(name)), sql.not(FAILED));
 }
 
-/** For where there are no expectations: it raises on the row of a failed rule that stops the pipeline. */
-export function stoppingOnFailure(results: Plan, table: string, rules: readonly TableRule[]): Plan {
+/** It raises on the row of a failed rule that stops the pipeline. */
+function stoppingOnFailure(results: Plan, table: string, rules: readonly TableRule[]): Plan {
   const names = rules.flatMap(({ name, action }) => (action === "fail" ? sql.string(name) : []));
   if (names.length === 0) return results;
   const value = sql.cast(sql.column({ name: "value", type: DOUBLE }), STRING);
@@ -125,4 +126,13 @@ export function stoppingOnFailure(results: Plan, table: string, rules: readonly 
     results,
     sql.when(stops, sql.call("raise_error", [message], BOOLEAN), sql.TRUE),
   );
+}
+
+/** The query of a pipeline's view. `raises` is for a pipeline that has no expectations. */
+export function pipelineAuditSql(entity: NamedEntity, tables: Tables, raises: boolean): string {
+  const queries = scansOf(pipelineRules(entity)).map((rules) => {
+    const results = resultsOf(entity.name, labelInPipeline(entity), rules, tables);
+    return formatQuery(raises ? stoppingOnFailure(results, entity.stem, rules) : results);
+  });
+  return queries.join("\nUNION ALL\n");
 }

@@ -3,17 +3,15 @@ import type { Bodies } from "../../emit/python/bodies.ts";
 import { ON_DF } from "../../emit/python/frames.ts";
 import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
-import { formatQuery } from "../../emit/spark/format.ts";
 import type { NamedEntity } from "../../ir/entity.ts";
-import { resultsOf } from "../../lower/audit/index.ts";
 import type { Settings } from "../../settings.ts";
 import {
   auditComment,
   holdsInAudit,
   inPipeline,
   labelInPipeline,
+  pipelineAuditSql,
   pipelineRules,
-  stoppingOnFailure,
   tablesOf,
 } from "./audit.ts";
 import type { Flavour } from "./pipeline-api.ts";
@@ -40,8 +38,7 @@ export function auditDatasets(
     );
   // Open-source Spark resolves some methods of a frame at once, and would read tables before they are updated.
   const inSql = (): string[] => {
-    const results = resultsOf(entity.name, label, rules, tables);
-    const query = py.block(formatQuery(stoppingOnFailure(results, entity.stem, rules)));
+    const query = py.block(pipelineAuditSql(entity, tables, true));
     bodies.names.add("spark");
     return [`return spark.sql(${query.replaceAll("\n", "\n    ")})`];
   };

@@ -3,7 +3,7 @@ import { type Assignment, assignmentsOf, type Surroundings } from "../../emit/py
 import { sqlExpression } from "../../emit/python/sql.ts";
 import * as py from "../../emit/python/syntax.ts";
 import type { TableRule } from "../../ir/table-rule.ts";
-import { auditOf } from "../../lower/audit/index.ts";
+import { auditOf, scansOf } from "../../lower/audit/index.ts";
 import type { Tables } from "../../lower/audit/joins.ts";
 import { optimizePlan } from "../../optimize/plan.ts";
 
@@ -15,11 +15,18 @@ export function verdictSteps(
   tables: Tables,
   around: Surroundings,
 ): Assignment[] {
-  const { totals, verdicts } = auditOf(entity, rules, tables);
-  const entries = verdicts.map(
-    ({ failed, value }, at) =>
-      [rules[at]?.name ?? "", py.tuple(sqlExpression(failed), sqlExpression(value))] as const,
-  );
-  const value = py.call("_verdicts", ["df", py.string(label), py.dict(entries)]);
-  return [...assignmentsOf(optimizePlan(totals), "df", around), { variable: "df", value }];
+  return scansOf(rules).flatMap((some, index, scans) => {
+    const { totals, verdicts } = auditOf(entity, some, tables);
+    const entries = verdicts.map(
+      ({ failed, value }, at) =>
+        [some[at]?.name ?? "", py.tuple(sqlExpression(failed), sqlExpression(value))] as const,
+    );
+    const own = py.call("_verdicts", ["df", py.string(label), py.dict(entries)]);
+    const [isFirst, isLast] = [index === 0, index === scans.length - 1];
+    return [
+      ...assignmentsOf(optimizePlan(totals), "df", around),
+      { variable: isFirst && !isLast ? "results" : "df", value: own },
+      ...(isFirst ? [] : [{ variable: isLast ? "df" : "results", value: "results.union(df)" }]),
+    ];
+  });
 }
