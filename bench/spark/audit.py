@@ -1,10 +1,11 @@
 """A key, two references and a count on a Delta table: the audit, hand-written SQL and Great Expectations."""
 
 import json
+import random
+import statistics
 import subprocess
-import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -109,12 +110,16 @@ def great_expectations(spark: SparkSession, persist: bool) -> int:
     ):
         suite.add_expectation(expectation)
     df = spark.table("sale")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": df})
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch(
+        {"dataframe": df}
+    )
     results = [each.result for each in batch.validate(suite).results]
     df.unpersist(blocking=True)
     # It counts both rows of a key that is there twice.
     return sum(
-        each["observed_value"] if "observed_value" in each else each["unexpected_count"] // 2
+        each["observed_value"]
+        if "observed_value" in each
+        else each["unexpected_count"] // 2
         for each in results
     )
 
@@ -133,6 +138,16 @@ def contenders(spark: SparkSession, audit: str) -> dict[str, Callable[[], int]]:
     }
 
 
+def shuffled_race(
+    works: Mapping[str, Callable[[], int]], names: list[str], rounds: int
+) -> dict[str, float]:
+    """Median seconds. A query pays for cleaning up after the one before, so the order changes."""
+    dice = random.Random(1)
+    orders = [dice.sample(names, len(names)) for _ in range(rounds)]
+    times = [race({name: works[name] for name in order}, 1) for order in orders]
+    return {name: statistics.median(each[name] for each in times) for name in names}
+
+
 def main() -> None:
     times = {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -141,13 +156,12 @@ def main() -> None:
             create_tables(spark, key)
             works = contenders(spark, audit_of(Path(scratch), key_type))
             agree({name: work() for name, work in works.items()})
-            seconds = race(dict(works), int(sys.argv[1]))
-            print(kind, seconds)
-            times |= {
-                f"{kind} purec": seconds["purec"],
-                f"{kind} by hand": min(seconds[name] for name in BY_HAND),
-                f"{kind} gx": min(seconds["gx"], seconds["gx uncached"]),
-            }
+            for peer, rivals in (("sql", BY_HAND), ("gx", ["gx", "gx uncached"])):
+                rounds = 9 if peer == "sql" else 3
+                seconds = shuffled_race(works, ["purec", *rivals], rounds)
+                print(kind, seconds)
+                times[f"{kind} purec beside {peer}"] = seconds.pop("purec")
+                times[f"{kind} {peer}"] = min(seconds.values())
     report(times)
 
 

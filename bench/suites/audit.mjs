@@ -12,19 +12,18 @@ const [ROWS, AT_ONCE, CUSTOMERS] = [10_000_000, 100_000, 100_000];
 
 /** @returns {Figure[]} */
 export function audit() {
-  const time = onSpark("audit.py", ["9"]);
-  return ["numbers", "texts"].flatMap((keys) => {
-    const work = `Auditing 3 million rows, with ${keys} for keys`;
-    const own = time(`${keys} purec`);
-    return [
-      ratio(work, "times faster than the best hand-written SQL", [time(`${keys} by hand`), own], {
-        atLeast: 1,
-      }),
-      ratio(work, "times faster than Great Expectations", [time(`${keys} gx`), own], {
-        atLeast: 1,
-      }),
-    ];
-  });
+  const time = onSpark("audit.py", []);
+  const peers = { sql: "the best hand-written SQL", gx: "Great Expectations" };
+  return ["numbers", "texts"].flatMap((keys) =>
+    Object.entries(peers).map(([peer, name]) =>
+      ratio(
+        `Auditing 3 million rows, with ${keys} for keys`,
+        `times faster than ${name}`,
+        [time(`${keys} ${peer}`), time(`${keys} purec beside ${peer}`)],
+        { atLeast: 1 },
+      ),
+    ),
+  );
 }
 
 /**

@@ -28,7 +28,9 @@ def frame_of(spark, module, rows):
     """With each row's position in `n`. Literal rows need no Python worker."""
     texts = [json_text({**row, "n": n}) for n, row in enumerate(rows)]
     fields = ", ".join(f"`{f.name}` {f.dataType.simpleString()}" for f in module.SCHEMA)
-    parsed = F.from_json(F.lit(f"[{','.join(texts)}]"), f"ARRAY<STRUCT<{fields}, n INT>>")
+    parsed = F.from_json(
+        F.lit(f"[{','.join(texts)}]"), f"ARRAY<STRUCT<{fields}, n INT>>"
+    )
     return spark.range(1).select(F.inline(parsed)).localCheckpoint()
 
 
@@ -80,7 +82,9 @@ def test_random_tables(default_spark, model, tmp_path):
             for rule, result in rules.items()
         }
         verdicts |= {(key, failed) for key, (failed, *_) in expected.items()}
-        modules = {name: load((out / f"{name}_pyspark.py").read_text()) for name in rows}
+        modules = {
+            name: load((out / f"{name}_pyspark.py").read_text()) for name in rows
+        }
         frames = {name: frame_of(spark, modules[name], rows[name]) for name in rows}
         try:
             for name, frame in frames.items():
@@ -96,7 +100,9 @@ def test_random_tables(default_spark, model, tmp_path):
 
 
 def check_modules(spark, modules, frames, expected):
-    given = {name: {key: frames[key] for key in modules[name].TABLES} for name in modules}
+    given = {
+        name: {key: frames[key] for key in modules[name].TABLES} for name in modules
+    }
     results = [modules[name].audit(spark, given[name]).collect() for name in modules]
     assert_results([row for rows in results for row in rows], expected)
     for (table, rule), (_, _, blamed) in expected.items():
@@ -107,7 +113,9 @@ def check_modules(spark, modules, frames, expected):
             found = modules[table].offending_rows(spark, rule, given[table])
             assert found.columns in (frames[table].columns, frames[table].columns[:-1])
             own = frames[table].where(F.col("n").isin(blamed)).select(found.columns)
-            assert Counter(map(str, found.collect())) == Counter(map(str, own.collect()))
+            assert Counter(map(str, found.collect())) == Counter(
+                map(str, own.collect())
+            )
 
 
 def test_the_example(default_spark):
@@ -127,7 +135,9 @@ def test_the_example(default_spark):
     }
     orphans = modules["loan"].offending_rows(spark, "[member_id] refers to member")
     assert [row.title for row in orphans.collect()] == ["Dracula"]
-    with pytest.raises(ValueError, match=r"member fails: \[email\] is unique \(value: 1.0\)$"):
+    with pytest.raises(
+        ValueError, match=r"member fails: \[email\] is unique \(value: 1.0\)$"
+    ):
         modules["member"].audit(spark, enforce=True)
 
 
@@ -151,7 +161,9 @@ def test_a_load_quarantines_orphans_and_repeated_keys(default_spark, tmp_path):
     spark = default_spark
     (tmp_path / "part.json").write_text(PARTS)
     (tmp_path / "kind.json").write_text(KINDS)
-    drops = [flag for rule in (KEY, PARENT, KIND) for flag in ("--action", f"{rule}=drop")]
+    drops = [
+        flag for rule in (KEY, PARENT, KIND) for flag in ("--action", f"{rule}=drop")
+    ]
     module = load(generate(tmp_path, "--entity", "part", "--target", "pyspark", *drops))
 
     def write(rows, **options):
@@ -179,9 +191,9 @@ def test_a_load_quarantines_orphans_and_repeated_keys(default_spark, tmp_path):
         write(batch, txnAppId="parts", txnVersion="1")
     landed = [row for row, violations in batch.items() if violations is None]
     assert sorted(spark.table("part").where("size > 0").collect()) == landed
-    assert {tuple(row[:4]): row._violations for row in spark.table("rejected").collect()} == {
-        row: violations for row, violations in batch.items() if violations
-    }
+    assert {
+        tuple(row[:4]): row._violations for row in spark.table("rejected").collect()
+    } == {row: violations for row, violations in batch.items() if violations}
     assert spark.table("rejected").count() == len(batch) - len(landed)
 
 
@@ -209,7 +221,9 @@ def test_a_pipeline_audits_what_earlier_updates_stored(default_spark, target, tm
 
 
 @pytest.mark.skipif(not IS_SPARK_4, reason="Spark 3.5 has no declarative pipelines")
-def test_spark_pipelines_finds_a_key_that_comes_in_a_later_update(default_spark, tmp_path):
+def test_spark_pipelines_finds_a_key_that_comes_in_a_later_update(
+    default_spark, tmp_path
+):
     (tmp_path / "part.json").write_text(PARTS)
     (tmp_path / "kind.json").write_text(KINDS)
     out, storage = tmp_path / "out", (tmp_path / "storage").as_uri()
@@ -223,7 +237,9 @@ def test_spark_pipelines_finds_a_key_that_comes_in_a_later_update(default_spark,
     def update(name, **files):
         for table, rows in files.items():
             (tmp_path / "in" / table).mkdir(parents=True, exist_ok=True)
-            (tmp_path / "in" / table / name).write_text("\n".join(map(json.dumps, rows)))
+            (tmp_path / "in" / table / name).write_text(
+                "\n".join(map(json.dumps, rows))
+            )
         run_sdp(
             out,
             # By default, Spark forgets its tables between two updates.
@@ -236,8 +252,12 @@ def test_spark_pipelines_finds_a_key_that_comes_in_a_later_update(default_spark,
         audit = default_spark.read.parquet(str(out / "spark-warehouse/part_rule_audit"))
         return {row.rule: row.value for row in audit.collect() if row.failed}
 
-    update("a.json", kind=[{"id": 1}], part=[{"id": 1, "kind": 1}, {"id": 2, "kind": 2}])
+    update(
+        "a.json", kind=[{"id": 1}], part=[{"id": 1, "kind": 1}, {"id": 2, "kind": 2}]
+    )
     assert values() == {KIND: 1}
-    with pytest.raises(AssertionError, match=r"The table kind fails: \[id\] is unique \| value: 1"):
+    with pytest.raises(
+        AssertionError, match=r"The table kind fails: \[id\] is unique \| value: 1"
+    ):
         update("b.json", kind=[{"id": 2}, {"id": 1}], part=[{"id": 1, "within": 7}])
     assert values() == {KEY: 1, PARENT: 1}

@@ -1,5 +1,6 @@
 /** The differences in the rules about a whole table. */
 import { canonical, implies } from "../../analysis/implication.ts";
+import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { includesAll, samePairing } from "../../ir/table-checks.ts";
 import {
@@ -12,7 +13,7 @@ import {
   uniqueName,
   withTablesRenamed,
 } from "../../ir/table-rule.ts";
-import { sameExpr } from "../../ir/traverse.ts";
+import { replace, sameExpr } from "../../ir/traverse.ts";
 import { auditedRules } from "../../lower/audit/index.ts";
 import type { Difference } from "./change.ts";
 import type { Comparison } from "./comparison.ts";
@@ -35,6 +36,19 @@ function sameSummary(a: Summary, b: Summary): boolean {
   return isAlike && samePairings(a.pairings, b.pairings);
 }
 
+/** Bounds are compared only on columns, so one stands for the rule's value, and one for each aggregate. */
+function overColumns(known: Expr, goal: Expr, value: Expr | undefined): [Expr, Expr] {
+  const seen: Expr[] = [];
+  const standIn = (node: Expr): Expr | undefined => {
+    const isValue = value?.kind !== "literal" && value && sameExpr(node, value);
+    if (node.kind !== "aggregate" && !isValue) return undefined;
+    if (!seen.some((each) => sameExpr(each, node))) seen.push(node);
+    const name = `\0total ${seen.findIndex((each) => sameExpr(each, node))}`;
+    return sql.column({ name, type: node.type });
+  };
+  return [replace(known, standIn), replace(goal, standIn)];
+}
+
 /** Whether all tables that pass `known` pass `goal`. */
 function proves(known: TableCheck, goal: TableCheck): boolean {
   if (known.kind === "unique" && goal.kind === "unique")
@@ -55,7 +69,7 @@ function proves(known: TableCheck, goal: TableCheck): boolean {
     "summaries" in goal &&
     known.kind === goal.kind &&
     includesAll(known.summaries, goal.summaries, sameSummary) &&
-    implies(known.passes, goal.passes)
+    implies(...overColumns(known.passes, goal.passes, "value" in goal ? goal.value : undefined))
   );
 }
 

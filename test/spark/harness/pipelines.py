@@ -156,7 +156,9 @@ def run_sql(spark, script, part=slice(None)):
             name, predicate, action = EXPECTATION.fullmatch(constraint).groups("")
             df = enforce(df, ACTIONS[action], name, predicate)
         if table.re is MATERIALIZED:
-            df.write.format("delta").saveAsTable(quoted(table["name"]), mode="overwrite")
+            df.write.format("delta").saveAsTable(
+                quoted(table["name"]), mode="overwrite"
+            )
             continue
         declare(
             spark,

@@ -35,7 +35,9 @@ FILES = {
             "at": {"type": "string", "format": "date-time"},
             "gift": {
                 "type": "object",
-                "properties": {"to": {"type": "integer", "x-references": "customer.id"}},
+                "properties": {
+                    "to": {"type": "integer", "x-references": "customer.id"}
+                },
             },
         },
         ["id"],
@@ -61,7 +63,9 @@ ONLY_ON_SPARK = {("sale", "joined")}
 
 def tables(dice, sizes):
     def money():
-        return dice.choice([None, *map(Decimal, ["-0.01", "0", "1.10", "2.25", "3.00"])])
+        return dice.choice(
+            [None, *map(Decimal, ["-0.01", "0", "1.10", "2.25", "3.00"])]
+        )
 
     def number(most):
         return dice.choice([None, *range(most)])
