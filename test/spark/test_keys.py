@@ -55,12 +55,18 @@ def test_merge(default_spark, tmp_path):
 def test_duplicates_and_change_flows(default_spark, tmp_path):
     source = write(tmp_path / "in", (1, 1, "a"), (1, 2, "b"), (2, 1, "a"))
     options = ("--duplicates", "--scd", "2", "--sequence-by", "at", *source)
+    # Only Databricks runs AUTO CDC. Of these versions, those of key 2 are both current.
+    default_spark.sql(
+        "CREATE VIEW t_history(id, __END_AT) AS VALUES (1, 2), (1, NULL), (2, NULL), (2, NULL)"
+    )
     pipelines.run_python(default_spark, compile_text(MODEL, "dlt", *options), tmp_path)
+    assert default_spark.table("t_rule_audit").first().value == 1
     assert table_of(default_spark.table("t_duplicates")) == [(1, 2)]
     assert dlt.flows["t_history"] == ("t", ["id"], "at", 2, None)
 
-    *_, flow, view, _audit = statements(compile_text(MODEL, "dlt-sql", *options))
+    *_, flow, view, audit = statements(compile_text(MODEL, "dlt-sql", *options))
     assert " ".join(flow.split()).endswith(
         "INTO t_history FROM STREAM(t) KEYS (id) SEQUENCE BY at STORED AS SCD TYPE 2"
     )
     assert table_of(default_spark.sql(view.partition("\nAS\n")[2])) == [(1, 2)]
+    assert default_spark.sql(audit.partition("\nAS\n")[2]).first().value == 1

@@ -7,12 +7,11 @@ from collections import Counter
 from decimal import Decimal
 
 import pytest
-from pyspark.sql import functions as F
-
 from harness import pipelines
 from harness.fixtures import IS_SPARK_4
 from harness.landing import run_sdp
 from harness.purec import ROOT, compile_text, generate, load, purec, statements
+from pyspark.sql import functions as F
 from table_rules import firm, shop
 
 SEED = int(os.environ.get("PUREC_SEED", "1"))

@@ -4,7 +4,9 @@ import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
 import { includesAll, samePairing } from "../../ir/table-checks.ts";
 import {
+  isObserved,
   mapCheck,
+  OBSERVED,
   type Pairing,
   type Summary,
   TABLE_ACTIONS,
@@ -14,6 +16,7 @@ import {
   withTablesRenamed,
 } from "../../ir/table-rule.ts";
 import { replace, sameExpr } from "../../ir/traverse.ts";
+import { DOUBLE } from "../../ir/types.ts";
 import { auditedRules } from "../../lower/audit/index.ts";
 import type { Difference } from "./change.ts";
 import type { Comparison } from "./comparison.ts";
@@ -44,7 +47,7 @@ function overColumns(known: Expr, goal: Expr, value: Expr | undefined): [Expr, E
     if (node.kind !== "aggregate" && !isValue) return undefined;
     if (!seen.some((each) => sameExpr(each, node))) seen.push(node);
     const name = `\0total ${seen.findIndex((each) => sameExpr(each, node))}`;
-    return sql.column({ name, type: node.type });
+    return sql.column({ name, type: isObserved(node) ? DOUBLE : node.type });
   };
   return [replace(known, standIn), replace(goal, standIn)];
 }
@@ -62,7 +65,7 @@ function proves(known: TableCheck, goal: TableCheck): boolean {
   if (known.kind === "query" && goal.kind === "query")
     return (
       JSON.stringify(known.parts) === JSON.stringify(goal.parts) &&
-      implies(known.passes, goal.passes)
+      implies(...overColumns(known.passes, goal.passes, OBSERVED))
     );
   return (
     "summaries" in known &&

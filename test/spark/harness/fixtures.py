@@ -37,7 +37,8 @@ def start_spark(folder):
         "spark.driver.host": "127.0.0.1",
         "spark.driver.memory": "4g",
         # The runs are short, so the optimizing compiler costs more than it gains.
-        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m -Xms4g",
+        # Hadoop starts a process for most file operations, and vfork is the cheapest way.
+        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=512m -Xms4g -Djdk.lang.Process.launchMechanism=VFORK",
         # Delta's own queries come back often, and ours would push their classes out.
         "spark.sql.codegen.cache.maxEntries": "1000",
         "spark.ui.enabled": "false",

@@ -124,7 +124,7 @@ def run_sdp(folder, *settings):
         "spark.connect.grpc.binding.address=127.0.0.1",
         "spark.driver.host=127.0.0.1",
         "spark.ui.enabled=false",
-        "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1",
+        "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djdk.lang.Process.launchMechanism=VFORK",
         *settings,
     ):
         command += ["--conf", setting]
