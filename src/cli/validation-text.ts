@@ -30,7 +30,7 @@ function tableRuleLines(result: TableResult, { placeOf }: Placed, paint: Paint):
     failed
       ? valueText(result) || "it has no value"
       : paint("yellow", `not checked: ${printable(uncheckedText(result))}`),
-    ...samples.map((each) => printable(`${placesText(each)}  ${each.found}`)),
+    ...samples.map((each) => printable(`${placesText(each)}  ${each.found}`.trimEnd())),
     noteOn(result),
   ];
   return [heading, ...details.filter(Boolean).map((line) => " ".repeat(9) + line)];

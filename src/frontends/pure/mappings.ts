@@ -2,44 +2,16 @@
 import type * as ast from "../../../grammar/pure/syntax.ts";
 import { closestName } from "../../diagnostics/suggest.ts";
 import { LIMITS } from "../../limits.ts";
-import { groupBy } from "../../text.ts";
 import type { Codes } from "./codes.ts";
 import type { Context } from "./context.ts";
 import { type Database, findColumn, findRelation, relationName } from "./databases.ts";
-import { joinedColumns } from "./joins.ts";
-import type { Binding, Bindings, JoinedEnd, MappedClass } from "./mapped.ts";
+import type { Binding, Bindings, MappedClass } from "./mapped.ts";
+import { MappingJoins } from "./mapping-joins.ts";
+import { type ClassMember, defaultId, type Member } from "./mapping-members.ts";
 import { derivedOf, isTemporal, propertiesOf } from "./members.ts";
 import type { Scoped } from "./model.ts";
-import { attempt, beyondRow, fail, reported, Stop } from "./problems.ts";
-import { type ClassType, type Imports, isSubtype, type Property } from "./types.ts";
-
-/** A part of a mapping, with what its names are resolved against. */
-interface Member<Syntax> {
-  readonly syntax: Syntax;
-  readonly imports: Imports;
-  readonly substitute: (database: Database) => Database;
-  readonly isIncluded: boolean;
-}
-
-interface ClassMember extends Member<ast.ClassMapping> {
-  readonly type: ClassType;
-  readonly id: string;
-}
-
-type Joining = ast.PropertyMapping & {
-  readonly kind: "operation";
-  readonly operation: { readonly kind: "join" };
-};
-
-function joiningsIn(mappings: readonly ast.PropertyMapping[]): Joining[] {
-  return mappings.filter(
-    (each): each is Joining => each.kind === "operation" && each.operation.kind === "join",
-  );
-}
-
-function defaultId(path: string): string {
-  return path.replaceAll("::", "_");
-}
+import { fail, reported } from "./problems.ts";
+import type { ClassType, Imports, Property } from "./types.ts";
 
 export class MappingResolver {
   readonly #context: Context;
@@ -50,10 +22,14 @@ export class MappingResolver {
     { readonly enumeration: string; readonly codes: Codes }
   >();
   readonly #embedded = new Set<ClassMember>();
+  readonly #joins: MappingJoins;
   #embeddings = 0;
 
   constructor(context: Context, mapping: Scoped<ast.MappingDeclaration>) {
     this.#context = context;
+    this.#joins = new MappingJoins(context.model, this.#classes, this.#associations, (member) =>
+      this.#mainTable(member),
+    );
     const reached = new Map([[mapping, (database: Database): Database => database]]);
     for (const [{ declaration, imports }, substitute] of reached) {
       const scope = { imports, substitute, isIncluded: declaration !== mapping.declaration };
@@ -187,83 +163,9 @@ export class MappingResolver {
       relation,
       bindings,
       key,
-      ends: relation ? this.#ends(member, relation) : [],
+      ends: relation ? this.#joins.endsOf(member, this.#lineage(member), relation) : [],
       queryDirectives,
       span: className.span,
-    };
-  }
-
-  /** The properties that the class mapping, or the mapping of an association, gives a join. */
-  #ends(member: ClassMember, relation: ast.Relation): JoinedEnd[] {
-    const [properties, lineage] = [propertiesOf(member.type), this.#lineage(member)];
-    const ofAssociation = (
-      { association }: ast.AssociationMapping,
-      imports: Imports,
-      each: Joining,
-    ): boolean => {
-      const { association: name, owner } = properties.get(each.property.text) ?? {};
-      const source = each.sourceId && defaultId(each.sourceId);
-      return (
-        [association.text, ...imports.map((path) => `${path}::${association.text}`)].includes(
-          name ?? "",
-        ) && lineage.some(({ id, type }) => (source ? id === source : type === owner))
-      );
-    };
-    const joinings = [
-      ...lineage.flatMap((holder) =>
-        joiningsIn(holder.syntax.properties).map((each) => ({ each, holder })),
-      ),
-      ...this.#associations.flatMap((holder) =>
-        joiningsIn(holder.syntax.properties)
-          .filter((each) => ofAssociation(holder.syntax, holder.imports, each))
-          .map((each) => ({ each, holder })),
-      ),
-    ];
-    return [...groupBy(joinings, ({ each }) => each.property.text)].flatMap(
-      ([name, [first, second]]) => {
-        const property = properties.get(name);
-        if (!first || property?.type.kind !== "class") return [];
-        const join = attempt(() =>
-          second
-            ? beyondRow("it has several joins")
-            : this.#join(first.each, first.holder, property, member, relation),
-        );
-        const reason = join instanceof Stop && (join.beyondRow ?? join.findings[0]?.message);
-        return {
-          property,
-          join: join instanceof Stop ? reason || "it has errors" : join,
-          span: first.each.property.span,
-        };
-      },
-    );
-  }
-
-  #join(
-    { operation: { chain }, targetId }: Joining,
-    { imports, substitute }: Member<unknown>,
-    { type }: Property,
-    member: ClassMember,
-    source: ast.Relation,
-  ): JoinedEnd["join"] {
-    const { model } = this.#context;
-    const [link, next] = chain;
-    const holders = this.#classes.filter((each) => isSubtype(each.type, type));
-    const named = holders.filter(({ id }) => id === defaultId(targetId ?? ""));
-    const roots = holders.filter(({ syntax }) => syntax.root);
-    const [target, rival] = [named, roots].find(({ length }) => length === 1) ?? holders;
-    const relation = target && this.#mainTable(target);
-    if (!link || next) beyondRow("it goes through several joins");
-    if (rival || holders.some((each) => each.type !== target?.type))
-      beyondRow(`the objects of ${type.name} are in several tables`);
-    if (!target || !relation) beyondRow(`${type.name} has no table in this mapping`);
-    const database =
-      link.database ?? member.syntax.mainTable?.database ?? beyondRow("its join names no database");
-    const { text: name } = link.name;
-    const store = substitute(model.databases.resolve(database, imports));
-    return {
-      name,
-      target: target.id,
-      columns: joinedColumns(model, store, name, source, relation),
     };
   }
 
