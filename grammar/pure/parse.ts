@@ -64,7 +64,7 @@ export function parsePure(file: string, text: string, reporter: Reporter): Secti
     for (const found of findings)
       if (name === QUALITY && found.code === "syntax")
         reporter.report("rules-skipped", found.span, {
-          what: `a validation that purec cannot read (${found.message})`,
+          what: `a part of ###DataQualityValidation that purec cannot read (${found.message})`,
         });
       else reporter.add(found);
     return [section];

@@ -229,7 +229,7 @@ const CASES: Case[] = [
   [
     "rule-not-enforced",
     "Class a::C [»c: a::C.all()->first()->isEmpty()] { n: Integer[1]; }",
-    "is a query",
+    "applies first() to a whole table",
   ],
   [
     "rule-not-enforced",

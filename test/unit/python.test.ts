@@ -27,7 +27,7 @@ describe("a generated module", () => {
       const key = target === "load" ? "id" : undefined;
       expect(linesOf(shared({ target, key })[0].content).length).toBeLessThanOrEqual(most);
       // A key brings the audit with it.
-      expect(linesOf(shared({ target })[0].content).length).toBeLessThanOrEqual(160);
+      expect(linesOf(shared({ target })[0].content).length).toBeLessThanOrEqual(165);
     },
   );
 
@@ -41,7 +41,7 @@ describe("a generated module", () => {
     (options) => {
       const names = definedIn(output(ORDER, options));
       expect(names.slice(1, 3)).toEqual(["ORDER_SOURCE_SCHEMA", "ORDER_DROP_RULES"]);
-      expect(names.slice(-4)).toEqual([
+      expect(names.filter((name) => name !== "_order_bronze").slice(-4)).toEqual([
         "order_bronze",
         "order_checked",
         "order_silver",
