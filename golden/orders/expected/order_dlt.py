@@ -400,7 +400,8 @@ def order_quarantine() -> DataFrame:
 )
 @dlt.expect_all({"[id] is unique": "rule <> '[id] is unique' OR NOT failed"})
 def order_rule_audit() -> DataFrame:
-    df = dlt.read("`order`").groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
+    df = dlt.read("`order`")
+    df = df.groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
     df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
     return _verdicts(
         df,

@@ -317,7 +317,8 @@ def staff_quarantine() -> DataFrame:
     {"[staff_id] is unique": "rule <> '[staff_id] is unique' OR NOT failed"}
 )
 def staff_rule_audit() -> DataFrame:
-    df = dlt.read("staff").groupBy("staff_id").agg(F.expr("count(1) AS _rows_of_key"))
+    df = dlt.read("staff")
+    df = df.groupBy("staff_id").agg(F.expr("count(1) AS _rows_of_key"))
     df = df.agg(
         F.expr(
             "count_if(_rows_of_key > 1 AND staff_id IS NOT NULL) AS _repeated_staff_id"

@@ -52,7 +52,12 @@ class FramePrinter {
   /** Gives the variable that holds the plan's rows, which is `variable` unless the plan is a scan. */
   print(plan: Plan, variable: string): string {
     if (plan.kind === "scan") return this.#around.frame(plan.source);
-    const df = "input" in plan ? this.print(plan.input, variable) : this.#around.session;
+    let df = "input" in plan ? this.print(plan.input, variable) : this.#around.session;
+    // A formatter would put each of three chained calls on a line of its own.
+    if (plan.kind === "aggregate" && df.endsWith(")")) {
+      this.assignments.push({ variable, value: df });
+      df = variable;
+    }
     const other = "other" in plan ? this.print(plan.other, `${variable}_other`) : "";
     this.assignments.push({ variable, value: this.#call(plan, df, other) });
     return variable;

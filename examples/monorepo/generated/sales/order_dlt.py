@@ -1543,9 +1543,8 @@ def order_quarantine() -> DataFrame:
 )
 @dp.expect_all({"[id] is unique": "rule <> '[id] is unique' OR NOT failed"})
 def order_rule_audit() -> DataFrame:
-    df = spark.read.table("`order`").groupBy("id").agg(
-        F.expr("count(1) AS _rows_of_key")
-    )
+    df = spark.read.table("`order`")
+    df = df.groupBy("id").agg(F.expr("count(1) AS _rows_of_key"))
     df = df.agg(F.expr("count_if(_rows_of_key > 1 AND id IS NOT NULL) AS _repeated_id"))
     return _verdicts(
         df,
