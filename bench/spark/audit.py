@@ -1,11 +1,9 @@
 """A key, two references and a count on a Delta table: the audit, hand-written SQL and Great Expectations."""
 
 import json
-import random
-import statistics
 import subprocess
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -138,16 +136,6 @@ def contenders(spark: SparkSession, audit: str) -> dict[str, Callable[[], int]]:
     }
 
 
-def shuffled_race(
-    works: Mapping[str, Callable[[], int]], names: list[str], rounds: int
-) -> dict[str, float]:
-    """Median seconds. A query pays for cleaning up after the one before, so the order changes."""
-    dice = random.Random(1)
-    orders = [dice.sample(names, len(names)) for _ in range(rounds)]
-    times = [race({name: works[name] for name in order}, 1) for order in orders]
-    return {name: statistics.median(each[name] for each in times) for name in names}
-
-
 def main() -> None:
     times = {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -156,9 +144,12 @@ def main() -> None:
             create_tables(spark, key)
             works = contenders(spark, audit_of(Path(scratch), key_type))
             agree({name: work() for name, work in works.items()})
+            # Apart, since whatever runs after Great Expectations pays for its garbage.
             for peer, rivals in (("sql", BY_HAND), ("gx", ["gx", "gx uncached"])):
                 rounds = 9 if peer == "sql" else 3
-                seconds = shuffled_race(works, ["purec", *rivals], rounds)
+                seconds = race(
+                    {name: works[name] for name in ["purec", *rivals]}, rounds
+                )
                 print(kind, seconds)
                 times[f"{kind} purec beside {peer}"] = seconds.pop("purec")
                 times[f"{kind} {peer}"] = min(seconds.values())

@@ -7,7 +7,7 @@ import pytest
 from harness import expectations
 from harness.acon import a_load, call, job, output, quality, query, rows, source
 from harness.expectations import CASES, STRICTER, TABLE
-from harness.purec import ROOT
+from harness.purec import ROOT, compile_text
 
 ALL = CASES + STRICTER
 KEYED = {"unexpected_rows_pk": ["id"], "enable_row_condition": True}
@@ -43,6 +43,24 @@ def test_every_expectation(default_spark, tmp_path):
         for name in re.findall(r"\w+", row)
     }
     assert listed == {name for name, *_ in CASES}
+
+
+def test_the_audit_gives_the_verdicts_of_the_expectations_on_aggregates(default_spark):
+    cases = [case for case in CASES if "absent" not in str(case[1])]
+    specs = [
+        quality(f"q{n}", f"q{n - 1}" if n else "t", [check], fail_on_error=False)
+        for n, check in enumerate(expectations.functions(cases))
+    ]
+    table = output(specs[-1]["spec_id"], "delta", write_type="append", db_table="kept")
+    acon = a_load([query("t", TABLE)], [table], checks=specs)
+    audit = compile_text(json.dumps(acon), "audit", name="a.json")
+    default_spark.sql(f"CREATE VIEW kept AS {TABLE}")
+    failed = {
+        int(row.rule[1:].partition(":")[0]): row.failed
+        for row in default_spark.sql(audit).collect()
+    }
+    assert failed == {n: not cases[n][2] for n in failed}
+    assert len(failed) > 10 and set(failed.values()) == {True, False}
 
 
 @pytest.mark.slow
