@@ -89,11 +89,13 @@ async function datasetOf(job: Job, run: Run, isFirst: boolean): Promise<Dataset>
 }
 
 /** Data that was not given is no fault, so it is warned of only for a rule that someone wrote. */
-function reportUnchecked({ rules, tableRules }: Placed, { session: { reporter } }: Job): void {
+function reportUnchecked(validation: Placed, { session: { reporter } }: Job): void {
+  const { rules, tableRules } = validation;
   for (const { name, span, unchecked } of rules)
     if (unchecked) reporter.report("rule-unchecked", span, { rule: name, reason: unchecked });
   for (const { rule, unchecked: reason, lacks } of tableRules) {
-    if (!reason || rule.isImplied || rule.check.kind === "open") continue;
+    const lacksData = lacks !== undefined || "messages" in validation;
+    if (!reason || (rule.isImplied && lacksData) || rule.check.kind === "open") continue;
     const hint = lacks ? `add --data ${lacks}=<path>` : "run the audit target on the stored tables";
     reporter.report("rule-unchecked", rule.span, { rule: rule.name, reason, hint });
   }

@@ -118,3 +118,12 @@ test("keys meet across batches of text and Parquet, and no temporary file is lef
   expect(stdout).toContain("b.parquet:1100001, c.csv:2  id = 1399999");
   expect(readdirSync(join(cwd, "tmp"))).toEqual([]);
 });
+
+test("a key that only Spark can compute is unchecked, with a warning", () => {
+  const sheet = `source_column_name,dest_column_name,dest_column_type,transform_function
+id,code,string,F.soundex(F.col('id'))\n`;
+  const files = { "t.csv": sheet, "d.jsonl": '{"id": "a"}\n{"id": "a"}\n' };
+  const result = report(files, "validate t.csv --key code --data d.jsonl");
+  expect(verdicts(result)).toEqual([["t", "[code] is unique", null, null]]);
+  expect(result.diagnostics).toMatchObject([{ code: "rule-unchecked" }]);
+});
