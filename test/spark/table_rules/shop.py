@@ -54,7 +54,7 @@ RULES = [
     {"table": "sale", "name": "share", "rule": "[`amount`] VALUE", "mayFail": "12.5%"},
     {"table": "sale", "name": "covered", "check": "sum(amount * 1.5 + amount * 0.5) <= 2 * sum(customer.credit)"},
     {"table": "sale", "name": "each", "check": "code > 0"},
-    {"table": "sale", "name": "plain", "sql": "SELECT count(*) FROM {table} WHERE buyer = 1", "max": 2},
+    {"table": "sale", "name": "plain", "sql": "SELECT count(*) FROM {table} WHERE buyer = 1", "max": 0},
     {"table": "sale", "name": "joined", "sql": "SELECT count(*) FROM {table} s JOIN {customer} c ON s.buyer = c.id AND s.id <> '{x}'", "min": 5},
 ]  # fmt: skip
 OPTIONS = [flag for rule in RULES for flag in ("--table-rule", json.dumps(rule))]
@@ -147,7 +147,7 @@ def expected(rows):
             "share": (share > 12.5, share, negative),
             "covered": (gap is None or gap > 0, gap, None),
             "each": (bool(uncoded), len(uncoded), uncoded),
-            "plain": (first > 2, first, None),
+            "plain": (first > 0, first, None),
             "joined": (pairs < 5, pairs, None),
         },
     }  # fmt: skip
