@@ -6,7 +6,7 @@ import type { Entity, Rule } from "../ir/entity.ts";
 import type { Expr } from "../ir/expr.ts";
 import { isPath } from "../ir/nulls.ts";
 import { samplesOf } from "../ir/ranges.ts";
-import { ExprMap, hashOf, isUnpredictable, sameExpr, some } from "../ir/traverse.ts";
+import { conjunctsOf, ExprMap, hashOf, isUnpredictable, sameExpr, some } from "../ir/traverse.ts";
 import { groupBy } from "../text.ts";
 import { type Demand, demandsOf, meets, testsOf } from "./demands.ts";
 
@@ -36,10 +36,6 @@ function conflictIn(subject: Expr, asked: readonly Asked[]): Rule[] | undefined 
     return areAtOdds(others) ? others : kept;
   }, asked);
   return needed.map(({ rule }) => rule);
-}
-
-function conjunctsOf(predicate: Expr): readonly Expr[] {
-  return predicate.kind === "and" ? predicate.operands : [predicate];
 }
 
 function isAboutValue(node: Expr): boolean {

@@ -49,6 +49,11 @@ export function samePairing(a: Pairing, b: Pairing): boolean {
   return isAlike && sameExpr(a.own, b.own) && sameExpr(a.other, b.other);
 }
 
+/** In any order. */
+export function samePairings(a: readonly Pairing[], b: readonly Pairing[]): boolean {
+  return includesAll(a, b, samePairing) && includesAll(b, a, samePairing);
+}
+
 /** For keys and references, in which the order of the columns does not count. */
 export function isSameCheck(a: TableCheck, b: TableCheck): boolean {
   if (a.kind === "unique" && b.kind === "unique")
@@ -62,7 +67,6 @@ export function isSameCheck(a: TableCheck, b: TableCheck): boolean {
     b.kind === "reference" &&
     a.table === b.table &&
     sameExpr(a.within, b.within) &&
-    includesAll(a.pairings, b.pairings, samePairing) &&
-    includesAll(b.pairings, a.pairings, samePairing)
+    samePairings(a.pairings, b.pairings)
   );
 }

@@ -117,6 +117,17 @@ export function replace(expr: Expr, replacement: (node: Expr) => Expr | undefine
   return replacement(expr) ?? mapChildren(expr, (child) => replace(child, replacement));
 }
 
+export function conjunctsOf(test: Expr): readonly Expr[] {
+  return test.kind === "and" ? test.operands : [test];
+}
+
+/** Such as `address.zip`, if the value is a column or a field of one. */
+export function dottedPathOf(value: Expr): string | undefined {
+  if (value.kind !== "field") return value.kind === "column" ? value.name : undefined;
+  const owner = dottedPathOf(value.operand);
+  return owner && `${owner}.${value.name}`;
+}
+
 export function some(expr: Expr, test: (node: Expr) => boolean): boolean {
   if (test(expr)) return true;
   const only = onlyChild(expr);

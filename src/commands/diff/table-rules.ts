@@ -2,12 +2,11 @@
 import { canonical, implies } from "../../analysis/implication.ts";
 import * as sql from "../../ir/build.ts";
 import type { Expr } from "../../ir/expr.ts";
-import { includesAll, samePairing } from "../../ir/table-checks.ts";
+import { includesAll, samePairings } from "../../ir/table-checks.ts";
 import {
   isObserved,
   mapCheck,
   OBSERVED,
-  type Pairing,
   type Summary,
   TABLE_ACTIONS,
   type TableCheck,
@@ -28,10 +27,6 @@ interface Compared {
   readonly check: TableCheck;
   /** A column that it reads is dropped or converted, which is a change of its own. */
   readonly isUprooted?: boolean;
-}
-
-function samePairings(a: readonly Pairing[], b: readonly Pairing[]): boolean {
-  return includesAll(a, b, samePairing) && includesAll(b, a, samePairing);
 }
 
 function sameSummary(a: Summary, b: Summary): boolean {

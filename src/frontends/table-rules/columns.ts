@@ -7,6 +7,7 @@ import type { Expr } from "../../ir/expr.ts";
 import type { Span } from "../../ir/span.ts";
 import { areAlike } from "../../ir/table-checks.ts";
 import type { Pairing } from "../../ir/table-rule.ts";
+import { dottedPathOf } from "../../ir/traverse.ts";
 import { typeText } from "../../ir/type-text.ts";
 import type { Field } from "../../ir/types.ts";
 import { listed } from "../../text.ts";
@@ -46,8 +47,7 @@ export function valueNamed(entity: Entity, name: string, span: Span): Expr {
 
 /** The path of a column or a field, with dots. */
 export function labelOf(value: Expr): string {
-  if (value.kind === "field") return `${labelOf(value.operand)}.${value.name}`;
-  return value.kind === "column" ? value.name : "value";
+  return dottedPathOf(value) ?? "value";
 }
 
 export interface Target {

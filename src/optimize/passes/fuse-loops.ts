@@ -2,7 +2,14 @@ import * as sql from "../../ir/build.ts";
 import type { Call, Expr, Lambda, Variable } from "../../ir/expr.ts";
 import { isPresentWith } from "../../ir/null-flow.ts";
 import { nullSources } from "../../ir/nulls.ts";
-import { children, isUnpredictable, replace, sameExpr, some } from "../../ir/traverse.ts";
+import {
+  children,
+  conjunctsOf,
+  isUnpredictable,
+  replace,
+  sameExpr,
+  some,
+} from "../../ir/traverse.ts";
 import { itemType } from "../../ir/types.ts";
 import type { NodePass } from "../pass.ts";
 import { sameButForNames, withFreshVariables } from "./name-variables.ts";
@@ -89,10 +96,6 @@ function isProvenBy(fold: Fold, test: Expr): boolean {
       (each) => each.kind === "isNull" && each.negated && isNeeded(each.operand, step),
     )
   );
-}
-
-function conjunctsOf(test: Expr): readonly Expr[] {
-  return test.kind === "and" ? test.operands : [test];
 }
 
 function withoutProven(tests: readonly Expr[], values: readonly Expr[]): readonly Expr[] {

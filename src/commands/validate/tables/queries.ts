@@ -12,7 +12,7 @@ import type { Plan } from "../../../ir/plan.ts";
 import * as plans from "../../../ir/plan.ts";
 import { byName, keyOf } from "../../../ir/plan-columns.ts";
 import type { TableCheck, TableRule, UniqueCheck } from "../../../ir/table-rule.ts";
-import { children, columnsIn } from "../../../ir/traverse.ts";
+import { children, columnsIn, dottedPathOf } from "../../../ir/traverse.ts";
 import { type Field, LONG, STRING } from "../../../ir/types.ts";
 import { auditOf, helperNamesFor } from "../../../lower/audit/index.ts";
 import { columnOf, join, type Tables } from "../../../lower/audit/joins.ts";
@@ -42,19 +42,13 @@ const MAX_SHOWN = 6;
 /** For one value that repeats. */
 const MAX_PLACES = 5;
 
-function pathOf(value: Expr): string | undefined {
-  if (value.kind !== "field") return value.kind === "column" ? value.name : undefined;
-  const owner = pathOf(value.operand);
-  return owner && `${owner}.${value.name}`;
-}
-
 function isSingleValue({ type }: Expr): boolean {
   return !("element" in type || "fields" in type || ["binary", "variant"].includes(type.kind));
 }
 
 /** The columns and fields that an expression reads, at their deepest. */
 function valuesIn(expr: Expr): Expr[] {
-  return pathOf(expr) === undefined ? children(expr).flatMap(valuesIn) : [expr];
+  return dottedPathOf(expr) === undefined ? children(expr).flatMap(valuesIn) : [expr];
 }
 
 export class RuleQueries {
@@ -106,7 +100,7 @@ export class RuleQueries {
     const own = byName((this.#kept.get(this.#entity) as KeptTable).kept.columns);
     const values = readOfRow(check)
       .filter((value) => isSingleValue(value) && columnsIn(value).every((c) => own.has(keyOf(c))))
-      .map((value) => ({ label: pathOf(value) ?? printSql(value), value }));
+      .map((value) => ({ label: dottedPathOf(value) ?? printSql(value), value }));
     return [...new Map(values.map((each) => [each.label, each])).values()].slice(0, MAX_SHOWN);
   }
 

@@ -5,7 +5,7 @@ import type { Expr } from "../../../ir/expr.ts";
 import { simplify } from "../../../ir/null-flow.ts";
 import { reference, unique } from "../../../ir/table-checks.ts";
 import { observedIn, type TableCheck, type TableRule } from "../../../ir/table-rule.ts";
-import { columnsIn, replace, sameExpr } from "../../../ir/traverse.ts";
+import { columnsIn, conjunctsOf, replace, sameExpr } from "../../../ir/traverse.ts";
 import type { Field } from "../../../ir/types.ts";
 import { compileConstraint } from "../check.ts";
 import type { Context } from "../context.ts";
@@ -17,7 +17,7 @@ import { namedConstraints, wordingOf } from "../rules.ts";
 import type { Constraint } from "../types.ts";
 import { single } from "../value.ts";
 import { Extents } from "./extents.ts";
-import { conjunctsOf, type Summaries } from "./summaries.ts";
+import type { Summaries } from "./summaries.ts";
 import { tableOfClass } from "./tables.ts";
 
 /** `Own.all()->forAll(x|test)` is `test` as a constraint, with `$x` for `$this`. */

@@ -5,7 +5,7 @@ import * as sql from "../../../ir/build.ts";
 import type { Expr } from "../../../ir/expr.ts";
 import { simplify } from "../../../ir/null-flow.ts";
 import { canBeKey } from "../../../ir/table-checks.ts";
-import { replace } from "../../../ir/traverse.ts";
+import { conjunctsOf, replace } from "../../../ir/traverse.ts";
 import { type DataType, type Field, isFloating, isInteger, LONG } from "../../../ir/types.ts";
 import type { Context } from "../context.ts";
 import { Evaluator } from "../evaluate.ts";
@@ -14,7 +14,6 @@ import { checkFits } from "../overloads.ts";
 import { beyondRow } from "../problems.ts";
 import * as pure from "../types.ts";
 import { holds, isList, single, type Value } from "../value.ts";
-import { conjunctsOf } from "./summaries.ts";
 
 /** The rows of a table that pass `where`, each seen as the object `row`. */
 export interface Reading {

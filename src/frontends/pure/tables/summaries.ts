@@ -4,7 +4,7 @@ import type { Expr } from "../../../ir/expr.ts";
 import { simplify } from "../../../ir/null-flow.ts";
 import { canBeKey } from "../../../ir/table-checks.ts";
 import type { Pairing, Summary } from "../../../ir/table-rule.ts";
-import { children, columnsIn, replace, sameExpr, some } from "../../../ir/traverse.ts";
+import { children, columnsIn, conjunctsOf, replace, sameExpr, some } from "../../../ir/traverse.ts";
 import { DOUBLE, isFloating, sameType } from "../../../ir/types.ts";
 import { beyondRow } from "../problems.ts";
 
@@ -13,10 +13,6 @@ export interface Cursor {
   readonly table: string;
   /** By the names of those variables. */
   readonly columns: ReadonlyMap<string, Expr>;
-}
-
-export function conjunctsOf(test: Expr): readonly Expr[] {
-  return test.kind === "and" ? test.operands : sql.isLiteral(test, true) ? [] : [test];
 }
 
 function freeVariables(expr: Expr): string[] {
